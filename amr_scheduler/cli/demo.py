@@ -1,0 +1,94 @@
+"""``scripts/demo``."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from pathlib import Path
+
+import click
+
+from amr_scheduler.cli import common
+
+
+@click.command()
+@click.option(
+    "--site", "site_file", type=common.FILE, help="A site file. [default: the shipped hospital]"
+)
+@click.option(
+    "--requests",
+    "requests_file",
+    type=common.FILE,
+    help="A request file. [default: the shipped day]",
+)
+@click.option(
+    "--minutes",
+    type=common.Number(0),
+    default=60.0,
+    show_default=True,
+    help="Take the requests that become ready in the day's first so many minutes.",
+)
+@click.option(
+    "--speed",
+    type=common.Number(0, 1000, min_open=True),
+    default=100.0,
+    show_default=True,
+    help="Simulated seconds per second.",
+)
+@click.option(
+    "--robots", type=click.IntRange(1, 24), metavar="N", help="Use N robots like the site's first."
+)
+@click.option(
+    "--seed", type=click.IntRange(0, 2**31), default=0, metavar="K", help="The random seed."
+)
+def command(
+    site_file: Path | None,
+    requests_file: Path | None,
+    minutes: float,
+    speed: float,
+    robots: int | None,
+    seed: int,
+) -> None:
+    """Run a hospital morning: scheduler, executors and simulator, over ROS 2 on this computer.
+
+    The exit status is 0 if every request was delivered.
+
+    \b
+    Example:
+      scripts/demo --minutes 20 --speed 30
+    """
+    from amr_scheduler.cli.demo_view import DemoView
+    from amr_scheduler.formats.request_file import load_requests
+    from amr_scheduler.formats.site_file import load_site
+    from amr_scheduler.formats.times import iso
+    from amr_scheduler.ros.bringup import config, simulated_hospital
+    from amr_scheduler.ros.demo import DemoError, Progress, run_demo
+
+    site_file = site_file or config("hospital.yaml")
+    site = load_site(site_file)
+    file = load_requests(requests_file or config("requests.csv"), site)
+    requests = [r for r in file.requests if (r.ready or file.start) <= file.start + 60 * minutes]
+    nodes = simulated_hospital(
+        site_file, speed=speed, robots=robots or 0, seed=seed, start=iso(file.start, site)
+    )
+    click.echo(
+        f"{site.name}: {len(requests)} requests, {len(nodes) - 2} robots, at {speed:g} times real time"
+    )
+
+    ending = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    with common.stop_on_signal(*ending) as stop, DemoView(site, len(requests)) as view:
+
+        def watch(progress: Progress) -> bool:
+            view.show(progress)
+            return not stop.is_set()
+
+        try:
+            progress = run_demo(nodes, requests, file.start, watch)
+        except DemoError as error:
+            raise click.ClickException(str(error)) from error
+    is_complete = view.print_outcome(progress)
+    sys.exit(130 if stop.is_set() else 0 if is_complete else 1)
+
+
+def main() -> None:
+    common.run(command, "scripts/demo")

@@ -1,0 +1,40 @@
+"""The ``amr-scheduler`` command."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+import click
+
+from amr_scheduler import __version__
+from amr_scheduler.cli.common import run
+
+COMMANDS = ("plan", "solve")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(
+            f"amr_scheduler.cli.{cmd_name.replace('-', '_')}"
+        ).command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def cli() -> None:
+    """Plan the deliveries of a hospital's robots, with the chance that each is on time.
+
+    \b
+    Example:
+      amr-scheduler plan --site config/hospital.yaml config/requests.csv
+    """
+
+
+def main() -> None:
+    run(cli, "amr-scheduler")

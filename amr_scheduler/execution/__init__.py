@@ -1,0 +1,1 @@
+"""One robot's behaviour: tasks in, navigation goals and elevator sessions out."""

@@ -1,0 +1,71 @@
+"""What an executor needs from Nav2 and from elevators. ROS and the simulation both provide it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from amr_scheduler.hospital.pose import Pose
+
+
+@dataclass
+class Reply:
+    """The answer to one call, filled in when it comes. A late answer cannot reach a newer call."""
+
+    success: bool | None = None
+    reason: str = ""
+    rejected: bool = False
+    """Nav2 did not take the goal, because it is not active."""
+
+    def settle(self, success: bool, reason: str = "") -> None:
+        if self.success is None:
+            self.success, self.reason = success, reason
+
+
+class Localisation(NamedTuple):
+    pose: Pose
+    stamp: float
+
+
+class Navigation(Protocol):
+    @property
+    def pose(self) -> Pose | None:
+        """The newest pose from any source."""
+
+    @property
+    def localisation(self) -> Localisation | None:
+        """The newest pose from the localiser itself."""
+
+    def why_not_ready(self) -> str | None: ...
+    def go_to(self, goal: Pose) -> Reply: ...
+    def cancel(self) -> None: ...
+    def load_map(self, floor: str) -> Reply: ...
+    def set_pose(self, pose: Pose) -> None: ...
+    def clear_costmaps(self) -> Reply: ...
+
+
+@dataclass(frozen=True)
+class ElevatorState:
+    elevator: str
+    floor: str
+    destination: str = ""
+    doors_open: bool = False
+    moving: bool = False
+    session: str = ""
+    outage: str = ""
+    """``fire``, ``offline`` or ``emergency``; empty while robots may use it."""
+
+
+@dataclass(frozen=True)
+class ElevatorRequest:
+    elevator: str
+    session: str
+    floor: str
+    ends_session: bool = False
+
+
+class Elevators(Protocol):
+    def state(self, elevator: str) -> ElevatorState | None:
+        """Return an elevator's state, unless it is too old to trust."""
+
+    def send(self, request: ElevatorRequest) -> None: ...

@@ -1,0 +1,60 @@
+"""One planning cycle. It works on a snapshot, so it can run on any thread."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.planning.budget import Budget
+from amr_scheduler.planning.problem import route_of, trips_of
+from amr_scheduler.planning.search import Search, Solution, solve
+from amr_scheduler.planning.site_problem import OpenRequest, RobotStart, SiteProblem
+
+MIN_GAIN = 1.0
+"""A plan is changed only to save more than this, so that robots do not dither."""
+PROMPTNESS = 0.002
+"""A cost per second until delivery, just enough to prefer an idle robot to an equal later trip."""
+
+Assignment = Mapping[str, list[list[str]]]
+"""For each robot, the requests of each of its trips."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    travel: Travel
+    now: float
+    requests: Sequence[OpenRequest]
+    robots: Sequence[RobotStart]
+    assignment: Assignment
+    service_level: float
+
+
+@dataclass(frozen=True)
+class Proposal:
+    assignment: Assignment
+    solution: Solution
+
+
+def propose(snapshot: Snapshot, budget: Budget, search: Search) -> Proposal:
+    """Improve on the snapshot's plan. Robots cost nothing here: they are there already."""
+    source = SiteProblem(
+        snapshot.travel,
+        snapshot.now,
+        snapshot.requests,
+        snapshot.robots,
+        service_level=snapshot.service_level,
+        second_cost=PROMPTNESS,
+    )
+    start = [
+        route_of(
+            [[source.numbers[name] for name in trip] for trip in snapshot.assignment[robot.name]]
+        )
+        for robot in snapshot.robots
+    ]
+    solution = solve(source.problem, budget, search, start=start, min_gain=MIN_GAIN)
+    assignment = {
+        robot.name: [[source.request(n).request.id for n in trip] for trip in trips_of(route)]
+        for robot, route in zip(snapshot.robots, solution.routes, strict=True)
+    }
+    return Proposal(assignment, solution)

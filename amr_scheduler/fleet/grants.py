@@ -1,0 +1,37 @@
+"""Whose turn it is to call each elevator."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+
+
+class Grants:
+    """First come, first served, and one robot at a time."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[str, tuple[str, str]] = {}
+        """Each robot's elevator and task, in the order of their coming."""
+        self._holders: dict[str, str] = {}
+
+    def granted_to(self, robot: str) -> str:
+        """Return the elevator that a robot may call, or ''."""
+        elevator, _ = self._waiting.get(robot, ("", ""))
+        return elevator if self._holders.get(elevator) == robot else ""
+
+    def want(self, robot: str, elevator: str, task: str) -> None:
+        """Say which elevator a robot needs now, and for which task; '' if none."""
+        if self._waiting.get(robot) == (elevator, task):
+            return
+        self._holders.pop(self.granted_to(robot), None)
+        self._waiting.pop(robot, None)
+        if elevator:
+            self._waiting[robot] = elevator, task
+
+    def assign(self, silent: Container[str]) -> list[str]:
+        """Give each free elevator to the next robot that can hear of it, and return those robots."""
+        granted = []
+        for robot, (elevator, _) in self._waiting.items():
+            if elevator not in self._holders and robot not in silent:
+                self._holders[elevator] = robot
+                granted.append(robot)
+        return granted

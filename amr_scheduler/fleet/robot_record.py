@@ -1,0 +1,125 @@
+"""What the scheduler knows of one robot."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from amr_scheduler.fleet.task_book import TaskBook
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Waypoint
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.planning.site_problem import RobotStart
+from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskOutcome, TaskSequence
+
+NEAR = 1.5
+"""Metres within which a robot is at a waypoint."""
+CLOCK_SKEW = 5.0
+"""Stamps further ahead than this many seconds say nothing about the order of messages."""
+
+
+class Whereabouts(NamedTuple):
+    waypoint: Waypoint
+    metres_off: float = 0.0
+
+
+class RobotRecord:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.book = TaskBook(name)
+        self.status = RobotStatus(name)
+        self.heard = -math.inf
+        self.lost = False
+        self.hindrance: str | None = "has not reported"
+        """Why it gets no new work."""
+        self.trips: list[list[str]] = []
+        """The requests that the plan gives it."""
+        self.on_board: dict[str, None] = {}
+        """An ordered set of the requests that it has loaded."""
+        self.offered: set[str] = set()
+        self.sequence: TaskSequence | None = None
+        self.cost = 0.0
+        self._task_since = 0.0
+        self._arrival: tuple[Waypoint, Pose] | None = None
+
+    @property
+    def task(self) -> Task | None:
+        """The task under way."""
+        return self.book.task(self.status.task)
+
+    @property
+    def cargo(self) -> list[str]:
+        """What will be on board when the task under way is done."""
+        task = self.task
+        if task and task.kind == TaskKind.LOAD:
+            return list(self.on_board | dict.fromkeys(task.requests))
+        return [name for name in self.on_board if not (task and name in task.requests)]
+
+    def is_outdated(self, status: RobotStatus, now: float) -> bool:
+        """Tell whether a newer status has overtaken this one."""
+        last = self.status.stamp
+        if status.stamp is None or last is None or last > now + CLOCK_SKEW:
+            return False
+        return (status.stamp, status.revision) < (last, self.status.revision)
+
+    def receive(self, status: RobotStatus, now: float) -> list[tuple[Task, TaskOutcome]]:
+        """Take in a status, and return the outcomes in it that are news."""
+        # A status that was long on its way is not fresh, and renews no lease.
+        self.heard = min(now, max(self.heard, status.stamp or now))
+        if status.task != self.status.task:
+            self._task_since = self.heard
+        self.status = status
+        finished = []
+        for outcome in status.outcomes:
+            if task := self.book.close(outcome.task):
+                finished.append((task, outcome))
+                at = Waypoint(task.place, task.floor)
+                self._arrival = (at, status.pose) if outcome.success else None
+        self.book.confirm(status.revision, status.task)
+        return finished
+
+    def whereabouts(self, travel: Travel) -> Whereabouts | None:
+        """Return where it is, or will be after its task; None if the depot is not reached from there."""
+        if task := self.task:
+            return Whereabouts(Waypoint(task.place, task.floor))
+        floor, pose = self.status.floor, self.status.pose
+        if self._arrival:
+            # The robot's word that it arrived counts for more than an imprecise pose.
+            waypoint, reported = self._arrival
+            if floor in ("", waypoint.floor) and pose.distance_to(reported) <= NEAR:
+                return Whereabouts(waypoint)
+        if not floor:
+            return Whereabouts(travel.depot)
+        nearest = travel.nearest(floor, pose)
+        return nearest and Whereabouts(nearest, pose.distance_to(travel.site.goal(nearest)))
+
+    def task_with_estimate(self, now: float) -> Task | None:
+        """Return the task under way, with its eta as things now stand."""
+        task = self.task
+        if task is None:
+            return None
+        if task.requests:
+            return replace(task, eta=max(now, task.not_before or now), eta_sd=0.0)
+        left = self._remaining(task, now)
+        return replace(task, eta=now + left.mean, eta_sd=left.sd)
+
+    def arrived(self) -> float:
+        """Return when the task under way was first reported."""
+        return self._task_since
+
+    def start(self, travel: Travel, now: float) -> RobotStart | None:
+        """Return where and when a plan can begin."""
+        where = self.whereabouts(travel)
+        if where is None:
+            return None
+        if task := self.task:
+            return RobotStart(self.name, where.waypoint, self._remaining(task, now))
+        metres = where.metres_off if where.metres_off > NEAR else 0.0
+        return RobotStart(self.name, where.waypoint, Normal(metres * travel.site.pace.mean))
+
+    def _remaining(self, task: Task, now: float) -> Normal:
+        begins = max(self._task_since, task.not_before or self._task_since)
+        left = Normal(round(begins - now, 3) + task.duration, task.duration_sd**2)
+        return left.at_least(0.0)

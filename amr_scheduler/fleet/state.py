@@ -1,0 +1,79 @@
+"""The facts that all parts of the fleet share, and the few ways in which they change."""
+
+from __future__ import annotations
+
+from amr_scheduler.fleet.delivery import Delivery, Ending
+from amr_scheduler.fleet.ledger import Ledger
+from amr_scheduler.fleet.robot_record import RobotRecord
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.planning.site_problem import OpenRequest
+
+
+class FleetState:
+    def __init__(self, travel: Travel, robot_timeout: float, service_level: float) -> None:
+        self.travel = travel
+        self.robot_timeout = robot_timeout
+        self.service_level = service_level
+        self.ledger = Ledger()
+        self.robots = {name: RobotRecord(name) for name in travel.site.robots}
+        self.outdated: set[str] = set()
+        """The robots whose task sequences must be worked out again."""
+        self.needs_plan = False
+        """Something has happened that should not wait for the next planning period."""
+
+    @property
+    def lease(self) -> float:
+        """Seconds after a status during which a load may start. It ends before the robot is lost."""
+        return self.robot_timeout * 2 / 3
+
+    def cargo(self, robot: RobotRecord) -> list[Delivery]:
+        """Return the open deliveries that a robot has after its task under way."""
+        deliveries = (self.ledger.open.get(name) for name in robot.cargo)
+        return [delivery for delivery in deliveries if delivery and delivery.robot == robot.name]
+
+    def is_carried(self, delivery: Delivery) -> bool:
+        """Tell whether the item is on its robot, or is being loaded onto it."""
+        task = self.robots[delivery.robot].task if delivery.robot else None
+        return delivery.loaded or bool(
+            task and not task.hands_over and delivery.id in task.requests
+        )
+
+    def open_request(self, delivery: Delivery, robot: str | None = None) -> OpenRequest:
+        """Return a delivery as the planner sees it, tied to ``robot`` if that is given."""
+        if self.is_carried(delivery):
+            returning = delivery.recall is not None
+            return OpenRequest(delivery.request, delivery.deadline, delivery.robot, True, returning)
+        return OpenRequest(delivery.request, delivery.deadline, robot)
+
+    def assign(self, delivery: Delivery, robot: str) -> None:
+        """Give a delivery to a robot, or with '' to none."""
+        if delivery.robot != robot:
+            self.outdated.update(name for name in (delivery.robot, robot) if name)
+            delivery.robot = robot
+            self.ledger.touch(delivery)
+        if not robot:
+            delivery.forget_estimate()
+
+    def end(self, delivery: Delivery, ending: Ending, now: float) -> None:
+        if delivery.robot:
+            self.robots[delivery.robot].on_board.pop(delivery.id, None)
+            self.outdated.add(delivery.robot)
+        self.ledger.end(delivery, ending, now)
+
+    def settle_offers(self, robot: RobotRecord, now: float) -> None:
+        """Reserve the requests that a robot might load, and free those that it no longer can."""
+        before, robot.offered = robot.offered, robot.book.offered()
+        for name in sorted(robot.offered ^ before):
+            delivery = self.ledger.open.get(name)
+            if delivery is None:
+                continue
+            if name in robot.offered:
+                delivery.offered_to = delivery.offered_to or robot.name
+            elif delivery.offered_to == robot.name:
+                delivery.offered_to = ""
+                if delivery.recall and not self.is_carried(delivery):
+                    self.end(delivery, delivery.recall, now)
+                elif delivery.robot:
+                    self.outdated.add(delivery.robot)
+                else:
+                    self.needs_plan = True

@@ -1,0 +1,1 @@
+"""Readers for site files, request files and benchmark instances."""

@@ -1,0 +1,137 @@
+"""Reads the building in a site file: places, junctions, corridors and elevators."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from amr_scheduler.errors import InputError, did_you_mean
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
+
+MAX_LANDINGS = 500
+WAITING_DISTANCE = 2.5
+"""Metres from the centre of a cabin to the default waiting pose."""
+
+Corridors = tuple[tuple[Waypoint, Waypoint], ...]
+
+
+class Layout(NamedTuple):
+    places: dict[str, Place]
+    junctions: dict[str, Place]
+    corridors: Corridors
+    elevators: dict[str, Elevator]
+
+
+def read_layout(data: dict[str, Any]) -> Layout:
+    """Read the building from a document that has passed the schema."""
+    _check_names(data)
+    places, junctions = _places(data, "places"), _places(data, "junctions")
+    named, entries = places | junctions, data.get("elevators", {})
+    if len(data["floors"]) > 1 and "elevators" not in data:
+        raise InputError("key 'elevators' is missing; a site with several floors needs it")
+    if sum(len(entry["floors"]) for entry in entries.values()) > MAX_LANDINGS:
+        raise InputError(f"elevators: together they may serve at most {MAX_LANDINGS} landings")
+    corridors = tuple(
+        pair
+        for index, chain in enumerate(data.get("corridors", []))
+        for pair in _chain(f"corridors.{index}", chain, named, entries)
+    )
+    elevators = {
+        name: _elevator(name, entry, data["floors"], named, corridors)
+        for name, entry in entries.items()
+    }
+    return Layout(places, junctions, corridors, elevators)
+
+
+def read_normal(entry: dict[str, float]) -> Normal:
+    return Normal(entry["mean"], entry.get("sd", 0.0) ** 2)
+
+
+def require_known(key: str, kind: str, name: str, known: Collection[str]) -> str:
+    if name not in known:
+        remedy = did_you_mean(name, known) or "; define it or correct the name"
+        raise InputError(f"{key}: unknown {kind} {name!r}{remedy}")
+    return name
+
+
+def _check_names(data: dict[str, Any]) -> None:
+    sections: dict[str, str] = {}
+    for section in ("places", "junctions", "elevators"):
+        for name in data.get(section, {}):
+            if sections.setdefault(name, section) != section:
+                raise InputError(f"{section}.{name}: is also in {sections[name]}; rename one")
+
+
+def _pose(entry: dict[str, Any]) -> Pose:
+    return Pose(entry["x"], entry["y"], entry.get("yaw", 0.0))
+
+
+def _places(data: dict[str, Any], section: str) -> dict[str, Place]:
+    return {
+        name: Place(
+            require_known(f"{section}.{name}.floor", "floor", entry["floor"], data["floors"]),
+            _pose(entry),
+        )
+        for name, entry in data.get(section, {}).items()
+    }
+
+
+def _chain(
+    key: str, chain: list[str], named: dict[str, Place], elevators: dict[str, Any]
+) -> Iterator[tuple[Waypoint, Waypoint]]:
+    for name in chain:
+        if name not in named and name not in elevators:
+            require_known(key, "place, junction or elevator", name, [*named, *elevators])
+    for pair in pairwise(chain):
+        # An elevator has no floor of its own: it takes its neighbour's, or else the chain's.
+        located = [name for name in pair if name in named] or [n for n in chain if n in named]
+        floors = {named[name].floor for name in located}
+        if len(floors) != 1:
+            raise InputError(
+                f"{key}: {pair[0]!r} and {pair[1]!r} are not on one definite floor; "
+                "keep each corridor to one floor, with a place or junction in it"
+            )
+        floor = floors.pop()
+        for name in pair:
+            if name in elevators and floor not in elevators[name]["floors"]:
+                raise InputError(f"{key}: elevator {name!r} does not serve floor {floor}")
+        yield Waypoint(pair[0], floor), Waypoint(pair[1], floor)
+
+
+def _elevator(
+    name: str,
+    entry: dict[str, Any],
+    floors: list[str],
+    named: dict[str, Place],
+    corridors: Corridors,
+) -> Elevator:
+    key, own = f"elevators.{name}", entry.get("landings", {})
+    for floor in own:
+        require_known(f"{key}.landings", "floor of this elevator", floor, entry["floors"])
+    landings = {}
+    for floor in entry["floors"]:
+        require_known(f"{key}.floors", "floor", floor, floors)
+        landing = own.get(floor, {})
+        given = entry | landing.get("cabin", {})
+        if "x" not in given or "y" not in given:
+            raise InputError(f"{key}: has no position on floor {floor}; add x and y")
+        cabin = _pose(given)
+        waiting = _pose(landing["waiting"]) if "waiting" in landing else None
+        if "yaw" not in given:
+            faces = waiting or _neighbour(Waypoint(name, floor), cabin, named, corridors)
+            cabin = replace(cabin, yaw=cabin.heading_to(faces))
+        facing_door = Pose(WAITING_DISTANCE, 0.0, math.pi).moved(Pose(), cabin)
+        landings[floor] = Landing(cabin, waiting or facing_door)
+    return Elevator(read_normal(entry.get("wait", {"mean": 20.0, "sd": 10.0})), landings)
+
+
+def _neighbour(at: Waypoint, cabin: Pose, named: dict[str, Place], corridors: Corridors) -> Pose:
+    """Return what a door without a yaw faces: its corridor, or else the nearest place."""
+    linked = [named[w.name] for pair in corridors if at in pair for w in pair if w.name in named]
+    poses = (place.pose for place in linked or named.values() if place.floor == at.floor)
+    return min(poses, key=cabin.distance_to, default=cabin)

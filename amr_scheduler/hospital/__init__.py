@@ -1,0 +1,1 @@
+"""The site, delivery requests and the ways between places."""

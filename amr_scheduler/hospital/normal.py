@@ -1,0 +1,51 @@
+"""Normally distributed times."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from scipy.special import ndtr
+
+# Further than this many standard deviations from a limit, the far side of it is lost in rounding.
+_CERTAIN = 8.0
+
+
+@dataclass(frozen=True, slots=True)
+class Normal:
+    """A moment or a duration in seconds. Sums treat their terms as independent."""
+
+    mean: float
+    variance: float = 0.0
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.variance)
+
+    def __add__(self, other: Normal) -> Normal:
+        return Normal(self.mean + other.mean, self.variance + other.variance)
+
+    def at_least(self, limit: float) -> Normal:
+        """Return the moments of ``max(self, limit)``, after Nadarajah and Kotz."""
+        # Relative to the limit, because squaring a large time would destroy the variance.
+        x, s = self.mean - limit, self.sd
+        if abs(x) >= _CERTAIN * s:
+            return self if x > 0 else Normal(limit)
+        p, g = float(ndtr(x / s)), _density(x / s)
+        excess = x * p + s * g
+        return Normal(limit + excess, max(0.0, (x * x + s * s) * p + x * s * g - excess * excess))
+
+    def chance_after(self, limit: float) -> float:
+        """Return the probability of exceeding ``limit``. Exactly at the limit is not after it."""
+        x, s = self.mean - limit, self.sd
+        if abs(x) >= _CERTAIN * s:
+            return float(x > 0)
+        return float(ndtr(x / s))
+
+    def expected_after(self, limit: float) -> float:
+        """Return the expected seconds by which ``limit`` is exceeded."""
+        return self.at_least(limit).mean - limit if self.chance_after(limit) else 0.0
+
+
+def _density(z: float) -> float:
+    return math.exp(-z * z / 2) / math.sqrt(2 * math.pi)

@@ -1,0 +1,97 @@
+"""Delivery requests, and why one cannot be served."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from amr_scheduler.errors import did_you_mean
+from amr_scheduler.hospital.periods import DAY
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.hospital.travel import Travel
+
+MAX_DAYS_AHEAD = 366
+MAX_NAME_LENGTH = 256
+
+
+@dataclass(frozen=True)
+class Request:
+    """A request as it was made: times are POSIX seconds, and None asks for the default."""
+
+    id: str
+    destination: str
+    weight: float = 0.0
+    ready: float | None = None
+    earliest: float | None = None
+    latest: float | None = None
+    service: float | None = None
+    priority: int = Priority.ROUTINE
+    origin: str = ""
+
+    def deadline(self, site: Site, received: float) -> float:
+        """Return ``latest``, or else the end of the priority's turnaround."""
+        if self.latest is not None:
+            return self.latest
+        ready = received if self.ready is None else self.ready
+        begins = ready if self.earliest is None else max(ready, self.earliest)
+        return begins + site.priorities[Priority(self.priority)].turnaround
+
+    def repeats(self, other: Request) -> bool:
+        """Tell whether both say the same, which ``==`` denies when a number is NaN."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return all(a == b or (a != a and b != b) for a, b in pairs)
+
+
+def why_unservable(request: Request, travel: Travel, now: float) -> str | None:
+    """Return the reason for which no plan can serve a request, or None if one can."""
+    return (
+        _fault_in_places(request, travel)
+        or _fault_in_item(request, travel.site)
+        or _fault_in_times(request, travel.site, now)
+    )
+
+
+def _fault_in_places(request: Request, travel: Travel) -> str | None:
+    site, destination = travel.site, request.destination
+    if max(len(request.id), len(destination), len(request.origin)) > MAX_NAME_LENGTH:
+        return f"the id, origin and destination may have at most {MAX_NAME_LENGTH} characters"
+    if request.origin not in ("", site.depot):
+        return f"origin {request.origin!r} is not the depot; items start at {site.depot!r}"
+    if not destination:
+        return "it has no destination"
+    if destination not in site.places:
+        return f"unknown destination {destination!r}{did_you_mean(destination, site.places)}"
+    if destination == site.depot:
+        return f"destination {destination!r} is the depot, where the item already is"
+    waypoint = site.waypoint(destination)
+    if waypoint in travel.reachable:
+        return None
+    if any(at.floor == waypoint.floor for at in travel.reachable):
+        return f"no corridor leads to {destination!r} on floor {waypoint.floor}"
+    return f"no elevator leads from the depot to floor {waypoint.floor}, where {destination!r} is"
+
+
+def _fault_in_item(request: Request, site: Site) -> str | None:
+    if not request.weight >= 0:
+        return f"weight must be a number of kilograms, 0 or more, not {request.weight:g}"
+    if not site.robots:
+        return "the site has no robots"
+    capacity = max(robot.capacity for robot in site.robots.values())
+    if request.weight > capacity:
+        return f"weight {request.weight:g} kg is above every robot's capacity ({capacity:g} kg at most)"
+    if request.priority not in site.priorities:
+        return f"priority must be 0 (routine), 1 (urgent) or 2 (STAT), not {request.priority}"
+    return None
+
+
+def _fault_in_times(request: Request, site: Site, now: float) -> str | None:
+    if request.service is not None and not 0 <= request.service <= DAY:
+        return f"service must be between 0 and {DAY:g} seconds, not {request.service:g}"
+    for name, moment in (("ready", request.ready), ("earliest", request.earliest)):
+        if moment is not None and moment > now + MAX_DAYS_AHEAD * DAY:
+            return f"{name} is more than {MAX_DAYS_AHEAD} days ahead"
+    earliest = -math.inf if request.earliest is None else request.earliest
+    if request.latest is not None and request.latest < earliest:
+        ends, begins = (f"{site.local(t):%Y-%m-%d %H:%M:%S}" for t in (request.latest, earliest))
+        return f"the window ends (latest {ends}) before it begins (earliest {begins})"
+    return None

@@ -1,0 +1,141 @@
+"""A hospital as its site file describes it. Metres, seconds, radians and kilograms throughout."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta, tzinfo
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.pose import Pose
+
+
+class Priority(IntEnum):
+    ROUTINE = 0
+    URGENT = 1
+    STAT = 2
+
+
+class Waypoint(NamedTuple):
+    """A place, a junction, or an elevator on one of its floors."""
+
+    name: str
+    floor: str
+
+
+@dataclass(frozen=True)
+class Place:
+    floor: str
+    pose: Pose
+
+
+@dataclass(frozen=True)
+class Landing:
+    """An elevator on one floor's map. The cabin's yaw points out of its door."""
+
+    cabin: Pose
+    waiting: Pose
+
+
+@dataclass(frozen=True)
+class Elevator:
+    wait: Normal
+    landings: Mapping[str, Landing]
+
+
+@dataclass(frozen=True)
+class Peak:
+    """Slower hours, in seconds after local midnight. One that ends before it begins wraps."""
+
+    begin: float
+    end: float
+    pace: float
+    ride: float
+
+
+@dataclass(frozen=True)
+class Robot:
+    capacity: float
+    namespace: str
+
+
+@dataclass(frozen=True)
+class PriorityRule:
+    turnaround: float
+    """Seconds allowed to a request that names no deadline."""
+    factor: float
+    """Multiplies both lateness costs."""
+    second: float
+    """Cost of each second until the item arrives."""
+
+
+@dataclass(frozen=True)
+class Costs:
+    robot: float
+    late: float
+    late_minute: float
+    travel_second: float
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    timezone: tzinfo
+    day_start: float
+    floors: tuple[str, ...]
+    maps: Mapping[str, Path]
+    depot: str
+    places: Mapping[str, Place]
+    junctions: Mapping[str, Place]
+    corridors: tuple[tuple[Waypoint, Waypoint], ...]
+    elevators: Mapping[str, Elevator]
+    pace: Normal
+    ride: Normal
+    peaks: tuple[Peak, ...]
+    load: Normal
+    service: Normal
+    robots: Mapping[str, Robot]
+    priorities: Mapping[Priority, PriorityRule]
+    costs: Costs
+
+    def waypoint(self, place: str) -> Waypoint:
+        return Waypoint(place, self.places[place].floor)
+
+    def positions(self) -> dict[Waypoint, Pose]:
+        """Return every waypoint with its position; an elevator's is the centre of its cabin."""
+        named = {**self.places, **self.junctions}
+        return {Waypoint(name, place.floor): place.pose for name, place in named.items()} | {
+            Waypoint(name, floor): landing.cabin
+            for name, elevator in self.elevators.items()
+            for floor, landing in elevator.landings.items()
+        }
+
+    def goal(self, waypoint: Waypoint) -> Pose:
+        """Return where a robot stands at a waypoint; at an elevator, that is outside it."""
+        if waypoint.name in self.elevators:
+            return self.elevators[waypoint.name].landings[waypoint.floor].waiting
+        return (self.places.get(waypoint.name) or self.junctions[waypoint.name]).pose
+
+    def levels_between(self, floor: str, other: str) -> int:
+        return abs(self.floors.index(floor) - self.floors.index(other))
+
+    def moment(self, day: date, time_of_day: float) -> float:
+        """Return the POSIX time at which the site's wall clocks show ``time_of_day``."""
+        midnight = datetime.combine(day, time(), self.timezone)
+        return (midnight + timedelta(seconds=time_of_day)).timestamp()
+
+    def local(self, moment: float) -> datetime:
+        return datetime.fromtimestamp(moment, self.timezone)
+
+    def with_robots(self, count: int) -> Site:
+        """Return the site with ``count`` robots like its first, under its own names first."""
+        if not self.robots:
+            raise InputError("the site has no robot to copy; add one under 'robots'")
+        first = next(iter(self.robots.values()))
+        names = dict.fromkeys([*self.robots, *(f"amr{n + 1}" for n in range(count))])
+        chosen = list(names)[:count]
+        return replace(self, robots={name: replace(first, namespace=name) for name in chosen})

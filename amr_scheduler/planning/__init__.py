@@ -1,0 +1,1 @@
+"""The problem, its cost model and the searches."""

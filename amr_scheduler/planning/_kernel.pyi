@@ -1,0 +1,40 @@
+from collections.abc import Sequence
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amr_scheduler.planning import problem as model
+
+class Problem:
+    def __init__(self, problem: model.Problem, /) -> None: ...
+
+class Operator(Enum):
+    SWAP = 0
+    TWO_OPT = 1
+    RELOCATION = 2
+
+class Move:
+    @property
+    def delta(self) -> float: ...
+    @property
+    def requests(self) -> tuple[int, int]: ...
+
+class Plan:
+    def __init__(self, problem: Problem, routes: Sequence[model.Route], /) -> None: ...
+    @property
+    def cost(self) -> float: ...
+    def routes(self) -> list[model.Route]: ...
+    def violating(self, chance: float, /) -> list[int]: ...
+    def append_greedily(self, requests: Sequence[int], reloading: bool, /) -> None: ...
+    def insert_cheapest(self, requests: Sequence[int], /) -> None: ...
+    def scan(
+        self,
+        operator: Operator,
+        requests: Sequence[int],
+        guided: bool,
+        tabu: NDArray[np.int32],
+        iteration: int,
+        /,
+    ) -> tuple[Move | None, Move | None]: ...
+    def apply(self, move: Move, /) -> None: ...

@@ -1,0 +1,36 @@
+"""When a search stops."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+
+
+@dataclass
+class Budget:
+    """A search ends at the first limit that it reaches, and returns its best plan."""
+
+    iterations: int | None = None
+    seconds: float | None = None
+    """Wall time from the creation of the budget."""
+    stop: Event = field(default_factory=Event)
+    """Ends the search from another thread or from a signal handler."""
+    clock: Callable[[], float] = time.monotonic
+
+    def __post_init__(self) -> None:
+        if self.iterations is None and self.seconds is None:
+            raise ValueError("a budget needs a number of iterations, or of seconds")
+        self._started = self.clock()
+
+    @property
+    def elapsed(self) -> float:
+        return self.clock() - self._started
+
+    def is_spent(self, iterations: int) -> bool:
+        return (
+            self.stop.is_set()
+            or (self.iterations is not None and iterations >= self.iterations)
+            or (self.seconds is not None and self.elapsed >= self.seconds)
+        )

@@ -1,0 +1,113 @@
+"""Turns a site's requests and robots into a problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.periods import DAY, periods_from
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Priority, Waypoint
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot
+
+
+@dataclass(frozen=True)
+class OpenRequest:
+    """A request that can be served, and where its item is."""
+
+    request: Request
+    deadline: float
+    robot: str | None = None
+    """The only robot that may serve it."""
+    on_board: bool = False
+    returning: bool = False
+    """The item goes back to the depot instead."""
+
+
+@dataclass(frozen=True)
+class RobotStart:
+    """Where a robot's current task ends, and in how many seconds."""
+
+    name: str
+    waypoint: Waypoint
+    free: Normal = field(default_factory=lambda: Normal(0.0))
+
+
+class SiteProblem:
+    """A problem, with the names and the clock that its numbers stand for."""
+
+    def __init__(
+        self,
+        travel: Travel,
+        start: float,
+        requests: Sequence[OpenRequest],
+        robots: Sequence[RobotStart],
+        *,
+        robot_cost: float = 0.0,
+        service_level: float = 0.0,
+        second_cost: float = 0.0,
+    ) -> None:
+        """``second_cost`` is added to every request's cost per second until it arrives."""
+        site = travel.site
+        self.travel, self.start, self.requests, self.robots = travel, start, requests, robots
+        self.numbers = {item.request.id: number for number, item in enumerate(requests, 1)}
+        destinations = (site.waypoint(item.request.destination) for item in requests)
+        self.waypoints = list(
+            dict.fromkeys([travel.depot, *destinations, *(robot.waypoint for robot in robots)])
+        )
+        self._places = {waypoint: place for place, waypoint in enumerate(self.waypoints)}
+        self._robots = {robot.name: index for index, robot in enumerate(robots)}
+        converted = tuple(self._request(item, second_cost) for item in requests)
+        horizon = max((request.opens for request in converted), default=0.0) + DAY
+        self.problem = Problem(
+            legs=travel.legs(self.waypoints),
+            periods=periods_from(site, start, horizon),
+            requests=converted,
+            robots=tuple(
+                ProblemRobot(site.robots[r.name].capacity, self._places[r.waypoint], r.free)
+                for r in robots
+            ),
+            load=site.load,
+            robot_cost=robot_cost,
+            travel_cost=site.costs.travel_second,
+            service_level=service_level,
+        )
+
+    def request(self, number: int) -> OpenRequest:
+        return self.requests[number - 1]
+
+    def _request(self, item: OpenRequest, second_cost: float) -> ProblemRequest:
+        site, request = self.travel.site, item.request
+        robot = None if item.robot is None else self._robots[item.robot]
+        if item.returning:
+            return ProblemRequest(
+                self._places[self.travel.depot],
+                request.weight,
+                service=site.load,
+                second_cost=second_cost,
+                robot=robot,
+                on_board=True,
+            )
+        rule = site.priorities[Priority(request.priority)]
+        return ProblemRequest(
+            place=self._places[site.waypoint(request.destination)],
+            weight=request.weight,
+            ready=self._relative(None if item.on_board else request.ready),
+            earliest=self._relative(request.earliest),
+            latest=self._relative(item.deadline),
+            service=site.service
+            if request.service is None
+            else Normal(request.service, site.service.variance),
+            late_cost=rule.factor * site.costs.late,
+            late_second_cost=rule.factor * site.costs.late_minute / 60,
+            second_cost=rule.second + second_cost,
+            robot=robot,
+            on_board=item.on_board,
+        )
+
+    def _relative(self, moment: float | None) -> float:
+        # Rounded, because the rounding error of a POSIX time depends on the date.
+        return -math.inf if moment is None else round(moment - self.start, 3)

@@ -1,0 +1,34 @@
+"""The plan from which a search starts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from amr_scheduler.planning import _kernel
+from amr_scheduler.planning.problem import Problem, Route
+
+
+def greedy_start(problem: Problem, *, reloading: bool = False) -> _kernel.Plan:
+    """Return the plan of the paper's Algorithm 1.
+
+    With ``reloading``, a full robot reloads before a new one is used. I-TS needs that start: its
+    moves take one request at a time, and so can hardly ever empty a robot.
+    """
+    plan = _kernel.Plan(_kernel.Problem(problem), [])
+    plan.append_greedily(_by_opening(problem, set()), reloading)
+    return plan
+
+
+def warm_start(problem: Problem, routes: Sequence[Route]) -> _kernel.Plan:
+    """Return these routes, with every request that they lack put where it costs least."""
+    plan = _kernel.Plan(_kernel.Problem(problem), routes)
+    plan.insert_cheapest(_by_opening(problem, {number for route in routes for number in route}))
+    return plan
+
+
+def _by_opening(problem: Problem, planned: set[int]) -> list[int]:
+    # What is on board comes first: delivering it makes room for the rest.
+    return sorted(
+        (number for number in range(1, len(problem.requests) + 1) if number not in planned),
+        key=lambda number: (not problem.request(number).on_board, problem.request(number).opens),
+    )

@@ -1,0 +1,113 @@
+"""What the scheduler and the executors tell each other, as plain values.
+
+Each class mirrors the message of the same name in ``msg/``, where its fields are described.
+None stands for a time that the message leaves at zero.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from amr_scheduler.hospital.pose import Pose
+
+
+class TaskKind(IntEnum):
+    LOAD = 0
+    NAVIGATE = 1
+    ELEVATOR = 2
+    DELIVER = 3
+    UNLOAD = 4
+    CHARGE = 5
+
+
+class RobotState(IntEnum):
+    IDLE = 0
+    WORKING = 1
+    CHARGING = 2
+    NOT_READY = 3
+    FAULT = 4
+
+
+class ElevatorPhase(IntEnum):
+    NONE = 0
+    QUEUING = 1
+    CALLING = 2
+    INSIDE = 3
+
+
+@dataclass(frozen=True)
+class Task:
+    kind: TaskKind
+    place: str
+    floor: str
+    pose: Pose
+    id: str = ""
+    requests: tuple[str, ...] = ()
+    elevator: str = ""
+    from_floor: str = ""
+    from_cabin: Pose = field(default_factory=Pose)
+    to_cabin: Pose = field(default_factory=Pose)
+    not_before: float | None = None
+    duration: float = 0.0
+    duration_sd: float = 0.0
+    eta: float | None = None
+    eta_sd: float = 0.0
+    on_time: float = 1.0
+
+    @property
+    def action(self) -> tuple[object, ...]:
+        """What the robot is to do, estimates aside. A task whose action changes is a new task."""
+        return self.kind, self.place, self.floor, self.from_floor, frozenset(self.requests)
+
+    @property
+    def hands_over(self) -> bool:
+        return self.kind in (TaskKind.DELIVER, TaskKind.UNLOAD)
+
+
+@dataclass(frozen=True)
+class Trip:
+    tasks: tuple[Task, ...]
+    weight: float = 0.0
+
+
+@dataclass(frozen=True)
+class TaskSequence:
+    robot: str
+    stamp: float
+    revision: int
+    trips: tuple[Trip, ...] = ()
+    load_until: float | None = None
+    elevator_grant: str = ""
+    status_stamp: float | None = None
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [task for trip in self.trips for task in trip.tasks]
+
+
+@dataclass(frozen=True)
+class TaskOutcome:
+    task: str
+    requests: tuple[str, ...]
+    success: bool
+    started: float | None = None
+    finished: float | None = None
+    reason: str = ""
+    skipped: bool = False
+
+
+@dataclass(frozen=True)
+class RobotStatus:
+    name: str
+    stamp: float | None = None
+    floor: str = ""
+    pose: Pose = field(default_factory=Pose)
+    battery: float = -1.0
+    state: RobotState = RobotState.IDLE
+    revision: int = 0
+    task: str = ""
+    elevator_phase: ElevatorPhase = ElevatorPhase.NONE
+    on_board: tuple[str, ...] = ()
+    outcomes: tuple[TaskOutcome, ...] = ()
+    detail: str = ""

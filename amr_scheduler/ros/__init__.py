@@ -1,0 +1,1 @@
+"""The nodes, and the conversion of messages. Only this package imports rclpy."""

@@ -1,0 +1,32 @@
+"""Feeds a request file to the scheduler."""
+
+from __future__ import annotations
+
+from rclpy.node import Node
+
+from amr_scheduler.formats.request_file import load_requests
+from amr_scheduler.formats.times import iso
+from amr_scheduler.ros.feed import Feed
+from amr_scheduler.ros.geometry import seconds_now
+from amr_scheduler.ros.messages import Messages
+from amr_scheduler.ros.parameters import Parameters
+from amr_scheduler.ros.running import run
+
+
+class FeedNode(Node):
+    def __init__(self) -> None:
+        super().__init__("feed")
+        given = Parameters(self)
+        site = given.site()
+        origin = given.clock_origin(site)
+        path = given.required("requests", "The path of the request file.")
+        file = load_requests(
+            path, site, iso(origin if given.is_simulated else seconds_now(self), site)
+        )
+        for note in file.notes:
+            self.get_logger().warning(note)
+        self._feed = Feed(self, file.requests, Messages(origin if given.is_simulated else 0.0))
+
+
+def main() -> None:
+    run(FeedNode)

@@ -1,0 +1,58 @@
+"""The names and the QoS of our topics and services. All but the last two are relative."""
+
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.validate_topic_name import validate_topic_name
+
+from amr_scheduler.errors import InputError
+
+DELIVERY_REQUESTS = "delivery_requests"
+DELIVERY_STATUS = "delivery_status"
+REFUSED_REQUESTS = "refused_requests"
+ROBOT_STATUS = "robot_status"
+FLEET_PLAN = "fleet_plan"
+SUBMIT_DELIVERY = "submit_delivery"
+CANCEL_DELIVERY = "cancel_delivery"
+REPLAN = "replan"
+
+LIFT_REQUESTS = "lift_requests"
+LIFT_STATES = "lift_states"
+
+# Under a robot's Nav2 namespace.
+NAVIGATE_TO_POSE = "navigate_to_pose"
+NAVIGATOR_STATE = "bt_navigator/get_state"
+AMCL_POSE = "amcl_pose"
+INITIAL_POSE = "initialpose"
+LOAD_MAP = "map_server/load_map"
+CLEAR_COSTMAPS = (
+    "global_costmap/clear_entirely_global_costmap",
+    "local_costmap/clear_entirely_local_costmap",
+)
+MAP_FRAME = "map"
+
+DIAGNOSTICS = "/diagnostics"
+CLOCK = "/clock"
+
+BURST = QoSProfile(depth=5000)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+FROM_ANY_PUBLISHER = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def task_sequence(robot: str) -> str:
+    return checked(f"{robot}/task_sequence", f"robots.{robot}")
+
+
+def under(namespace: str, name: str) -> str:
+    prefix = namespace if namespace.endswith("/") or not namespace else f"{namespace}/"
+    return checked(prefix + name, f"namespace {namespace!r}")
+
+
+def checked(topic: str, key: str) -> str:
+    try:
+        validate_topic_name(topic)
+    except InvalidTopicNameException as error:
+        raise InputError(
+            f"{key}: {topic!r} is not a ROS name; use letters, digits and underscores, "
+            "and begin with a letter"
+        ) from error
+    return topic

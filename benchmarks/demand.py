@@ -1,0 +1,88 @@
+"""Synthetic days of requests for the shipped hospital. Every rate and weight is an assumption.
+
+``python -m benchmarks.demand > config/requests.csv`` writes the shipped day.
+"""
+
+import csv
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+from amr_scheduler.formats.site_file import load_site
+
+HOSPITAL = Path(__file__).parents[1] / "config" / "hospital.yaml"
+
+_ACUTE = ("emergency", "icu", "theatres", "recovery", "cath_lab", "coronary", "delivery", "stroke")
+_WITHOUT_BEDS = ("radiology", "laboratory", "outpatients", "endoscopy", "cath_lab", "theatres")
+
+
+class Order(NamedTuple):
+    """Times are minutes after midnight."""
+
+    ready: float
+    destination: str
+    weight: float
+    priority: str = "routine"
+    earliest: float | None = None
+    latest: float | None = None
+
+
+def medication_round(random: Random, places: Sequence[str], due: float) -> Iterator[Order]:
+    """One tote for each ward, packed one after another, for the hour before the round."""
+    wards = [place for place in places if place not in _WITHOUT_BEDS]
+    for index, ward in enumerate(random.sample(wards, len(wards))):
+        ready = due - 75 + 35 * index / len(wards)
+        yield Order(ready, ward, random.uniform(6, 16), earliest=due - 60, latest=due)
+
+
+def single_orders(
+    random: Random, places: Sequence[str], priority: str, count: int, begin: float, end: float
+) -> Iterator[Order]:
+    """Orders at random times. Acute units place more of the pressing ones."""
+    acute = {"routine": 1, "urgent": 3, "stat": 8}[priority]
+    weights = [acute if any(word in place for word in _ACUTE) else 1 for place in places]
+    heaviest = {"routine": 12, "urgent": 4, "stat": 1.5}[priority]
+    for place in random.choices(places, weights, k=count):
+        yield Order(random.uniform(begin, end), place, random.uniform(0.2, heaviest), priority)
+
+
+def rounds(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Three medication rounds, a rush of orders from the night, and single orders all day."""
+    for due in (8 * 60 + 45, 13 * 60, 18 * 60):
+        yield from medication_round(random, places, due)
+    for priority, rush, rest in (("routine", 19, 93), ("urgent", 7, 51), ("stat", 3, 25)):
+        yield from single_orders(random, places, priority, rush, 7 * 60 + 30, 8 * 60 + 30)
+        yield from single_orders(random, places, priority, rest, 8 * 60 + 31, 19 * 60 + 30)
+
+
+PATTERNS = {"rounds": rounds}
+
+
+def rows(pattern: str, seed: int) -> list[list[str]]:
+    """Return a request file's rows, the header first."""
+    site = load_site(HOSPITAL)
+    places = [place for place in site.places if place != site.depot]
+    orders = sorted(PATTERNS[pattern](Random(seed), places), key=lambda order: order.ready)
+    return [
+        ["id", "destination", "weight", "ready", "earliest", "latest", "priority"],
+        *(
+            [
+                f"rx-{number:03}",
+                order.destination,
+                f"{order.weight:.1f}",
+                *map(_clock, (order.ready, order.earliest, order.latest)),
+                order.priority,
+            ]
+            for number, order in enumerate(orders, 1)
+        ),
+    ]
+
+
+def _clock(minutes: float | None) -> str:
+    return "" if minutes is None else f"{int(minutes) // 60:02}:{int(minutes) % 60:02}"
+
+
+if __name__ == "__main__":
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows("rounds", 0))
