@@ -71,9 +71,8 @@ def command(
     nodes = simulated_hospital(
         site_file, speed=speed, robots=robots or 0, seed=seed, start=iso(file.start, site)
     )
-    click.echo(
-        f"{site.name}: {len(requests)} requests, {len(nodes) - 2} robots, at {speed:g} times real time"
-    )
+    fleet = f"{len(nodes) - 2} robots"
+    click.echo(f"{site.name}: {len(requests)} requests, {fleet}, at {speed:g} times real time")
 
     ending = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     with common.stop_on_signal(*ending) as stop, DemoView(site, len(requests)) as view:

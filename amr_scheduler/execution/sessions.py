@@ -1,4 +1,4 @@
-"""One robot's elevator sessions. Requests get lost or dropped, so each is repeated until it shows."""
+"""One robot's elevator sessions. Requests can be lost or dropped, so they are repeated."""
 
 from __future__ import annotations
 

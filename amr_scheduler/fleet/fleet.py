@@ -126,7 +126,7 @@ class Fleet:
         changed: dict[str, TaskSequence] = {}
         while state.outdated:
             robot = state.robots[min(state.outdated)]
-            # Until it is fit for work, a robot is left to the sequence that it may have from before.
+            # Until it is fit for work, a robot is left to any sequence from before a restart.
             if robot.sequence or robot.hindrance is None or robot.on_board:
                 changed[robot.name] = self._sequence(robot, now)
             state.outdated.discard(robot.name)

@@ -28,7 +28,7 @@ class Grants:
             self._waiting[robot] = elevator, task
 
     def assign(self, silent: Container[str]) -> list[str]:
-        """Give each free elevator to the next robot that can hear of it, and return those robots."""
+        """Give each free elevator to the next robot in contact, and return those robots."""
         granted = []
         for robot, (elevator, _) in self._waiting.items():
             if elevator not in self._holders and robot not in silent:

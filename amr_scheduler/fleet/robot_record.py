@@ -81,7 +81,7 @@ class RobotRecord:
         return finished
 
     def whereabouts(self, travel: Travel) -> Whereabouts | None:
-        """Return where it is, or will be after its task; None if the depot is not reached from there."""
+        """Return where it is, or will be after its task; None if that is cut off."""
         if task := self.task:
             return Whereabouts(Waypoint(task.place, task.floor))
         floor, pose = self.status.floor, self.status.pose

@@ -23,7 +23,7 @@ class FleetState:
 
     @property
     def lease(self) -> float:
-        """Seconds after a status during which a load may start. It ends before the robot is lost."""
+        """Seconds after a status during which a load may start. Less than the timeout."""
         return self.robot_timeout * 2 / 3
 
     def cargo(self, robot: RobotRecord) -> list[Delivery]:

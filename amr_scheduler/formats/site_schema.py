@@ -62,7 +62,8 @@ def _typed(value: Any, schema: dict[str, Any]) -> Any:
 
 
 def _cause(error: ValidationError) -> str:
-    rule, bound, value = str(error.validator), error.validator_value, error.instance
+    rule, bound = str(error.validator), error.validator_value
+    value: Any = error.instance
     schema: Any = error.schema
     if rule == "additionalProperties":
         known = schema["properties"]
@@ -70,7 +71,8 @@ def _cause(error: ValidationError) -> str:
         remedy = did_you_mean(key, known) or f"; the keys here are {', '.join(known)}"
         return f"unknown key {key!r}{remedy}"
     if rule == "required":
-        return f"key {next(key for key in schema['required'] if key not in value)!r} is missing; add it"
+        key = next(key for key in schema["required"] if key not in value)
+        return f"key {key!r} is missing; add it"
     if rule == "type":
         found = "empty" if value is None else f"{value!r:.60}"
         return f"must be {_TYPES.get(str(bound), 'text')}, not {found}"

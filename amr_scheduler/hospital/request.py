@@ -78,7 +78,7 @@ def _fault_in_item(request: Request, site: Site) -> str | None:
         return "the site has no robots"
     capacity = max(robot.capacity for robot in site.robots.values())
     if request.weight > capacity:
-        return f"weight {request.weight:g} kg is above every robot's capacity ({capacity:g} kg at most)"
+        return f"weight {request.weight:g} kg is above the largest capacity, {capacity:g} kg"
     if request.priority not in site.priorities:
         return f"priority must be 0 (routine), 1 (urgent) or 2 (STAT), not {request.priority}"
     return None

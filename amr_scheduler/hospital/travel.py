@@ -116,7 +116,7 @@ class Travel:
     def _choose(
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
     ) -> tuple[NDArray[np.float64], NDArray[np.int16], NDArray[np.int16]]:
-        """Return each way's off-peak seconds, and its first and last landing (-1 if it has none)."""
+        """Return each way's off-peak seconds, and its first and last landing (or -1)."""
         pace = self.site.pace.mean
         seconds = self._metres(origins, targets) * pace
         first = np.full(seconds.shape, -1, np.int16)

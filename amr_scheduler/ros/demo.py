@@ -16,7 +16,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from amr_scheduler import msg
+import amr_scheduler.msg as msg
 from amr_scheduler.fleet.delivery import DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind

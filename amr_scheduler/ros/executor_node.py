@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from amr_scheduler import msg
+import amr_scheduler.msg as msg
 from amr_scheduler.errors import InputError
 from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.procedures import Settings

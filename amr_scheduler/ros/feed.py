@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from rclpy.node import Node
 
-from amr_scheduler import msg
+import amr_scheduler.msg as msg
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.ros import names
 from amr_scheduler.ros.geometry import seconds_now

@@ -45,7 +45,7 @@ def given(**types: type) -> dict[str, ParameterValue]:
 
 
 def node(executable: str, name: Any, parameters: Mapping[str, Any], *files: Any) -> Node:
-    """Return one of our nodes. The launch ends with it, so that a broken site file is not missed."""
+    """Return one of our nodes. The launch ends with it, so that its failure is not missed."""
     typed = {
         key: ParameterValue(value, value_type=str) if isinstance(value, str) else value
         for key, value in parameters.items()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
 
-from amr_scheduler import msg
+import amr_scheduler.msg as msg
 from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import (

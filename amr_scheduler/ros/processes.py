@@ -1,4 +1,4 @@
-"""Starts nodes as child processes where ``ros2 launch`` is not to be had, apart from any real fleet."""
+"""Starts nodes as child processes, without ``ros2 launch`` and apart from any real fleet."""
 
 from __future__ import annotations
 

@@ -9,7 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from amr_scheduler import msg, srv
+import amr_scheduler.msg as msg
+import amr_scheduler.srv as srv
 from amr_scheduler.fleet.cycle import Proposal
 from amr_scheduler.fleet.delivery import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet, Receipt
