@@ -13,6 +13,8 @@ from amr_scheduler.planning.problem import Problem, Route
 from amr_scheduler.planning.start import greedy_start, warm_start
 
 ALGORITHMS = ("its", "greedy")
+DAY_ITERATIONS = 20
+"""Iterations for one of the hundreds of cycles of a simulated day: a few milliseconds."""
 
 
 @dataclass(frozen=True)
