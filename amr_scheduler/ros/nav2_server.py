@@ -63,7 +63,7 @@ class Nav2Server:
         if self._goal and self._goal[0].is_cancel_requested:
             self._robot.cancel()
         localisation = self._robot.localisation
-        if localisation and localisation is not self._published:
+        if localisation is not self._published:
             self._published = localisation
             self._poses.publish(with_covariance(*localisation))
         if self._goal and self._goal[1].success is not None:

@@ -51,7 +51,7 @@ class SimulatedRobot:
     ) -> None:
         self.floor = self._map = travel.depot.floor
         self._standing = travel.site.goal(travel.depot)
-        self.localisation: Localisation | None = Localisation(self._standing, clock())
+        self.localisation = Localisation(self._standing, clock())
         self._travel, self._elevators, self._delays, self._clock = travel, elevators, delays, clock
         self._drive: _Drive | None = None
         self._is_localised = True
@@ -59,6 +59,11 @@ class SimulatedRobot:
 
     @property
     def pose(self) -> Pose:
+        """Where Nav2 believes it to be. After a ride, that is still on the old floor's map."""
+        return self.true_pose if self._is_localised else self.localisation.pose
+
+    @property
+    def true_pose(self) -> Pose:
         return self._drive.pose_at(self._clock()) if self._drive else self._standing
 
     @property
@@ -87,7 +92,7 @@ class SimulatedRobot:
         return Reply(True)
 
     def set_pose(self, pose: Pose) -> None:
-        self._is_localised = pose.distance_to(self.pose) <= CAPTURE_DISTANCE
+        self._is_localised = pose.distance_to(self.true_pose) <= CAPTURE_DISTANCE
         self._scan = self._clock() + SCAN_PERIOD if self._is_localised else math.inf
 
     def clear_costmaps(self) -> Reply:
@@ -104,10 +109,11 @@ class SimulatedRobot:
     def carry(self, elevator: SimulatedElevator) -> None:
         """Move with a cabin that is about to arrive, if the robot is in it."""
         origin, target = elevator.state.floor, elevator.state.destination
-        if self.floor == origin != target and elevator.holds(origin, self.pose):
+        if self.floor == origin != target and elevator.holds(origin, self.true_pose):
             self._stop(False, "the elevator moved")
             cabins = elevator.landings[origin].cabin, elevator.landings[target].cabin
             self.floor, self._standing = target, self._standing.moved(*cabins)
+            self._is_localised = False
 
     def _is_shut(self, pose: Pose) -> bool:
         return any(
@@ -116,7 +122,7 @@ class SimulatedRobot:
 
     def _stop(self, success: bool, reason: str = "") -> None:
         if self._drive:
-            self._standing = self.pose
+            self._standing = self.true_pose
             self.localisation = Localisation(self._standing, self._clock())
             self._drive.reply.settle(success, reason)
             self._drive = None

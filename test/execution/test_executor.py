@@ -1,0 +1,171 @@
+"""One executor on a simulated robot, given sequences by hand."""
+
+from dataclasses import replace
+
+import pytest
+from support.sites import ONE_ROBOT, START, three_wards
+
+from amr_scheduler.execution.executor import Executor
+from amr_scheduler.execution.ports import ElevatorRequest, Reply
+from amr_scheduler.execution.procedures import Settings
+from amr_scheduler.fleet.day_plan import plan_day
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.planning.budget import Budget
+from amr_scheduler.planning.search import Search
+from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind, TaskSequence, Trip
+from amr_scheduler.simulation.world import World
+
+
+class Rig:
+    """Its tasks are load, drive, ride, drive, deliver, drive, ride, drive."""
+
+    def __init__(self, **changes):
+        site = three_wards(robots=ONE_ROBOT, **changes)
+        plan = plan_day(site, [Request("a", "ward_1")], START, Budget(0), Search("greedy"))
+        self.tasks = plan.trips["amr1"][0].tasks
+        self.world = World(site, 0, now=START)
+        self.robot, self.elevator = self.world.robots["amr1"], self.world.elevators["east"]
+        self.executor = Executor("amr1", "G", self.robot, self.world, Settings(), "fleet/amr1")
+        self.revision, self.status = 0, self.executor.step(START)
+
+    def send(self, tasks, lease=1e5, grant="east", **fields):
+        self.revision += 1
+        now = self.world.now
+        sequence = TaskSequence(
+            "amr1", now, self.revision, (Trip(tuple(tasks)),), now + lease, grant
+        )
+        self.executor.receive(replace(sequence, **fields))
+        self.run(0)
+
+    def run(self, seconds, until=lambda: False):
+        end = self.world.now + seconds
+        while True:
+            self.status = self.executor.step(self.world.now) or self.status
+            if self.world.now >= end or until():
+                return
+            self.world.advance(min(end, self.world.due, self.executor.wake))
+
+    def run_until(self, condition):
+        self.run(3600, condition)
+        assert condition(), self.status
+
+    @property
+    def succeeded(self):
+        return [outcome.task for outcome in self.status.outcomes if outcome.success]
+
+
+@pytest.fixture
+def rig():
+    return Rig()
+
+
+def test_whole_trip_is_carried_out_once_and_the_elevator_released(rig):
+    rig.send(rig.tasks)
+    rig.run(1000)
+    assert rig.succeeded == [task.id for task in rig.tasks]
+    assert (rig.robot.floor, rig.elevator.state.session, rig.status.on_board) == ("G", "", ())
+    outcomes = rig.status.outcomes
+    rig.send(rig.tasks)
+    rig.run(1000)
+    assert rig.status.outcomes == outcomes
+    rig.send([])
+    assert (rig.status.outcomes, rig.status.state) == ((), RobotState.IDLE)
+
+
+def test_pose_is_carried_over_to_a_map_with_another_origin():
+    cabin = {"x": -12, "y": 7, "yaw": 1.0}
+    east = {"x": 30, "y": 0, "floors": ["G", "1", "2"], "landings": {"1": {"cabin": cabin}}}
+    rig = Rig(elevators={"east": east})
+    rig.send(rig.tasks)
+    rig.run(1000)
+    assert len(rig.succeeded) == len(rig.tasks)
+
+
+def test_load_waits_for_a_lease(rig):
+    rig.send(rig.tasks, lease=-1)
+    rig.run(100)
+    assert (rig.status.task, rig.status.outcomes) == ("", ())
+    rig.send(rig.tasks)
+    assert rig.status.task == rig.tasks[0].id
+
+
+def test_robot_out_of_contact_delivers_what_it_carries_and_comes_home(rig):
+    load, *rest = rig.tasks
+    top_up = replace(load, id="top-up", requests=("b",))
+    rig.send([load, top_up, *rest, replace(top_up, id="next", requests=("c",))], lease=20, grant="")
+    rig.run(2000)
+    assert rig.succeeded == [task.id for task in rig.tasks]
+    assert rig.robot.pose.distance_to(load.pose) == 0
+
+
+def test_elevator_is_called_only_with_the_grant(rig):
+    rig.send(rig.tasks, grant="")
+    rig.run(500)
+    assert (rig.status.elevator_phase, rig.elevator.state.session) == (ElevatorPhase.QUEUING, "")
+
+
+def test_another_session_is_left_alone(rig):
+    rig.world.send(ElevatorRequest("east", "porter", "G"))
+    rig.send(rig.tasks)
+    rig.run(500)
+    assert (rig.status.elevator_phase, rig.elevator.state.session) == (
+        ElevatorPhase.QUEUING,
+        "porter",
+    )
+
+
+@pytest.mark.parametrize("index", [0, 2], ids=["load", "ride"])
+def test_load_and_ride_are_not_interrupted(rig, index):
+    task = rig.tasks[index]
+    rig.send(rig.tasks)
+    rig.run_until(
+        lambda: (
+            rig.status.task == task.id
+            and (task.kind == TaskKind.LOAD or rig.status.elevator_phase == ElevatorPhase.INSIDE)
+        )
+    )
+    rig.send([])
+    assert (rig.status.task, rig.status.revision) == (task.id, 1)
+    rig.run(500)
+    assert (rig.status.on_board, rig.robot.floor, rig.status.revision) == (("a",), task.floor, 2)
+    assert rig.elevator.state.session == ""
+
+
+def test_drive_that_the_scheduler_drops_is_cancelled(rig):
+    rig.send(rig.tasks)
+    rig.run(70)
+    rig.send([], status_stamp=rig.status.stamp)
+    stopped = rig.robot.pose
+    rig.run(100)
+    assert rig.robot.pose == stopped
+    assert 0 < stopped.x < 25
+
+
+def test_sequence_that_crossed_a_status_is_not_followed(rig):
+    before_loading = rig.status.stamp
+    rig.send(rig.tasks)
+    rig.run(70)
+    rig.send([], status_stamp=before_loading)
+    assert (rig.status.revision, rig.status.task) == (1, rig.tasks[1].id)
+    assert rig.succeeded == [rig.tasks[0].id]
+
+
+def test_older_revision_is_ignored(rig):
+    rig.send([], revision=7)
+    rig.send(rig.tasks, revision=6)
+    assert (rig.status.revision, rig.status.task) == (7, "")
+
+
+def test_item_is_not_handed_over_at_the_wrong_place(rig):
+    rig.send([rig.tasks[0], rig.tasks[4]])
+    rig.run(500)
+    assert rig.status.on_board == ("a",)
+    assert rig.status.outcomes[1].reason == "the robot is on floor G, not 1"
+
+
+def test_attempts_at_a_goal_are_bounded(rig):
+    goals = []
+    rig.robot.go_to = lambda goal: goals.append(goal) or Reply(False, "no valid path")
+    rig.send(rig.tasks[1:2])
+    rig.run(1000)
+    assert (len(goals), rig.status.outcomes[0].reason) == (3, "no valid path")

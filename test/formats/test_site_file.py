@@ -1,0 +1,129 @@
+import math
+
+import pytest
+from support.sites import HOSPITAL, THREE_WARDS, three_wards, with_attic, write_site
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.hospital.site import Priority
+from amr_scheduler.hospital.travel import Travel
+
+PLACE = {"floor": "G", "x": 0, "y": 0}
+MINIMAL = """
+format: 1
+floors: [01]
+depot: no
+places: {no: {floor: 01, x: 0, y: 0}, 101: {floor: 01, x: 1e1, y: -.5}}
+robots: {on: {capacity: 5}}
+"""
+
+
+def load_text(folder, text):
+    path = folder / "site.yaml"
+    path.write_text(text)
+    return load_site(path)
+
+
+def test_shipped_hospital_is_one_connected_building():
+    site = load_site(HOSPITAL)
+    assert (len(site.floors), len(site.elevators), len(site.places) - 1) == (6, 3, 40)
+    assert Travel(site).reachable == set(site.positions())
+
+
+def test_names_and_times_stay_as_they_are_written(tmp_path):
+    site = load_text(tmp_path, MINIMAL + "day_start: 12:00")
+    assert (site.floors, site.depot, list(site.robots)) == (("01",), "no", ["on"])
+    assert (site.places["101"].pose.x, site.day_start) == (10, 12 * 3600)
+
+
+def test_anchors_and_merges_are_followed(tmp_path):
+    robots = "robots: {a: &small {capacity: 5}, b: {<<: *small, namespace: x/b}}"
+    site = load_text(tmp_path, MINIMAL.replace("robots: {on: {capacity: 5}}", robots))
+    assert [(r.capacity, r.namespace) for r in site.robots.values()] == [(5, "a"), (5, "x/b")]
+
+
+def test_priority_keeps_the_defaults_that_it_does_not_name():
+    stat = three_wards(priorities={"stat": {"turnaround": 300}}).priorities[Priority.STAT]
+    assert (stat.turnaround, stat.factor, stat.second) == (300, 10, 0.5)
+
+
+def test_waiting_pose_is_in_front_of_the_door_and_faces_it():
+    east = {"x": 30, "y": 0, "yaw": math.pi / 2, "floors": ["G", "1", "2"]}
+    waiting = three_wards(elevators={"east": east}).elevators["east"].landings["G"].waiting
+    assert (waiting.x, waiting.y, waiting.yaw) == pytest.approx((30, 2.5, -math.pi / 2))
+
+
+def test_maps_are_beside_the_site_file_whatever_a_floor_is_called(tmp_path):
+    site = load_site(write_site(tmp_path, floors=["G", "1", "2", "../x"], maps={"1": "first.yaml"}))
+    assert site.maps["G"] == tmp_path / "maps" / "G.yaml"
+    assert site.maps["1"] == tmp_path / "first.yaml"
+    assert site.maps["../x"].parent == tmp_path / "maps"
+
+
+def test_floor_that_no_elevator_serves_is_no_error():
+    assert "archive" in three_wards(**with_attic()).places
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+def test_file_saved_on_windows_reads_like_a_clean_one(tmp_path, encoding):
+    path = tmp_path / "site.yaml"
+    path.write_bytes(THREE_WARDS.read_text().replace("\n", "\r\n").encode(encoding))
+    assert load_site(path).places == three_wards().places
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"robot": {}}, "unknown key 'robot'; did you mean 'robots'?"),
+        ({"depot": None}, "key 'depot' is missing"),
+        ({"depot": "farmacy"}, "depot: unknown place 'farmacy'; did you mean 'pharmacy'?"),
+        ({"format": 2, "wings": []}, "format: this version reads format 1, not '2'"),
+        ({"elevators": None}, "key 'elevators' is missing"),
+        ({"floors": ["G", "G"]}, "floors: lists an entry twice"),
+        ({"robots": {"a": {"capacty": 5}}}, "robots.a: unknown key 'capacty'; did you mean"),
+        ({"robots": {"a": {"capacity": -5}}}, "robots.a.capacity: must be above 0, not -5"),
+        ({"robots": {"a": {"capacity": math.nan}}}, "robots.a.capacity: must be a number"),
+        ({"robots": ["a"]}, "robots: must be a mapping"),
+        ({"places": {"a": PLACE | {"floor": "9"}}}, "places.a.floor: unknown floor '9'"),
+        ({"places": {"a": PLACE | {"yaw": 90}}}, "places.a.yaw: must be at most 6.3, not 90"),
+        ({"junctions": {"east": PLACE}}, "elevators.east: is also in junctions"),
+        (
+            {"corridors": [["pharmacy", "ward_1"]]},
+            "corridors.0: 'pharmacy' and 'ward_1' are not on",
+        ),
+        ({"corridors": [["pharmacy", "est"]]}, "did you mean 'east'?"),
+        ({"elevators": {"e": {"floors": ["G", "1"]}}}, "elevators.e: has no position on floor G"),
+        ({"timezone": "Europe/Berln"}, "did you mean 'Europe/Berlin'?"),
+        ({"day_start": "25:00"}, "day_start: '25:00' is not a time of day"),
+        ({"travel": {"pace": {"mean": 0}}}, "travel.pace.mean: must be above 0"),
+        (
+            {
+                "travel": {
+                    "peaks": [{"from": "22:00", "to": "9:00"}, {"from": "8:00", "to": "10:00"}]
+                }
+            },
+            "travel.peaks: two peaks overlap",
+        ),
+    ],
+)
+def test_fault_is_named_with_its_file_and_key(tmp_path, changes, message):
+    with pytest.raises(InputError) as error:
+        load_site(write_site(tmp_path, **changes))
+    assert str(error.value).startswith(f"{tmp_path / 'site.yaml'}: ")
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "is not a site file"),
+        ("a: [1,\nb: }", "line 2: is not valid YAML"),
+        (MINIMAL + "depot: 101", "line 7: key 'depot' is repeated"),
+        ("a: &a [*a]", "nested more than 20 deep"),
+        ("[" * 5000, "nested more than 20 deep"),
+    ],
+    ids=["empty", "syntax", "repeat", "cycle", "deep"],
+)
+def test_broken_yaml_is_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_text(tmp_path, text)

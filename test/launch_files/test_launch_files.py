@@ -1,0 +1,72 @@
+"""Runs the installed launch files."""
+
+import pytest
+
+# Not `launch`, for which the folder of launch files would pass.
+pytest.importorskip("launch_ros", reason="launch_ros is not installed; source a full ROS 2")
+pytest.importorskip("launch_pytest", reason="launch_pytest is not installed")
+
+import launch_pytest
+from ament_index_python.packages import get_package_share_path
+from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
+from amr_scheduler.srv import SubmitDelivery
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from support.ros import Graph
+from support.sites import THREE_WARDS
+
+from amr_scheduler.ros.processes import own_domain
+
+
+@pytest.fixture
+def graph(tmp_path):
+    with own_domain():
+        made = Graph(tmp_path)
+        yield made
+        made.close()
+
+
+def including(graph, **files):
+    def include(name, arguments):
+        path = get_package_share_path("amr_scheduler") / "launch" / f"{name}.launch.py"
+        given = {"site": str(THREE_WARDS), "namespace": graph.namespace} | arguments
+        return GroupAction([IncludeLaunchDescription(str(path), launch_arguments=given.items())])
+
+    actions = [include(name, arguments) for name, arguments in files.items()]
+    return LaunchDescription([*actions, launch_pytest.actions.ReadyToTest()])
+
+
+@launch_pytest.fixture
+def scheduler(graph):
+    return including(graph, scheduler={})
+
+
+@launch_pytest.fixture
+def executor(graph):
+    return including(graph, executor={"robot": "amr2", "floor": "1"})
+
+
+@launch_pytest.fixture
+def simulation(graph, tmp_path):
+    requests = tmp_path / "requests.csv"
+    requests.write_text("id,destination,ready\na,ward_1,\nb,ward_2,07:35\n")
+    return including(graph, simulation={"speed": "100", "requests": str(requests)})
+
+
+@pytest.mark.launch(fixture=scheduler)
+def test_scheduler_takes_a_request(graph):
+    request = DeliveryRequest(destination="ward_1")
+    assert graph.call(SubmitDelivery, "submit_delivery", request=request).success
+
+
+@pytest.mark.launch(fixture=executor)
+def test_executor_without_nav2_reports_that_it_is_not_ready(graph):
+    statuses = graph.collect(RobotStatus, "robot_status")
+    status = graph.wait_until(lambda: statuses)[0]
+    assert (status.name, status.floor, status.state) == ("amr2", "1", RobotStatus.NOT_READY)
+
+
+@pytest.mark.launch(fixture=simulation)
+def test_simulated_hospital_delivers_its_feed(graph):
+    statuses = graph.collect(DeliveryStatus, "delivery_status")
+    graph.wait_until(lambda: {s.id for s in statuses if s.state == s.DELIVERED} == {"a", "b"})

@@ -1,0 +1,54 @@
+"""Our nodes as separate processes, and a plain rclpy client beside them."""
+
+import time
+from itertools import count
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from amr_scheduler.ros.bringup import NodeSpec
+from amr_scheduler.ros.processes import NodeProcess, stop
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_NAMESPACES = (f"/fleet_{number}" for number in count())
+
+
+class Graph:
+    def __init__(self, folder):
+        self.folder, self.namespace, self.processes = folder, next(_NAMESPACES), []
+        self.context = rclpy.Context()
+        rclpy.init(args=[], context=self.context)
+        self.node = rclpy.create_node("client", namespace=self.namespace, context=self.context)
+        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor.add_node(self.node)
+
+    def start(self, executable, name=None, **parameters):
+        spec = NodeSpec(executable, name or executable, parameters)
+        self.processes.append(NodeProcess(spec, self.folder, self.namespace))
+        return self.processes[-1]
+
+    def collect(self, kind, topic, qos=5000):
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, qos)
+        return messages
+
+    def wait_until(self, condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not (result := condition()):
+            assert time.monotonic() < deadline, [node.log.read_text() for node in self.processes]
+            self.executor.spin_once(0.05)
+        return result
+
+    def call(self, kind, service, **fields):
+        client = self.node.create_client(kind, service)
+        self.wait_until(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.wait_until(future.done)
+        return future.result()
+
+    def close(self):
+        stop(self.processes)
+        self.executor.shutdown()
+        self.node.destroy_node()
+        self.context.shutdown()
