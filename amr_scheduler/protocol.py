@@ -54,6 +54,8 @@ class Task:
     eta: float | None = None
     eta_sd: float = 0.0
     on_time: float = 1.0
+    metres: float = 0.0
+    """To be driven. The scheduler learns from it; it is not in the message."""
 
     @property
     def action(self) -> tuple[object, ...]:
@@ -80,6 +82,7 @@ class TaskSequence:
     load_until: float | None = None
     elevator_grant: str = ""
     status_stamp: float | None = None
+    taken_off: tuple[str, ...] = ()
 
     @property
     def tasks(self) -> list[Task]:

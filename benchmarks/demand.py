@@ -57,7 +57,22 @@ def rounds(random: Random, places: Sequence[str]) -> Iterator[Order]:
         yield from single_orders(random, places, priority, rest, 8 * 60 + 31, 19 * 60 + 30)
 
 
-PATTERNS = {"rounds": rounds}
+def pressing(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Six hours of single orders at an even rate, most of them urgent or STAT."""
+    for priority, count in (("routine", 80), ("urgent", 150), ("stat", 70)):
+        yield from single_orders(random, places, priority, count, 7 * 60 + 30, 13 * 60 + 30)
+
+
+def appointments(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Eight hours of doses for fixed times: ready up to an hour ahead, with 15-minute windows."""
+    for place in random.choices(places, k=270):
+        due = 15 * random.randrange(34, 64)
+        ready = max(7 * 60 + 30, due - random.uniform(25, 60))
+        yield Order(ready, place, random.uniform(1, 10), earliest=due - 15, latest=due)
+    yield from single_orders(random, places, "stat", 30, 7 * 60 + 30, 15 * 60 + 30)
+
+
+PATTERNS = {"rounds": rounds, "pressing": pressing, "appointments": appointments}
 
 
 def rows(pattern: str, seed: int) -> list[list[str]]:

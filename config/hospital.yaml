@@ -166,8 +166,6 @@ robots:
   amr2: {capacity: 50}
   amr3: {capacity: 50}
   amr4: {capacity: 50}
-  amr5: {capacity: 50}
-  amr6: {capacity: 50}
 
 priorities:
   routine: {turnaround: 3600}

@@ -7,6 +7,9 @@ float64 cost                 # Of what remains.
 string algorithm
 uint64 iterations
 float64 solve_time           # Seconds of wall time.
+diagnostic_msgs/DiagnosticStatus[] diagnostics  # As on /diagnostics, the learned times included.
+float64 clock_origin         # The POSIX time of the clock's zero; 0 unless it is simulated.
+string timezone              # The site's. Empty: the scheduler's computer's.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
 diagnostic_msgs/KeyValue[] extra

@@ -7,6 +7,7 @@ Trip[] trips
 builtin_interfaces/Time load_until    # The lease: no load may start later.
 string elevator_grant                 # The elevator that it is this robot's turn to call.
 builtin_interfaces/Time status_stamp  # Of the newest status that it takes into account.
+string[] taken_off                    # Items that an operator says are no longer on board.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
 diagnostic_msgs/KeyValue[] extra

@@ -69,7 +69,7 @@ def command(
     file = load_requests(requests_file or config("requests.csv"), site)
     requests = [r for r in file.requests if (r.ready or file.start) <= file.start + 60 * minutes]
     nodes = simulated_hospital(
-        site_file, speed=speed, robots=robots or 0, seed=seed, start=iso(file.start, site)
+        site_file, speed=speed, robots=robots or 0, seed=seed, start=iso(file.start, site.timezone)
     )
     fleet = f"{len(nodes) - 2} robots"
     click.echo(f"{site.name}: {len(requests)} requests, {fleet}, at {speed:g} times real time")

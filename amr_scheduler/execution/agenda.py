@@ -38,6 +38,10 @@ class Agenda:
     def outcomes(self) -> tuple[TaskOutcome, ...]:
         return tuple(begun.outcome for begun in self._begun.values() if begun.outcome)
 
+    def resume(self, sequence: TaskSequence | None, outcomes: tuple[TaskOutcome, ...]) -> None:
+        self.followed = self.newest = sequence
+        self._begun = {outcome.task: _Begun(outcome) for outcome in outcomes}
+
     def receive(self, sequence: TaskSequence) -> None:
         newest = self.newest
         if newest is None or (sequence.revision, sequence.stamp) >= (newest.revision, newest.stamp):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
+from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
 from amr_scheduler.execution.ports import Elevators, Navigation
 from amr_scheduler.execution.procedures import Procedure, Procedures, Settings, TaskError
 from amr_scheduler.execution.sessions import Sessions
@@ -19,6 +21,7 @@ from amr_scheduler.protocol import (
     TaskOutcome,
     TaskSequence,
 )
+from amr_scheduler.storage import JournalError
 
 HANDLING_DISTANCE = 3.0
 """Metres from a place beyond which nothing is loaded or handed over."""
@@ -40,7 +43,10 @@ class Executor:
         elevators: Elevators,
         settings: Settings,
         session: str,
+        journal: ExecutorJournal | None = None,
+        handling_time: Callable[[Task], float] = lambda task: task.duration,
     ) -> None:
+        """``floor`` is where it starts, unless its journal knows better."""
         self.name = name
         self.wake = -math.inf
         self._navigation, self._settings = navigation, settings
@@ -52,6 +58,15 @@ class Executor:
         self._rest_until = -math.inf
         self._waits_for = ""
         self._told = RobotStatus(name, stamp=-math.inf)
+        self._handling_time = handling_time
+        self._journal, self._journal_fault = journal, ""
+        self._saved: object = None
+        if journal and (checkpoint := journal.read()):
+            self._restore(checkpoint)
+
+    @property
+    def uses_elevator(self) -> bool:
+        return self._procedures.phase != ElevatorPhase.NONE or bool(self._sessions.requests)
 
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
@@ -63,20 +78,62 @@ class Executor:
         while wake is None:
             self._catch_up()
             wake = self._resume(self._running, now) if self._running else self._begin_next(now)
-        wake = min(wake, self._sessions.step(now))
+        # The journal comes first: no elevator may move a robot without its knowing.
+        if self._save():
+            wake = min(wake, self._sessions.step(now))
         status = self._report(now)
         self.wake = min(wake, (self._told.stamp or 0.0) + self._settings.status_period)
         return status
 
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        self._procedures.floor, self._procedures.cabin = checkpoint.floor, checkpoint.cabin
+        self._on_board = dict.fromkeys(checkpoint.on_board)
+        self._agenda.resume(checkpoint.sequence, checkpoint.outcomes)
+        self._sessions.resume(checkpoint.sessions)
+        if checkpoint.task:
+            self._begin(checkpoint.task, checkpoint.started)
+            # A ride that had not been boarded starts again, in the queue.
+            if checkpoint.task.elevator and not checkpoint.cabin:
+                self._sessions.release(checkpoint.task.elevator)
+
+    def _save(self) -> bool:
+        if self._journal is None:
+            return True
+        running = self._running
+        checkpoint = Checkpoint(
+            floor=self._procedures.floor,
+            on_board=tuple(self._on_board),
+            sequence=self._agenda.followed,
+            outcomes=self._agenda.outcomes,
+            task=running.task if running else None,
+            started=running.started if running else 0.0,
+            cabin=self._procedures.cabin,
+            sessions=self._sessions.requests,
+        )
+        try:
+            if checkpoint.facts != self._saved:
+                self._journal.write(checkpoint)
+        except JournalError as error:
+            self._journal_fault = str(error)
+            return False
+        self._saved, self._journal_fault = checkpoint.facts, ""
+        return True
+
+    def _begin(self, task: Task, now: float) -> None:
+        self._agenda.begin(task)
+        self._running = _Running(task, now, self._carry_out(task, now))
+
     def _catch_up(self) -> None:
         running = self._running
-        is_inside = self._procedures.phase == ElevatorPhase.INSIDE
+        is_inside = self._procedures.cabin is not None
         self._agenda.catch_up(
             running.task.id if running and (running.task.requests or is_inside) else ""
         )
         if running and not self._agenda.is_begun(running.task):
             running.procedure.close()
             self._running = None
+        for name in self._agenda.newest.taken_off if self._agenda.newest else ():
+            self._on_board.pop(name, None)
 
     def _resume(self, running: _Running, now: float) -> float | None:
         """Return when to go on, or None if the task has ended."""
@@ -98,7 +155,7 @@ class Executor:
     def _begin_next(self, now: float) -> float | None:
         """Return when to look again, or None if a task has been begun or skipped."""
         task, self._waits_for = self._agenda.next_task(), ""
-        if task is None or self._navigation.why_not_ready():
+        if task is None or self._journal_fault or self._navigation.why_not_ready():
             return math.inf
         if now < self._rest_until:
             return self._rest_until
@@ -115,8 +172,7 @@ class Executor:
         if task.kind == TaskKind.LOAD and not self._has_lease(self._agenda.followed, now):
             self._waits_for = "waiting for the scheduler to renew the lease"
             return math.inf
-        self._agenda.begin(task)
-        self._running = _Running(task, now, self._carry_out(task))
+        self._begin(task, now)
         return None
 
     def _why_impossible(self, task: Task, now: float) -> str | None:
@@ -136,14 +192,14 @@ class Executor:
             return f"the robot is not at {task.place}"
         return None
 
-    def _carry_out(self, task: Task) -> Procedure[None]:
+    def _carry_out(self, task: Task, started: float) -> Procedure[None]:
         procedures = self._procedures
         if task.kind == TaskKind.NAVIGATE:
             yield from procedures.drive(task.pose, task.duration)
         elif task.kind == TaskKind.ELEVATOR:
             yield from procedures.ride(task, lambda: self._is_turn(task.elevator))
         else:
-            yield from procedures.pause(task.duration)
+            yield from procedures.pause(started + self._handling_time(task) - procedures.now)
             for name in task.requests:
                 if task.kind == TaskKind.LOAD:
                     self._on_board[name] = None
@@ -169,6 +225,7 @@ class Executor:
             stamp=told.stamp,
             floor=procedures.floor,
             pose=told.pose,
+            battery=told.battery,
             state=state,
             revision=self._agenda.followed.revision if self._agenda.followed else 0,
             task=self._running.task.id if self._running else "",
@@ -182,16 +239,19 @@ class Executor:
             return None
         stamp = max(now, last + STAMP_STEP)
         self._agenda.note_status(stamp)
-        self._told = replace(status, stamp=stamp, pose=self._navigation.pose or Pose())
+        pose, battery = self._navigation.pose or Pose(), self._navigation.battery
+        self._told = replace(status, stamp=stamp, pose=pose, battery=battery)
         return self._told
 
     def _state(self) -> tuple[RobotState, str]:
-        if self._procedures.fault:
-            return RobotState.FAULT, self._procedures.fault
+        if fault := self._journal_fault or self._procedures.fault:
+            return RobotState.FAULT, fault
         if reason := self._navigation.why_not_ready():
             return RobotState.NOT_READY, reason
         if self._running and self._procedures.is_rejected:
             return RobotState.NOT_READY, "Nav2 rejects goals; it is not active"
+        if self._running and self._running.task.kind == TaskKind.CHARGE:
+            return RobotState.CHARGING, ""
         return (
             RobotState.WORKING if self._running or self._on_board else RobotState.IDLE,
             self._waits_for,

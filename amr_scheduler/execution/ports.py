@@ -36,6 +36,10 @@ class Navigation(Protocol):
     def localisation(self) -> Localisation | None:
         """The newest pose from the localiser itself."""
 
+    @property
+    def battery(self) -> float:
+        """From 0 to 1, or -1 if unknown."""
+
     def why_not_ready(self) -> str | None: ...
     def go_to(self, goal: Pose) -> Reply: ...
     def cancel(self) -> None: ...

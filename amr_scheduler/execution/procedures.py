@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from amr_scheduler.execution.ports import Navigation, Reply
@@ -41,6 +41,17 @@ class Settings:
     elevator_timeout: float = 300.0
 
 
+@dataclass(frozen=True)
+class Cabin:
+    """How far a ride has come since the robot began to board, so that it can be resumed."""
+
+    outside: Pose
+    """Where the robot waited."""
+    arrival: Pose | None = None
+    """Once it has boarded, where it stands on the new floor's map."""
+    is_localised: bool = False
+
+
 class Procedures:
     def __init__(
         self, navigation: Navigation, sessions: Sessions, floor: str, settings: Settings
@@ -48,6 +59,7 @@ class Procedures:
         self.now = 0.0
         self.floor = floor
         self.phase = ElevatorPhase.NONE
+        self.cabin: Cabin | None = None
         self.fault = ""
         """Why the robot is stuck in something that it must not give up."""
         self.is_rejected = False
@@ -79,55 +91,68 @@ class Procedures:
 
     def ride(self, task: Task, is_turn: Callable[[], bool]) -> Procedure[None]:
         """Call an elevator, ride it, and get out on the new floor's map."""
-        elevator, sessions = task.elevator, self._sessions
         try:
+            if self.cabin is None:
+                yield from self._call(task, is_turn)
+                self.cabin = Cabin(self._navigation.pose or task.pose)
+            self.phase = ElevatorPhase.INSIDE
+            yield from self._travel(task, self.cabin)
+            self.cabin = None
+        finally:
+            # Still inside only when the executor is shutting down.
+            if self.cabin is None:
+                self.phase = ElevatorPhase.NONE
+                self._sessions.release(task.elevator)
+
+    def _call(self, task: Task, is_turn: Callable[[], bool]) -> Procedure[None]:
+        elevator, sessions = task.elevator, self._sessions
+
+        def is_answered() -> bool:
+            return sessions.is_open_at(elevator, task.from_floor) or sessions.is_denied(elevator)
+
+        while True:
             self.phase = ElevatorPhase.QUEUING
             yield from self._until(lambda: is_turn() and sessions.is_free(elevator))
             self.phase = ElevatorPhase.CALLING
             sessions.hold(elevator, task.from_floor)
-            has_come = yield from self._until(
-                lambda: (
-                    sessions.is_open_at(elevator, task.from_floor) and sessions.is_free(elevator)
-                ),
-                self._settings.elevator_timeout,
-            )
-            if not has_come:
+            if not (yield from self._until(is_answered, self._settings.elevator_timeout)):
                 raise TaskError(f"elevator {elevator} did not come")
-            self.phase = ElevatorPhase.INSIDE
-            yield from self._board(task)
-            sessions.hold(elevator, task.floor)
-            yield from self._insist(lambda: self._arrive(task))
-            # The robot has not moved in the cabin, wherever the new map has its origin.
-            pose = (self._navigation.pose or task.from_cabin).moved(task.from_cabin, task.to_cabin)
-            self.floor = task.floor
-            yield from self._insist(lambda: self._change_map(task.floor, pose))
-            yield from self._insist(lambda: self.drive(task.pose))
-        except TaskError:
-            self.phase = ElevatorPhase.NONE
-            raise
-        else:
-            self.phase = ElevatorPhase.NONE
-        finally:
-            # Still inside only when the executor is shutting down.
-            if self.phase != ElevatorPhase.INSIDE:
-                self.phase = ElevatorPhase.NONE
-                sessions.release(elevator)
+            if sessions.is_free(elevator):
+                return
+            sessions.release(elevator)
 
-    def _board(self, task: Task) -> Procedure[None]:
-        outside = self._navigation.pose or task.pose
+    def _travel(self, task: Task, cabin: Cabin) -> Procedure[None]:
+        arrival = cabin.arrival
+        if arrival is None:
+            arrival = yield from self._board(task, cabin)
+            self.cabin = replace(cabin, arrival=arrival)
+        yield from self._insist(lambda: self._await_doors(task.elevator, task.floor))
+        self.floor = task.floor
+        if not cabin.is_localised:
+            yield from self._insist(lambda: self._change_map(task.floor, arrival))
+            self.cabin = replace(cabin, arrival=arrival, is_localised=True)
+        yield from self._insist(lambda: self.drive(task.pose))
+
+    def _board(self, task: Task, cabin: Cabin) -> Procedure[Pose]:
+        """Drive in, and return where the robot then stands on the new floor's map."""
+        yield from self._insist(lambda: self._await_doors(task.elevator, task.from_floor))
         try:
             yield from self.drive(task.from_cabin)
         except TaskError as error:
-            yield from self._insist(lambda: self.drive(outside))
+            yield from self._insist(lambda: self.drive(cabin.outside))
+            self.cabin = None
             raise TaskError(f"could not board elevator {task.elevator}: {error}") from error
+        pose = self._navigation.pose
+        # The pose can trail the goal's result.
+        if pose is None or pose.distance_to(task.from_cabin) > POSE_TOLERANCE:
+            pose = task.from_cabin
+        return pose.moved(task.from_cabin, task.to_cabin)
 
-    def _arrive(self, task: Task) -> Procedure[None]:
-        has_arrived = yield from self._until(
-            lambda: self._sessions.is_open_at(task.elevator, task.floor),
-            self._settings.elevator_timeout,
-        )
-        if not has_arrived:
-            raise TaskError(f"elevator {task.elevator} has not reached floor {task.floor}")
+    def _await_doors(self, elevator: str, floor: str) -> Procedure[None]:
+        sessions, timeout = self._sessions, self._settings.elevator_timeout
+        sessions.hold(elevator, floor)
+        if not (yield from self._until(lambda: sessions.is_open_at(elevator, floor), timeout)):
+            raise TaskError(f"elevator {elevator} has not opened at floor {floor}")
 
     def _change_map(self, floor: str, pose: Pose) -> Procedure[None]:
         yield from self._require(

@@ -19,9 +19,20 @@ class Sessions:
         self._elevators, self._session, self._resend_period = elevators, session, resend_period
         self._pending: dict[str, _Pending] = {}
 
+    @property
+    def requests(self) -> tuple[ElevatorRequest, ...]:
+        return tuple(pending.request for pending in self._pending.values())
+
+    def resume(self, requests: tuple[ElevatorRequest, ...]) -> None:
+        self._pending = {request.elevator: _Pending(request) for request in requests}
+
     def is_free(self, elevator: str) -> bool:
         state = self._elevators.state(elevator)
         return state is not None and not state.outage and state.session in ("", self._session)
+
+    def is_denied(self, elevator: str) -> bool:
+        """Tell whether the elevator says that it is out of use, or serves another session."""
+        return self._elevators.state(elevator) is not None and not self.is_free(elevator)
 
     def is_open_at(self, elevator: str, floor: str) -> bool:
         """Tell whether the cabin stands at a floor with open doors, for this robot."""

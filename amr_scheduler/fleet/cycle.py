@@ -36,7 +36,7 @@ class Proposal:
     solution: Solution
 
 
-def propose(snapshot: Snapshot, budget: Budget, search: Search) -> Proposal:
+def propose(snapshot: Snapshot, budget: Budget, search: Search, *, warm: bool = True) -> Proposal:
     """Improve on the snapshot's plan. Robots cost nothing here: they are there already."""
     source = SiteProblem(
         snapshot.travel,
@@ -52,7 +52,9 @@ def propose(snapshot: Snapshot, budget: Budget, search: Search) -> Proposal:
         )
         for robot in snapshot.robots
     ]
-    solution = solve(source.problem, budget, search, start=start, min_gain=MIN_GAIN)
+    solution = solve(
+        source.problem, budget, search, start=start if warm else None, min_gain=MIN_GAIN
+    )
     assignment = {
         robot.name: [[source.request(n).request.id for n in trip] for trip in trips_of(route)]
         for robot, route in zip(snapshot.robots, solution.routes, strict=True)

@@ -65,6 +65,7 @@ class DeliveryStatus:
 @dataclass
 class Delivery:
     request: Request
+    received: float
     deadline: float
     robot: str = ""
     """The robot that is to serve it, or did."""
@@ -82,11 +83,16 @@ class Delivery:
     on_time: float = 0.0
     promised: float | None = None
     waits_for: str = ""
-    """Why no robot has it."""
+    """Why it makes no progress."""
 
     @property
     def id(self) -> str:
         return self.request.id
+
+    @property
+    def facts(self) -> tuple[object, ...]:
+        """What must be in the journal before anyone is told. Estimates are made again."""
+        return self.robot, self.loaded, self.failed_loads, self.stranded, self.recall, self.ending
 
     def status(self) -> DeliveryStatus:
         state, reason = self._state()
@@ -120,5 +126,5 @@ class Delivery:
         if not self.robot:
             return DeliveryState.QUEUED, self.waits_for
         is_late = self.eta is not None and self.on_time < LIKELY_LATE
-        reason = "likely to be late" if is_late else ""
+        reason = "likely to be late" if is_late else self.waits_for
         return DeliveryState.ON_BOARD if self.loaded else DeliveryState.PLANNED, reason

@@ -1,7 +1,7 @@
 """The scheduler's whole behaviour, without ROS. docs/architecture.md lists the rules that it keeps.
 
-Events go in through ``submit``, ``cancel``, ``report`` and ``adopt``. Whatever is then to be
-published comes out of ``update``.
+Events go in through the methods. Whatever is then to be published comes out of ``update``, and
+only once the journal has it.
 """
 
 from __future__ import annotations
@@ -9,20 +9,22 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from amr_scheduler.errors import did_you_mean
-from amr_scheduler.fleet import reconciling, reports
+from amr_scheduler.fleet import orders, reconciling, reports
+from amr_scheduler.fleet.alerts import Check, checks
+from amr_scheduler.fleet.conditions import Conditions
 from amr_scheduler.fleet.cycle import Proposal, Snapshot
 from amr_scheduler.fleet.delivery import Delivery, DeliveryState, DeliveryStatus, Ending
-from amr_scheduler.fleet.grants import Grants
-from amr_scheduler.fleet.itinerary import into_trips
-from amr_scheduler.fleet.robot_record import RobotRecord
-from amr_scheduler.fleet.sequencing import work_out_tasks
-from amr_scheduler.fleet.state import FleetState
+from amr_scheduler.fleet.fitness import review
+from amr_scheduler.fleet.journal import Contents, Journal
+from amr_scheduler.fleet.learning import Estimate, LearnedTimes
+from amr_scheduler.fleet.ledger import RECENT_SECONDS, Ledger, event_of
+from amr_scheduler.fleet.resuming import resume
+from amr_scheduler.fleet.sequencing import next_sequence
+from amr_scheduler.fleet.state import FleetSettings, FleetState
 from amr_scheduler.hospital.request import Request, why_unservable
-from amr_scheduler.hospital.site import Site
-from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.planning.problem import MAX_REQUESTS
-from amr_scheduler.protocol import RobotStatus, TaskKind, TaskSequence
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.protocol import RobotStatus, TaskSequence
+from amr_scheduler.storage import JournalError
 
 
 class Receipt(NamedTuple):
@@ -30,7 +32,7 @@ class Receipt(NamedTuple):
 
     status: DeliveryStatus
     is_recorded: bool = True
-    """False if the request has no id of its own, so that no status can be kept for it."""
+    """False if it is refused without a trace: its id is not its own, or the journal fails."""
 
 
 class Update(NamedTuple):
@@ -39,66 +41,75 @@ class Update(NamedTuple):
 
 
 class Fleet:
-    def __init__(self, site: Site, robot_timeout: float, service_level: float = 0.0) -> None:
-        self._state = FleetState(Travel(site), robot_timeout, service_level)
-        self._grants = Grants()
+    def __init__(
+        self,
+        site: Site,
+        settings: FleetSettings,
+        now: float,
+        journal: Journal | None = None,
+        learned: LearnedTimes | None = None,
+    ) -> None:
+        """Resume from the journal. ``learned`` is used if that has no learned times."""
+        contents = journal.read(now - RECENT_SECONDS) if journal else Contents()
+        learned = (contents.learned or learned or LearnedTimes()) if settings.learn_times else None
+        self._state = FleetState(Conditions(site, learned), Ledger(journal), settings)
+        self._journal = journal
+        self.journal_fault: str | None = None
+        self._unsent: set[str] = set()
+        self._saved: dict[str, object] = {}
+        self._saved_observations = learned.count if learned else 0
+        self.start_listening(now)
+        resume(self._state, contents, now)
 
     @property
     def needs_plan(self) -> bool:
         return self._state.needs_plan
 
     @property
+    def needs_insertion(self) -> bool:
+        return self._state.needs_insertion
+
+    @property
+    def open_count(self) -> int:
+        return len(self._state.ledger.open)
+
+    @property
     def cost(self) -> float:
         return sum(robot.cost for robot in self._state.robots.values())
 
-    def hindrances(self) -> dict[str, str | None]:
-        """Return, for each robot, why it gets no new work."""
-        return {name: robot.hindrance for name, robot in self._state.robots.items()}
+    @property
+    def learned(self) -> LearnedTimes | None:
+        return self._state.conditions.learned
 
-    def sequences(self) -> list[TaskSequence]:
-        return [robot.sequence for robot in self._state.robots.values() if robot.sequence]
+    def estimates(self) -> list[Estimate]:
+        return self.learned.estimates(self._state.site) if self.learned else []
 
-    def statuses(self, now: float) -> list[DeliveryStatus]:
-        return self._state.ledger.statuses(now)
+    def checks(self, now: float) -> list[Check]:
+        return list(checks(self._state, self.journal_fault, now))
+
+    def current(self, now: float) -> set[str]:
+        """Return the ids of the open requests, and of those that ended recently."""
+        return self._state.ledger.current(now)
+
+    def start_listening(self, now: float) -> None:
+        """Give every robot the whole timeout from now on before it is declared lost."""
+        self._state.listening_since = now
 
     def submit(self, request: Request, now: float) -> Receipt:
-        state, ledger = self._state, self._state.ledger
-        if not request.id:
-            return _refusal(request, "it has no id; give each request its own")
-        if known := ledger.find(request.id):
-            if not request.repeats(known.request):
-                return _refusal(request, f"id {request.id!r} belongs to another request")
-            ledger.touch(known, tell_again=True)
-            return Receipt(known.status())
-        reason = why_unservable(request, state.travel, now)
-        if not reason and len(ledger.open) >= MAX_REQUESTS:
-            reason = f"{MAX_REQUESTS:,} requests are open already, which is the limit"
-        delivery = Delivery(request, now if reason else request.deadline(state.travel.site, now))
-        ledger.add(delivery)
-        if reason:
-            ledger.end(delivery, Ending(DeliveryState.REJECTED, reason), now)
-        state.needs_plan |= not reason
-        return Receipt(delivery.status())
+        try:
+            return self._accept(request, now)
+        except JournalError as error:
+            self.journal_fault = str(error)
+            return _refusal(request, f"{error}; send the request again later")
 
     def cancel(self, name: str, now: float) -> str | None:
-        """Cancel a request, or return why that cannot be done."""
-        state = self._state
-        delivery = state.ledger.find(name)
-        if delivery is None:
-            return (
-                f"no request has the id {name!r:.300}{did_you_mean(name[:300], state.ledger.open)}"
-            )
-        if delivery.ending:
-            is_repeat = delivery.ending.state == DeliveryState.CANCELLED
-            return None if is_repeat else f"it is {delivery.ending.state.name} already"
-        delivery.recall = Ending(DeliveryState.CANCELLED, "cancelled on request")
-        delivery.forget_estimate()
-        state.ledger.touch(delivery)
-        state.outdated.update(name for name in (delivery.robot, delivery.offered_to) if name)
-        state.needs_plan = True
-        if not delivery.offered_to and not state.is_carried(delivery):
-            state.end(delivery, delivery.recall, now)
-        return None
+        return orders.cancel(self._state, name, now)
+
+    def settle(self, name: str, settlement: orders.Settlement, note: str, now: float) -> str | None:
+        return orders.settle(self._state, name, settlement, note, now)
+
+    def set_in_service(self, robot: str, in_service: bool, now: float) -> str | None:
+        return orders.set_in_service(self._state, robot, in_service, now)
 
     def report(self, status: RobotStatus, now: float) -> bool:
         """Take in a robot's status. False means that the site has no such robot."""
@@ -107,7 +118,11 @@ class Fleet:
             reports.take_status(self._state, robot, status, now)
         return robot is not None
 
+    def report_outage(self, elevator: str, outage: str) -> bool:
+        return self._state.conditions.report_outage(elevator, outage)
+
     def snapshot(self, now: float) -> Snapshot:
+        self._review(now)
         return reconciling.take_snapshot(self._state, now)
 
     def adopt(self, proposal: Proposal) -> None:
@@ -116,44 +131,104 @@ class Fleet:
     def update(self, now: float) -> Update:
         """Act on the events so far and on the passing of time, and return what has changed."""
         state = self._state
-        for robot in state.robots.values():
-            reports.check_contact(state, robot, now)
-            # A third of the lease is used up, and a fresh status allows a new one.
-            if robot.sequence and robot.heard + state.lease * 2 / 3 >= (
-                robot.sequence.load_until or 0
-            ):
-                state.outdated.add(robot.name)
-        changed: dict[str, TaskSequence] = {}
+        self._review(now)
         while state.outdated:
             robot = state.robots[min(state.outdated)]
             # Until it is fit for work, a robot is left to any sequence from before a restart.
-            if robot.sequence or robot.hindrance is None or robot.on_board:
-                changed[robot.name] = self._sequence(robot, now)
+            is_ours = robot.book.revision and (robot.has_reported or robot.lost)
+            if (
+                is_ours
+                or robot.hindrance is None
+                or robot.taken_off
+                or (robot.on_board and robot.has_reported)
+            ):
+                robot.sequence = next_sequence(state, robot, now)
+            self._unsent.add(robot.name)
             state.outdated.discard(robot.name)
-        silent = {name for name, robot in state.robots.items() if now - robot.heard > state.lease}
-        for name in (*self._grants.assign(silent), *changed):
-            robot = state.robots[name]
-            if sequence := changed.get(name, robot.sequence):
-                grant = self._grants.granted_to(name)
-                changed[name] = robot.sequence = replace(sequence, stamp=now, elevator_grant=grant)
-        return Update(list(changed.values()), state.ledger.news())
-
-    def _sequence(self, robot: RobotRecord, now: float) -> TaskSequence:
-        state, book = self._state, robot.book
-        load_until = robot.heard + state.lease
-        book.issue(work_out_tasks(state, robot, now), now)
-        book.lease(robot.heard, load_until)
-        state.settle_offers(robot, now)
-        rides = [t for t in book.listed[:1] if t.kind == TaskKind.ELEVATOR and not robot.lost]
-        self._grants.want(robot.name, *((rides[0].elevator, rides[0].id) if rides else ("", "")))
-        trips = into_trips(book.listed, self._weight)
-        return TaskSequence(
-            robot.name, now, book.revision, trips, load_until, "", robot.status.stamp
+        silent = {name for name, robot in state.robots.items() if state.is_silent(robot, now)}
+        self._unsent.update(state.grants.assign(silent))
+        if not self._save():
+            return Update([], [])
+        sequences = (state.robots[name].sequence for name in sorted(self._unsent))
+        self._unsent = set()
+        return Update(
+            [
+                replace(s, stamp=now, elevator_grant=state.grants.granted_to(s.robot))
+                for s in sequences
+                if s
+            ],
+            state.ledger.news(),
         )
 
-    def _weight(self, name: str) -> float:
-        delivery = self._state.ledger.find(name)
-        return delivery.request.weight if delivery else 0.0
+    def _accept(self, request: Request, now: float) -> Receipt:
+        state, ledger = self._state, self._state.ledger
+        if not request.id:
+            return _refusal(request, "it has no id; give each request its own")
+        if known := ledger.find(request.id):
+            if not request.repeats(known.request):
+                return _refusal(request, f"id {request.id!r} belongs to another request")
+            ledger.touch(known, tell_again=True)
+            return Receipt(known.status())
+        reason = why_unservable(request, state.conditions.intact, now)
+        if not reason and len(ledger.open) >= (limit := state.settings.max_open_requests):
+            reason = f"{limit:,} requests are open already, which is the limit (max_open_requests)"
+        if reason:
+            delivery = Delivery(
+                request, now, now, ending=Ending(DeliveryState.REJECTED, reason), ended=now
+            )
+        else:
+            delivery = Delivery(request, now, request.deadline(state.site, now))
+        if self._journal:
+            self._journal.write(Contents([delivery], [event_of(delivery, now)]))
+            self.journal_fault = None
+        ledger.add(delivery)
+        state.needs_plan |= not reason
+        state.needs_insertion |= not reason and request.priority == Priority.STAT
+        return Receipt(delivery.status())
+
+    def _review(self, now: float) -> None:
+        state = self._state
+        has_changed = state.conditions.refresh(now)
+        state.needs_plan |= has_changed
+        for robot in state.robots.values():
+            if has_changed or (
+                not robot.lost and robot.book.revision and state.is_silent(robot, now)
+            ):
+                review(state, robot, now)
+            # A third of the lease is used up, and a fresh status allows a new one.
+            until = (robot.sequence.load_until or 0.0) if robot.sequence else None
+            if (
+                has_changed
+                or (until is not None and robot.heard + state.settings.lease * 2 / 3 >= until)
+                or (robot.sequence is None and robot.has_reported and robot.book.revision)
+            ):
+                state.outdated.add(robot.name)
+
+    def _save(self) -> bool:
+        """Write what has changed, and tell whether it may now be published."""
+        if self._journal is None:
+            return True
+        state, conditions = self._state, self._state.conditions
+        robots = {
+            name: state.robots[name].saved(bool(state.grants.granted_to(name)))
+            for name in self._unsent
+        }
+        facts = {name: robot.facts for name, robot in robots.items()}
+        changes = Contents(
+            *state.ledger.unsaved(),
+            {name: robot for name, robot in robots.items() if facts[name] != self._saved.get(name)},
+            conditions.learned if conditions.applied > self._saved_observations else None,
+        )
+        if changes.deliveries or changes.events or changes.robots or changes.learned:
+            try:
+                self._journal.write(changes)
+            except JournalError as error:
+                self.journal_fault = str(error)
+                return False
+            self.journal_fault = None
+        self._saved |= facts
+        self._saved_observations = max(self._saved_observations, conditions.applied)
+        return True
 
 
 def _refusal(request: Request, reason: str) -> Receipt:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Container
 
+from amr_scheduler.protocol import Task
+
 
 class Grants:
     """First come, first served, and one robot at a time."""
@@ -18,8 +20,9 @@ class Grants:
         elevator, _ = self._waiting.get(robot, ("", ""))
         return elevator if self._holders.get(elevator) == robot else ""
 
-    def want(self, robot: str, elevator: str, task: str) -> None:
-        """Say which elevator a robot needs now, and for which task; '' if none."""
+    def want(self, robot: str, first: Task | None) -> None:
+        """Say what a robot's first task is. Only a ride puts it in a queue."""
+        elevator, task = (first.elevator, first.id) if first else ("", "")
         if self._waiting.get(robot) == (elevator, task):
             return
         self._holders.pop(self.granted_to(robot), None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from typing import Any
 
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.site import Site, Waypoint
@@ -21,10 +21,12 @@ def tasks_of(source: SiteProblem, table: Timetable) -> list[Task]:
             items = (source.request(stop.request) for stop in stops)
             tasks += _moves(source, load.leg)
             tasks.append(
-                replace(
-                    _task(
-                        source, TaskKind.LOAD, source.travel.depot, load.start, source.problem.load
-                    ),
+                _task(
+                    source,
+                    TaskKind.LOAD,
+                    source.travel.depot,
+                    load.start,
+                    source.problem.load,
                     requests=tuple(item.request.id for item in items if not item.on_board),
                     not_before=_if_ahead(source, load.not_before),
                 )
@@ -34,8 +36,8 @@ def tasks_of(source: SiteProblem, table: Timetable) -> list[Task]:
     return [*tasks, *_moves(source, table.home)]
 
 
-def task_at(site: Site, kind: TaskKind, waypoint: Waypoint) -> Task:
-    return Task(kind, waypoint.name, waypoint.floor, site.goal(waypoint))
+def task_at(site: Site, kind: TaskKind, waypoint: Waypoint, **more: Any) -> Task:
+    return Task(kind, waypoint.name, waypoint.floor, site.goal(waypoint), **more)
 
 
 def into_trips(tasks: Sequence[Task], weight_of: Callable[[str], float]) -> tuple[Trip, ...]:
@@ -56,14 +58,11 @@ def into_trips(tasks: Sequence[Task], weight_of: Callable[[str], float]) -> tupl
     return tuple(reversed(trips))
 
 
-def _task(source: SiteProblem, kind: TaskKind, at: Waypoint, eta: Normal, duration: Normal) -> Task:
-    return replace(
-        task_at(source.travel.site, kind, at),
-        eta=source.start + eta.mean,
-        eta_sd=eta.sd,
-        duration=duration.mean,
-        duration_sd=duration.sd,
-    )
+def _task(
+    source: SiteProblem, kind: TaskKind, at: Waypoint, eta: Normal, duration: Normal, **more: Any
+) -> Task:
+    times = {"eta": source.start + eta.mean, "eta_sd": eta.sd, "duration": duration.mean}
+    return task_at(source.travel.site, kind, at, **times, duration_sd=duration.sd, **more)
 
 
 def _if_ahead(source: SiteProblem, seconds: float) -> float | None:
@@ -73,8 +72,12 @@ def _if_ahead(source: SiteProblem, seconds: float) -> float | None:
 def _hand_over(source: SiteProblem, stop: Stop) -> Task:
     item, request = source.request(stop.request), source.problem.request(stop.request)
     kind = TaskKind.UNLOAD if item.returning else TaskKind.DELIVER
-    return replace(
-        _task(source, kind, source.waypoints[request.place], stop.leg.arrival, request.service),
+    return _task(
+        source,
+        kind,
+        source.waypoints[request.place],
+        stop.leg.arrival,
+        request.service,
         requests=(item.request.id,),
         not_before=_if_ahead(source, request.earliest),
         on_time=stop.on_time,
@@ -94,14 +97,35 @@ def _moves(source: SiteProblem, leg: Leg) -> Iterator[Task]:
             share * (leg.seconds - waits), travel.variance(step.metres, float(step.levels))
         )
         eta = leg.arrival if step is steps[-1] else eta + duration
+        # The model's distances end in the cabin, and a drive's at the waiting pose.
+        doorways = sum(_doorway(travel.site, at) for at in (step.origin, step.target))
         if not step.levels:
-            yield _task(source, TaskKind.NAVIGATE, step.target, eta, duration)
+            yield _task(
+                source,
+                TaskKind.NAVIGATE,
+                step.target,
+                eta,
+                duration,
+                metres=max(0.0, step.metres - doorways),
+            )
             continue
         landings = travel.site.elevators[step.target.name].landings
-        yield replace(
-            _task(source, TaskKind.ELEVATOR, step.target, eta, duration),
+        yield _task(
+            source,
+            TaskKind.ELEVATOR,
+            step.target,
+            eta,
+            duration,
+            metres=doorways,
             elevator=step.target.name,
             from_floor=step.origin.floor,
             from_cabin=landings[step.origin.floor].cabin,
             to_cabin=landings[step.target.floor].cabin,
         )
+
+
+def _doorway(site: Site, at: Waypoint) -> float:
+    if at.name not in site.elevators:
+        return 0.0
+    landing = site.elevators[at.name].landings[at.floor]
+    return landing.cabin.distance_to(landing.waiting)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from amr_scheduler.fleet.cycle import Assignment, Snapshot
 from amr_scheduler.fleet.delivery import Delivery
-from amr_scheduler.fleet.sequencing import current_trips
+from amr_scheduler.fleet.share import share_of
 from amr_scheduler.fleet.state import FleetState
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
 
@@ -13,20 +13,18 @@ def take_snapshot(state: FleetState, now: float) -> Snapshot:
     starts: dict[str, RobotStart] = {}
     requests: dict[str, OpenRequest] = {}
     for name, robot in state.robots.items():
-        if robot.hindrance is None and (start := robot.start(state.travel, now)):
-            starts[name] = start
-            current_trips(state, robot, now)
-            requests |= {
-                delivery.id: state.open_request(delivery) for delivery in state.cargo(robot)
-            }
-    capacity = max((state.travel.site.robots[name].capacity for name in starts), default=-1.0)
+        if robot.hindrance is None and (share := share_of(state, robot, now)):
+            starts[name] = share.start
+            carried = (d for trip in share.trips for d in trip if state.is_carried(d))
+            requests |= {delivery.id: state.open_request(delivery) for delivery in carried}
+    room = {name: state.site.robots[name].capacity - start.held for name, start in starts.items()}
+    most = max(room.values(), default=None)
     for delivery in state.ledger.open.values():
         if _can_move(state, delivery):
-            delivery.waits_for = _obstacle(delivery, starts, capacity)
-            if delivery.waits_for:
-                state.ledger.touch(delivery)
-            else:
-                requests[delivery.id] = state.open_request(delivery, _tied_to(state, delivery))
+            tied_to = _tied_to(state, delivery)
+            state.hold_up(delivery, _obstacle(state, delivery, room, room.get(tied_to or "", most)))
+            if not delivery.waits_for:
+                requests[delivery.id] = state.open_request(delivery, tied_to)
     assignment = {
         name: [
             [item for item in trip if item in requests and requests[item].robot in (None, name)]
@@ -34,14 +32,10 @@ def take_snapshot(state: FleetState, now: float) -> Snapshot:
         ]
         for name in starts
     }
-    state.needs_plan = False
+    state.needs_plan = state.needs_insertion = False
+    level = state.settings.service_level
     return Snapshot(
-        state.travel,
-        now,
-        list(requests.values()),
-        list(starts.values()),
-        assignment,
-        state.service_level,
+        state.travel, now, list(requests.values()), list(starts.values()), assignment, level
     )
 
 
@@ -57,21 +51,26 @@ def adopt(state: FleetState, assignment: Assignment) -> None:
     for delivery in state.ledger.open.values():
         if _can_move(state, delivery) and (delivery.id in chosen or delivery.robot in assignment):
             state.assign(delivery, chosen.get(delivery.id, ""))
-    for robot, trips in assignment.items():
-        state.robots[robot].trips = trips
-        state.outdated.add(robot)
+    for name, trips in assignment.items():
+        if state.robots[name].trips != trips:
+            state.robots[name].trips = trips
+            state.outdated.add(name)
 
 
 def _can_move(state: FleetState, delivery: Delivery) -> bool:
     return not (delivery.stranded or delivery.recall or state.is_carried(delivery))
 
 
-def _obstacle(delivery: Delivery, starts: dict[str, RobotStart], capacity: float) -> str:
-    if delivery.offered_to and delivery.offered_to not in starts:
+def _obstacle(
+    state: FleetState, delivery: Delivery, available: dict[str, float], room: float | None
+) -> str:
+    if (target := state.target(delivery)) not in state.travel.reachable:
+        return state.conditions.why_cut_off(target.floor)
+    if delivery.offered_to and delivery.offered_to not in available:
         return f"waiting for {delivery.offered_to} to confirm that it has not loaded the item"
-    if not starts:
+    if room is None:
         return "no robot is available"
-    return "no available robot can carry its weight" if delivery.request.weight > capacity else ""
+    return "no available robot can carry its weight" if delivery.request.weight > room else ""
 
 
 def _tied_to(state: FleetState, delivery: Delivery) -> str | None:

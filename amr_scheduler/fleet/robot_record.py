@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.task_book import TaskBook
@@ -25,6 +25,28 @@ class Whereabouts(NamedTuple):
     metres_off: float = 0.0
 
 
+@dataclass(frozen=True)
+class SavedRobot:
+    """What the journal keeps of a robot."""
+
+    book: TaskBook
+    status: RobotStatus
+    trips: list[list[str]]
+    on_board: tuple[str, ...]
+    taken_off: tuple[str, ...]
+    lost: bool
+    out_of_service: bool
+    must_charge: bool
+    has_grant: bool
+
+    @property
+    def facts(self) -> tuple[object, ...]:
+        """Differs when a write is due; that is not for every new pose or estimate."""
+        entries = [(name, e.withdrawn, e.leased, e.void) for name, e in self.book.entries.items()]
+        rest = [value for name, value in vars(self).items() if name not in ("book", "status")]
+        return self.book.revision, entries, self.status.task, *rest
+
+
 class RobotRecord:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -34,6 +56,14 @@ class RobotRecord:
         self.lost = False
         self.hindrance: str | None = "has not reported"
         """Why it gets no new work."""
+        self.is_stuck = False
+        """The hindrance also keeps it from delivering what it carries."""
+        self.out_of_service = False
+        self.must_charge = False
+        self.abandoned = ""
+        """The id of a task under way that it is to give up."""
+        self.taken_off: set[str] = set()
+        """Items that an operator has settled, until the robot shows that it knows."""
         self.trips: list[list[str]] = []
         """The requests that the plan gives it."""
         self.on_board: dict[str, None] = {}
@@ -47,7 +77,12 @@ class RobotRecord:
     @property
     def task(self) -> Task | None:
         """The task under way."""
-        return self.book.task(self.status.task)
+        return None if self.status.task == self.abandoned else self.book.task(self.status.task)
+
+    @property
+    def has_reported(self) -> bool:
+        """Since the scheduler started."""
+        return self.heard > -math.inf
 
     @property
     def cargo(self) -> list[str]:
@@ -56,6 +91,26 @@ class RobotRecord:
         if task and task.kind == TaskKind.LOAD:
             return list(self.on_board | dict.fromkeys(task.requests))
         return [name for name in self.on_board if not (task and name in task.requests)]
+
+    def saved(self, has_grant: bool) -> SavedRobot:
+        return SavedRobot(
+            self.book,
+            self.status,
+            self.trips,
+            tuple(self.on_board),
+            tuple(sorted(self.taken_off)),
+            self.lost,
+            self.out_of_service,
+            self.must_charge,
+            has_grant,
+        )
+
+    def restore(self, saved: SavedRobot) -> None:
+        self.book, self.status, self.trips = saved.book, saved.status, saved.trips
+        self.on_board, self.taken_off = dict.fromkeys(saved.on_board), set(saved.taken_off)
+        self.out_of_service, self.must_charge = saved.out_of_service, saved.must_charge
+        if saved.lost:
+            self.lost, self.is_stuck, self.hindrance = True, True, "is lost"
 
     def is_outdated(self, status: RobotStatus, now: float) -> bool:
         """Tell whether a newer status has overtaken this one."""
@@ -67,8 +122,9 @@ class RobotRecord:
     def receive(self, status: RobotStatus, now: float) -> list[tuple[Task, TaskOutcome]]:
         """Take in a status, and return the outcomes in it that are news."""
         # A status that was long on its way is not fresh, and renews no lease.
+        is_first = not self.has_reported
         self.heard = min(now, max(self.heard, status.stamp or now))
-        if status.task != self.status.task:
+        if is_first or status.task != self.status.task:
             self._task_since = self.heard
         self.status = status
         finished = []
@@ -83,12 +139,14 @@ class RobotRecord:
     def whereabouts(self, travel: Travel) -> Whereabouts | None:
         """Return where it is, or will be after its task; None if that is cut off."""
         if task := self.task:
-            return Whereabouts(Waypoint(task.place, task.floor))
+            end = Waypoint(task.place, task.floor)
+            return Whereabouts(end) if end in travel.reachable else None
         floor, pose = self.status.floor, self.status.pose
         if self._arrival:
             # The robot's word that it arrived counts for more than an imprecise pose.
             waypoint, reported = self._arrival
-            if floor in ("", waypoint.floor) and pose.distance_to(reported) <= NEAR:
+            is_there = floor in ("", waypoint.floor) and pose.distance_to(reported) <= NEAR
+            if is_there and waypoint in travel.reachable:
                 return Whereabouts(waypoint)
         if not floor:
             return Whereabouts(travel.depot)
@@ -100,7 +158,7 @@ class RobotRecord:
         task = self.task
         if task is None:
             return None
-        if task.requests:
+        if task.kind not in (TaskKind.NAVIGATE, TaskKind.ELEVATOR):
             return replace(task, eta=max(now, task.not_before or now), eta_sd=0.0)
         left = self._remaining(task, now)
         return replace(task, eta=now + left.mean, eta_sd=left.sd)

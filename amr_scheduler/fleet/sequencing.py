@@ -1,77 +1,74 @@
-"""Works out a robot's tasks from its share of the plan and from what it last reported."""
+"""Works out a robot's task sequence from its share of the plan and from what it last reported."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from amr_scheduler.fleet.delivery import Delivery
-from amr_scheduler.fleet.itinerary import task_at, tasks_of
+from amr_scheduler.fleet.fitness import battery_of
+from amr_scheduler.fleet.itinerary import into_trips, task_at, tasks_of
 from amr_scheduler.fleet.robot_record import RobotRecord
+from amr_scheduler.fleet.share import Share, Trips, share_of
 from amr_scheduler.fleet.state import FleetState
-from amr_scheduler.planning.problem import WEIGHT_TOLERANCE, route_of
-from amr_scheduler.planning.site_problem import RobotStart, SiteProblem
+from amr_scheduler.planning.problem import route_of
+from amr_scheduler.planning.site_problem import SiteProblem
 from amr_scheduler.planning.timetable import timetable
-from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.protocol import Task, TaskKind, TaskSequence
 
-Trips = list[list[Delivery]]
-
-
-def current_trips(state: FleetState, robot: RobotRecord, now: float) -> Trips:
-    """Bring a robot's share of the plan in line with what has happened since it was made."""
-    cargo = state.cargo(robot)
-    carried = {delivery.id for delivery in cargo}
-    # A robot that is merely silent keeps its work: it cannot confirm giving any up.
-    keeps_work = robot.hindrance is None or (not robot.lost and now - robot.heard > state.lease)
-    trips: Trips = []
-    for names in robot.trips:
-        trips.append([])
-        for delivery in (state.ledger.open.get(name) for name in names):
-            if delivery is None or delivery.robot != robot.name:
-                continue
-            if delivery.id in carried:
-                trips[-1].append(delivery)
-            elif delivery.loaded:
-                continue  # It is being handed over.
-            elif (keeps_work or delivery.stranded) and not delivery.recall:
-                trips[-1].append(delivery)
-            elif not delivery.stranded:
-                state.assign(delivery, "")
-    planned = {delivery.id for trip in trips for delivery in trip}
-    trips.insert(0, [delivery for delivery in cargo if delivery.id not in planned])
-    if not _fit(trips, cargo, state.travel.site.robots[robot.name].capacity):
-        trips = [cargo, *([d for d in trip if d.id not in carried] for trip in trips)]
-    trips = [trip for trip in trips if trip]
-    robot.trips = [[delivery.id for delivery in trip] for trip in trips]
-    return trips
+_SHORTEST_CHARGE = 60.0
 
 
-def work_out_tasks(state: FleetState, robot: RobotRecord, now: float) -> list[Task]:
-    """Return all that a robot has left to do, and update its deliveries' estimates."""
-    trips, start = current_trips(state, robot, now), robot.start(state.travel, now)
-    if start is None:
-        return []
-    tasks, robot.cost = _itinerary(state, start, trips, now)
+def next_sequence(state: FleetState, robot: RobotRecord, now: float) -> TaskSequence:
+    """Issue a robot's tasks, and update its deliveries' estimates. The grant is left open."""
+    book, share = robot.book, share_of(state, robot, now)
     under_way = robot.task_with_estimate(now)
+    tasks = _tasks(state, robot, share, under_way, now) if share else []
+    # A robot that has run out of work may be better placed for what others have yet to load.
+    state.needs_plan |= bool(book.order and not under_way and not tasks and state.ledger.open)
+    book.issue([under_way, *tasks] if under_way else tasks, now)
+    load_until = robot.heard + state.settings.lease if robot.has_reported else None
+    if load_until is not None:
+        book.lease(robot.heard, load_until)
+    state.settle_offers(robot, now)
+    state.grants.want(robot.name, None if robot.lost or not book.listed else book.listed[0])
+
+    def weight_of(name: str) -> float:
+        return state.ledger.open[name].request.weight if name in state.ledger.open else 0.0
+
+    return TaskSequence(
+        robot.name,
+        now,
+        book.revision,
+        into_trips(book.listed, weight_of),
+        load_until,
+        status_stamp=robot.status.stamp,
+        taken_off=tuple(sorted(robot.taken_off)),
+    )
+
+
+def _tasks(
+    state: FleetState, robot: RobotRecord, share: Share, under_way: Task | None, now: float
+) -> list[Task]:
+    tasks, robot.cost = _itinerary(state, share, now)
     _estimate(state, robot, tasks, under_way)
-    if (free := _until_reserved(state, robot, trips)) is not trips:
-        tasks, _ = _itinerary(state, start, free, now)
-    if under_way:
-        return [under_way, *tasks]
-    if start.free.mean and not (tasks and tasks[0].kind == TaskKind.NAVIGATE):
-        approach = task_at(state.travel.site, TaskKind.NAVIGATE, start.waypoint)
-        return [replace(approach, duration=start.free.mean, eta=now + start.free.mean), *tasks]
+    if (free := _until_reserved(state, robot, share.trips)) is not share.trips:
+        tasks, _ = _itinerary(state, share._replace(trips=free), now)
+    base, start = share.travel.depot, share.start
+    if robot.must_charge and base == state.charger(robot):
+        if not (under_way and under_way.kind == TaskKind.CHARGE):
+            tasks.append(_charge(state, robot, tasks[-1].eta if tasks else now + start.free.mean))
+    elif base != state.travel.depot:
+        # Cut off: it waits where it makes its last delivery.
+        while tasks and not tasks[-1].requests:
+            tasks.pop()
+    if not under_way and start.free.mean and not (tasks and tasks[0].kind == TaskKind.NAVIGATE):
+        times = {"duration": start.free.mean, "eta": now + start.free.mean}
+        tasks.insert(0, task_at(state.site, TaskKind.NAVIGATE, start.waypoint, **times))
     return tasks
 
 
-def _fit(trips: Trips, cargo: list[Delivery], capacity: float) -> bool:
-    weights = {delivery.id: delivery.request.weight for delivery in cargo}
-    for trip in trips:
-        new = [delivery.request.weight for delivery in trip if delivery.id not in weights]
-        if new and sum(new) + sum(weights.values()) > capacity + 2 * WEIGHT_TOLERANCE:
-            return False
-        for delivery in trip:
-            weights.pop(delivery.id, None)
-    return True
+def _charge(state: FleetState, robot: RobotRecord, eta: float | None) -> Task:
+    battery = battery_of(state, robot)
+    seconds = (battery.charged - robot.status.battery) * battery.charge_hours * 3600
+    at, duration = state.charger(robot), max(seconds, _SHORTEST_CHARGE)
+    return task_at(state.site, TaskKind.CHARGE, at, eta=eta, duration=duration)
 
 
 def _until_reserved(state: FleetState, robot: RobotRecord, trips: Trips) -> Trips:
@@ -80,7 +77,10 @@ def _until_reserved(state: FleetState, robot: RobotRecord, trips: Trips) -> Trip
     Leaving out that item alone would send its trip off without it, a moment before it is free.
     """
     for index, trip in enumerate(trips):
-        if any(d.offered_to not in ("", robot.name) and not state.is_carried(d) for d in trip):
+        reserved = (
+            d for d in trip if d.offered_to not in ("", robot.name) or d.id in robot.taken_off
+        )
+        if not all(map(state.is_carried, reserved)):
             return [
                 *trips[:index],
                 [d for rest in trips[index:] for d in rest if state.is_carried(d)],
@@ -88,12 +88,13 @@ def _until_reserved(state: FleetState, robot: RobotRecord, trips: Trips) -> Trip
     return trips
 
 
-def _itinerary(
-    state: FleetState, start: RobotStart, trips: Trips, now: float
-) -> tuple[list[Task], float]:
-    requests = [state.open_request(delivery) for trip in trips for delivery in trip]
-    source = SiteProblem(state.travel, now, requests, [start], service_level=state.service_level)
-    route = route_of([[source.numbers[delivery.id] for delivery in trip] for trip in trips])
+def _itinerary(state: FleetState, share: Share, now: float) -> tuple[list[Task], float]:
+    if not any(share.trips) and share.start.waypoint == share.travel.depot:
+        return [], 0.0
+    requests = [state.open_request(delivery) for trip in share.trips for delivery in trip]
+    level = state.settings.service_level
+    source = SiteProblem(share.travel, now, requests, [share.start], service_level=level)
+    route = route_of([[source.numbers[delivery.id] for delivery in trip] for trip in share.trips])
     table = timetable(source.problem, 0, route, postpone=True)
     return tasks_of(source, table), table.cost
 
@@ -105,7 +106,7 @@ def _estimate(
         delivery = state.ledger.open.get(task.requests[0]) if task and task.hands_over else None
         if task is None or delivery is None or delivery.robot != robot.name:
             continue
-        if delivery.stranded or task.kind == TaskKind.UNLOAD:
+        if robot.is_stuck or delivery.recall:
             delivery.forget_estimate()
         elif task is under_way:
             delivery.arrive(robot.arrived())

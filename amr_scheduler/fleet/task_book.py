@@ -7,7 +7,7 @@ without it. So the loads in the book name exactly the requests that no other rob
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from amr_scheduler.protocol import Task, TaskKind
 
@@ -30,16 +30,22 @@ class Entry:
     """A load that a lost robot cannot have begun."""
 
 
+@dataclass
 class TaskBook:
-    def __init__(self, robot: str) -> None:
-        self.robot = robot
-        self.revision = 0
-        self.confirmed = 0
-        """The revision that the robot last reported."""
-        self.offer_revision = 0
-        """The revision that last changed which requests the robot is to load."""
-        self.listed: list[Task] = []
-        self.entries: dict[str, Entry] = {}
+    robot: str
+    revision: int = 0
+    confirmed: int = 0
+    """The revision that the robot last reported."""
+    offer_revision: int = 0
+    """The revision that last changed which requests the robot is to load."""
+    order: tuple[str, ...] = ()
+    """The ids in the newest revision."""
+    entries: dict[str, Entry] = field(default_factory=dict)
+
+    @property
+    def listed(self) -> list[Task]:
+        """The tasks of the newest revision that have no outcome yet."""
+        return [self.entries[name].task for name in self.order if name in self.entries]
 
     def task(self, name: str) -> Task | None:
         return self.entries[name].task if name in self.entries else None
@@ -69,19 +75,18 @@ class TaskBook:
         """List these tasks, under the ids that they had, in a new revision if they differ."""
         # Above the robot's too, which may follow a revision from before a restart.
         revision = max(self.revision, self.confirmed) + 1
-        named = self._name(tasks, revision, now)
-        if self.revision >= max(self.confirmed, 1) and _orders(named, now) == _orders(
-            self.listed, now
-        ):
+        listed, named = self.listed, self._name(tasks, revision, now)
+        is_same = len(listed) == len(self.order) and _orders(named, now) == _orders(listed, now)
+        if is_same and self.revision >= max(self.confirmed, 1):
             revision = self.revision
-        if _loaded_by(named) != _loaded_by(self.listed):
+        if _loaded_by(named) != _loaded_by(listed):
             self.offer_revision = revision
         for entry in self.entries.values():
             entry.withdrawn = entry.withdrawn or revision
         for task in named:
             leased = task.id in self.entries and self.entries[task.id].leased
             self.entries[task.id] = Entry(task, leased=leased)
-        self.revision, self.listed = revision, named
+        self.revision, self.order = revision, tuple(task.id for task in named)
 
     def lease(self, heard: float, load_until: float) -> None:
         """Note which loads a robot that was last heard at ``heard`` could begin in time."""
@@ -98,7 +103,7 @@ class TaskBook:
         # A load or a hand-over keeps its id wherever it moves, so that it cannot run twice. A drive
         # keeps it only while all before it is unchanged: the robot skips ids that it has done.
         handling = {e.task.action: e.task for e in self.entries.values() if e.task.requests}
-        remaining = [task for task in self.listed if task.id in self.entries]
+        remaining = self.listed
         ids = [task.id for task in remaining]
         if tasks and tasks[0].id in ids:
             remaining = remaining[ids.index(tasks[0].id) :]

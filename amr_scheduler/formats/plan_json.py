@@ -68,4 +68,4 @@ def _task(task: Task, site: Site) -> dict[str, Any]:
 
 
 def _time(moment: float | None, site: Site) -> str | None:
-    return None if moment is None else iso(moment, site)
+    return None if moment is None else iso(moment, site.timezone)

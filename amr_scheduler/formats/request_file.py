@@ -40,7 +40,9 @@ def load_requests(path: str | Path, site: Site, start: str | None = None) -> Req
     """
     path = Path(path)
     rows = read_rows(path)
-    moments = (dated(str(row.cells.get(column, "")), site) for row in rows for column in _TIMES)
+    moments = (
+        dated(str(row.cells.get(column, "")), site.timezone) for row in rows for column in _TIMES
+    )
     first_day = min((moment.date() for moment in moments if moment), default=None)
     try:
         begins = parse_start(start, site, first_day)
@@ -68,7 +70,7 @@ def _request(row: Row, site: Site, day: date) -> Request:
     readers: dict[str, Callable[[str], Any]] = {
         **dict.fromkeys(("id", "origin", "destination"), str),
         **dict.fromkeys(("weight", "service"), _number),
-        **dict.fromkeys(_TIMES, lambda text: parse_moment(text, site, day)),
+        **dict.fromkeys(_TIMES, lambda text: parse_moment(text, site.timezone, day)),
         "priority": _priority,
     }
     values: dict[str, Any] = {"id": row.label.replace(" ", "-"), "destination": ""}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import tzinfo
 from itertools import pairwise
@@ -19,7 +20,7 @@ from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import DAY
-from amr_scheduler.hospital.site import Costs, Peak, Priority, PriorityRule, Robot, Site
+from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, PriorityRule, Robot, Site
 
 FORMAT = 1
 
@@ -88,16 +89,23 @@ def _site(data: dict[str, Any], path: Path) -> Site:
         peaks=_peaks(travel.get("peaks", []), pace, ride),
         load=read_normal(handling.get("load", {"mean": 60.0, "sd": 10.0})),
         service=read_normal(handling.get("service", {"mean": 90.0, "sd": 15.0})),
-        robots={
-            name: Robot(robot["capacity"], robot.get("namespace", name))
-            for name, robot in data["robots"].items()
-        },
+        robots={name: _robot(name, robot, layout.places) for name, robot in data["robots"].items()},
         priorities={
             priority: replace(rule, **data.get("priorities", {}).get(priority.name.lower(), {}))
             for priority, rule in _PRIORITIES.items()
         },
         costs=replace(_COSTS, **data.get("costs", {})),
     )
+
+
+def _robot(name: str, entry: dict[str, Any], places: Collection[str]) -> Robot:
+    key = f"robots.{name}"
+    battery = Battery(**entry["battery"]) if "battery" in entry else None
+    if battery and battery.charged <= battery.low:
+        raise InputError(f"{key}.battery: charged must be above low, which is {battery.low:g}")
+    if "charger" in entry:
+        require_known(f"{key}.charger", "place", entry["charger"], places)
+    return Robot(entry["capacity"], entry.get("namespace", name), battery, entry.get("charger"))
 
 
 def _timezone(name: str | None) -> tzinfo:

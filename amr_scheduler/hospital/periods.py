@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.site import Peak, Site
 
 DAY = 86_400.0
 
@@ -19,6 +19,15 @@ class Period(NamedTuple):
     end: float
     pace: float
     ride: float
+
+
+def peak_at(site: Site, moment: float) -> Peak | None:
+    local = site.local(moment)
+    seconds = local.hour * 3600 + local.minute * 60 + local.second
+    return next(
+        (p for p in site.peaks if (seconds - p.begin) % DAY < ((p.end - p.begin) % DAY or DAY)),
+        None,
+    )
 
 
 def periods_from(site: Site, start: float, horizon: float) -> tuple[Period, ...]:

@@ -10,7 +10,7 @@ from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
 
-MAX_DAYS_AHEAD = 366
+MAX_DAYS_AHEAD, MAX_DAYS_AGO = 366, 31
 MAX_NAME_LENGTH = 256
 
 
@@ -87,11 +87,15 @@ def _fault_in_item(request: Request, site: Site) -> str | None:
 def _fault_in_times(request: Request, site: Site, now: float) -> str | None:
     if request.service is not None and not 0 <= request.service <= DAY:
         return f"service must be between 0 and {DAY:g} seconds, not {request.service:g}"
-    for name, moment in (("ready", request.ready), ("earliest", request.earliest)):
-        if moment is not None and moment > now + MAX_DAYS_AHEAD * DAY:
-            return f"{name} is more than {MAX_DAYS_AHEAD} days ahead"
     earliest = -math.inf if request.earliest is None else request.earliest
     if request.latest is not None and request.latest < earliest:
         ends, begins = (f"{site.local(t):%Y-%m-%d %H:%M:%S}" for t in (request.latest, earliest))
         return f"the window ends (latest {ends}) before it begins (earliest {begins})"
+    for name in ("ready", "earliest", "latest"):
+        moment = getattr(request, name)
+        if moment is not None and not -MAX_DAYS_AGO * DAY <= moment - now <= MAX_DAYS_AHEAD * DAY:
+            return (
+                f"{name} is {site.local(moment):%Y-%m-%d %H:%M}, and it is now "
+                f"{site.local(now):%Y-%m-%d %H:%M}; is that time from another clock?"
+            )
     return None

@@ -58,9 +58,24 @@ class Peak:
 
 
 @dataclass(frozen=True)
+class Battery:
+    hours: float = 8.0
+    """Of work, from full to empty."""
+    charge_hours: float = 2.0
+    """From empty to full."""
+    low: float = 0.2
+    """No trip is begun that is expected to end below this charge."""
+    charged: float = 0.8
+    """The charge at which a robot goes back to work."""
+
+
+@dataclass(frozen=True)
 class Robot:
     capacity: float
     namespace: str
+    battery: Battery | None = None
+    charger: str | None = None
+    """The place where it charges, if that is not the depot."""
 
 
 @dataclass(frozen=True)
@@ -124,9 +139,7 @@ class Site:
         return abs(self.floors.index(floor) - self.floors.index(other))
 
     def moment(self, day: date, time_of_day: float) -> float:
-        """Return the POSIX time at which the site's wall clocks show ``time_of_day``."""
-        midnight = datetime.combine(day, time(), self.timezone)
-        return (midnight + timedelta(seconds=time_of_day)).timestamp()
+        return moment_on(day, time_of_day, self.timezone)
 
     def local(self, moment: float) -> datetime:
         return datetime.fromtimestamp(moment, self.timezone)
@@ -139,3 +152,8 @@ class Site:
         names = dict.fromkeys([*self.robots, *(f"amr{n + 1}" for n in range(count))])
         chosen = list(names)[:count]
         return replace(self, robots={name: replace(first, namespace=name) for name in chosen})
+
+
+def moment_on(day: date, time_of_day: float, zone: tzinfo) -> float:
+    """Return the POSIX time at which a zone's wall clocks show ``time_of_day``."""
+    return (datetime.combine(day, time(), zone) + timedelta(seconds=time_of_day)).timestamp()

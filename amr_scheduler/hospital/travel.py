@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise, product
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
+from itertools import compress, pairwise, product
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -22,6 +23,8 @@ Amount = TypeVar("Amount", float, NDArray[np.float64])
 
 # Of equally quick ways, this margin picks the one with the fewest steps.
 _STEP_SECONDS = 1e-6
+_SMALL_SITE = 300
+"""Up to this many waypoints, the legs between all of them are kept."""
 
 
 class Step(NamedTuple):
@@ -34,28 +37,56 @@ class Step(NamedTuple):
     wait: Normal
 
 
+class _Table(NamedTuple):
+    legs: Legs
+    first: NDArray[np.int16]
+    last: NDArray[np.int16]
+
+
 class Travel:
     """Finds the way that is quickest off-peak; it is the way at every hour.
 
-    Only ways between elevator landings are searched. All others are composed from those when they
-    are asked for, so a site with thousands of places needs no table of all pairs.
+    Only ways between elevator landings are searched. All others are composed from those, on a large
+    site only when they are asked for, so that it needs no table of all pairs.
     """
 
-    def __init__(self, site: Site) -> None:
+    def __init__(
+        self,
+        site: Site,
+        closed: Collection[str] = (),
+        floor_plans: Mapping[str, FloorPlan] | None = None,
+    ) -> None:
+        """``closed`` elevators are not ridden. ``floor_plans`` saves making them again."""
         self.site = site
-        self.floor_plans = {floor: FloorPlan(site, floor) for floor in site.floors}
-        self.depot = site.waypoint(site.depot)
-        self._positions = site.positions()
-        self._landings = [at for at in self._positions if at.name in site.elevators]
-        self._link_landings()
-        everywhere = list(self._positions)
-        out = self._choose([self.depot], everywhere)[0][0]
-        back = self._choose(everywhere, [self.depot])[0][:, 0]
-        self.reachable = {
-            at for at, ok in zip(everywhere, np.isfinite(out + back), strict=True) if ok
+        self.floor_plans: Mapping[str, FloorPlan] = floor_plans or {
+            floor: FloorPlan(site, floor) for floor in site.floors
         }
-        """The waypoints to which a robot can go from the depot, and come back."""
+        self._waypoints = list(site.positions())
+        self._landings = [
+            at for at in self._waypoints if at.name in site.elevators and at.name not in closed
+        ]
+        self._link_landings()
         self._ways: dict[tuple[Waypoint, Waypoint], tuple[Step, ...]] = {}
+        self._index = {at: i for i, at in enumerate(self._waypoints)}
+        self._table = (
+            self._compose(self._waypoints) if len(self._waypoints) <= _SMALL_SITE else None
+        )
+        self._base_at(site.waypoint(site.depot))
+
+    def based_at(self, waypoint: Waypoint) -> Travel:
+        """Return the same ways, for a robot that is to end up somewhere else than at the depot."""
+        if waypoint == self.depot:
+            return self
+        based = copy(self)
+        based._base_at(waypoint)
+        return based
+
+    def _base_at(self, waypoint: Waypoint) -> None:
+        out = self._choose([waypoint], self._waypoints)[0][0]
+        back = self._choose(self._waypoints, [waypoint])[0][:, 0]
+        self.depot = waypoint
+        self.reachable = set(compress(self._waypoints, np.isfinite(out + back)))
+        """The waypoints to which a robot can go from the depot, and come back."""
 
     def nearest(self, floor: str, pose: Pose) -> Waypoint | None:
         """Return the reachable waypoint that is closest to a pose, if the floor has one."""
@@ -66,25 +97,16 @@ class Travel:
     def way(self, origin: Waypoint, target: Waypoint) -> tuple[Step, ...]:
         """Return the steps from one reachable waypoint to another."""
         if (origin, target) not in self._ways:
-            _, first, last = (table[0, 0] for table in self._choose([origin], [target]))
+            table, (a, b) = self._look_up([origin, target])
+            first, last = table.first[a, b], table.last[a, b]
             via = self._between(first, last) if last >= 0 else []
             self._ways[origin, target] = tuple(self._steps([origin, *via, target]))
         return self._ways[origin, target]
 
     def legs(self, waypoints: Sequence[Waypoint]) -> Legs:
         """Return the legs between all of these reachable waypoints."""
-        _, first, last = self._choose(waypoints, waypoints)
-        legs = np.zeros((len(waypoints), len(waypoints), 4))
-        legs[..., 0] = self._metres(waypoints, waypoints)
-        to_landing = self._metres(waypoints, self._landings)
-        from_landing = self._metres(self._landings, waypoints)
-        for origin, row in enumerate(legs):
-            (targets,) = np.nonzero(last[origin] >= 0)
-            a, b = first[origin, targets], last[origin, targets]
-            row[targets] = self._landing_legs[a, b]
-            row[targets, 0] += to_landing[origin, a] + from_landing[b, targets]
-            row[:, 3] += self.variance(row[:, 0], row[:, 1])
-        return legs
+        table, rows = self._look_up(waypoints)
+        return table.legs[np.ix_(rows, rows)] if table is self._table else table.legs
 
     def variance(self, metres: Amount, levels: Amount) -> Amount:
         """Return the variance of a leg's driving and riding, its elevator waits aside."""
@@ -94,6 +116,29 @@ class Travel:
         return (
             step.metres * self.site.pace.mean + step.levels * self.site.ride.mean + step.wait.mean
         )
+
+    def _look_up(self, waypoints: Sequence[Waypoint]) -> tuple[_Table, list[int]]:
+        if self._table:
+            return self._table, [self._index[at] for at in waypoints]
+        return self._compose(waypoints), list(range(len(waypoints)))
+
+    def _compose(self, waypoints: Sequence[Waypoint]) -> _Table:
+        _, first, last = self._choose(waypoints, waypoints)
+        legs = np.zeros((len(waypoints), len(waypoints), 4))
+        legs[..., 0] = self._metres(waypoints, waypoints)
+        to_landing = self._metres(waypoints, self._landings)
+        from_landing = self._metres(self._landings, waypoints)
+        # In blocks of rows, which bounds the memory that the indices take.
+        for begin in range(0, len(waypoints), _SMALL_SITE):
+            block = slice(begin, begin + _SMALL_SITE)
+            origins, targets = np.nonzero(last[block] >= 0)
+            origins += begin
+            a, b = first[origins, targets], last[origins, targets]
+            legs[origins, targets] = self._landing_legs[a, b]
+            legs[origins, targets, 0] += to_landing[origins, a] + from_landing[b, targets]
+            with np.errstate(invalid="ignore"):  # Between waypoints that no way joins.
+                legs[block, :, 3] += self.variance(legs[block, :, 0], legs[block, :, 1])
+        return _Table(legs, first, last)
 
     def _link_landings(self) -> None:
         count = len(self._landings)

@@ -34,6 +34,8 @@ class RobotStart:
     name: str
     waypoint: Waypoint
     free: Normal = field(default_factory=lambda: Normal(0.0))
+    held: float = 0.0
+    """Kilograms on board that cannot be delivered for now."""
 
 
 class SiteProblem:
@@ -54,7 +56,9 @@ class SiteProblem:
         site = travel.site
         self.travel, self.start, self.requests, self.robots = travel, start, requests, robots
         self.numbers = {item.request.id: number for number, item in enumerate(requests, 1)}
-        destinations = (site.waypoint(item.request.destination) for item in requests)
+        destinations = [
+            site.waypoint(site.depot if i.returning else i.request.destination) for i in requests
+        ]
         self.waypoints = list(
             dict.fromkeys([travel.depot, *destinations, *(robot.waypoint for robot in robots)])
         )
@@ -67,7 +71,9 @@ class SiteProblem:
             periods=periods_from(site, start, horizon),
             requests=converted,
             robots=tuple(
-                ProblemRobot(site.robots[r.name].capacity, self._places[r.waypoint], r.free)
+                ProblemRobot(
+                    site.robots[r.name].capacity - r.held, self._places[r.waypoint], r.free
+                )
                 for r in robots
             ),
             load=site.load,
@@ -84,7 +90,7 @@ class SiteProblem:
         robot = None if item.robot is None else self._robots[item.robot]
         if item.returning:
             return ProblemRequest(
-                self._places[self.travel.depot],
+                self._places[site.waypoint(site.depot)],
                 request.weight,
                 service=site.load,
                 second_cost=second_cost,

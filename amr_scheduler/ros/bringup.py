@@ -51,7 +51,7 @@ def simulated_hospital(
     fleet = site.with_robots(robots).robots if robots else site.robots
     beat = heartbeat(speed)
     shared: dict[str, Value] = {"site": str(site_file), "robots": robots}
-    origin: dict[str, Value] = {"clock_origin": iso(parse_start(start, site), site)}
+    origin: dict[str, Value] = {"clock_origin": iso(parse_start(start, site), site.timezone)}
     timed = shared | {"use_sim_time": True}
     scheduler: dict[str, Value] = {
         "planning_period": 5.0 * min(beat, 12.0),

@@ -9,6 +9,7 @@ from rclpy.node import Node
 import amr_scheduler.msg as msg
 from amr_scheduler.errors import InputError
 from amr_scheduler.execution.executor import Executor
+from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.execution.procedures import Settings
 from amr_scheduler.formats.site_layout import require_known
 from amr_scheduler.hospital.maps import map_in
@@ -89,7 +90,11 @@ class ExecutorNode(Node):
         )
         # Stable across restarts, and of the form that Open-RMF uses: <fleet>/<robot>.
         session = f"{self.get_namespace().strip('/') or 'amr_scheduler'}/{robot}"
-        self._robot = Executor(robot, floor, self._navigation, elevators, settings, session)
+        path = given.journal()
+        self._journal = ExecutorJournal(path, robot) if path else None
+        self._robot = Executor(
+            robot, floor, self._navigation, elevators, settings, session, self._journal
+        )
         self._messages = Messages()
         self._logged: set[str] = set()
         self._statuses = self.create_publisher(msg.RobotStatus, names.ROBOT_STATUS, 10)
@@ -101,6 +106,8 @@ class ExecutorNode(Node):
     def destroy_node(self) -> None:
         # Nav2 would drive on with nobody to hear that it has arrived.
         self._navigation.cancel()
+        if self._journal:
+            self._journal.close()
         super().destroy_node()
 
     def _on_sequence(self, message: msg.TaskSequence) -> None:

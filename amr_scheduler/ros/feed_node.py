@@ -21,7 +21,7 @@ class FeedNode(Node):
         origin = given.clock_origin(site)
         path = given.required("requests", "The path of the request file.")
         file = load_requests(
-            path, site, iso(origin if given.is_simulated else seconds_now(self), site)
+            path, site, iso(origin if given.is_simulated else seconds_now(self), site.timezone)
         )
         for note in file.notes:
             self.get_logger().warning(note)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch import LaunchContext
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -31,17 +32,27 @@ def site_arguments() -> list[DeclareLaunchArgument]:
 def node_arguments(executable: str) -> list[DeclareLaunchArgument]:
     return [
         *site_arguments(),
+        argument("journal", "The journal's path. Without one, a restart forgets all work.", ""),
         argument("params_file", "Further parameters.", config(f"{executable}.yaml")),
-        argument("use_sim_time", "Take the time from /clock.", "false"),
+        argument("use_sim_time", "Take the time from /clock; by default false.", ""),
     ]
 
 
-def given(**types: type) -> dict[str, ParameterValue]:
-    """Pass arguments on as parameters. Without a type, floor 1 would become a number."""
-    return {
-        name: ParameterValue(LaunchConfiguration(name), value_type=kind)
-        for name, kind in types.items()
-    }
+def configured(executable: str, name: Any, **types: type) -> OpaqueFunction:
+    """Return a node with its parameter file, and with those arguments that are not empty.
+
+    Without a type, floor 1 would become a number.
+    """
+
+    def make(context: LaunchContext) -> list[Node]:
+        parameters = {
+            key: ParameterValue(LaunchConfiguration(key), value_type=kind)
+            for key, kind in types.items()
+            if context.launch_configurations[key]
+        }
+        return [node(executable, name, parameters, LaunchConfiguration("params_file"))]
+
+    return OpaqueFunction(function=make)
 
 
 def node(executable: str, name: Any, parameters: Mapping[str, Any], *files: Any) -> Node:

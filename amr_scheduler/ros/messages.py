@@ -95,6 +95,7 @@ class Messages:
             load_until=self._to_time(sequence.load_until),
             elevator_grant=sequence.elevator_grant,
             status_stamp=self._to_time(sequence.status_stamp),
+            taken_off=list(sequence.taken_off),
         )
 
     def from_sequence(self, message: msg.TaskSequence) -> TaskSequence:
@@ -109,6 +110,7 @@ class Messages:
             load_until=self._from_time(message.load_until),
             elevator_grant=message.elevator_grant,
             status_stamp=self._from_time(message.status_stamp),
+            taken_off=tuple(message.taken_off),
         )
 
     def to_robot_status(self, status: RobotStatus) -> msg.RobotStatus:

@@ -16,6 +16,7 @@ from rclpy.action import ActionClient
 from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.task import Future
+from sensor_msgs.msg import BatteryState
 
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.pose import Pose
@@ -39,6 +40,7 @@ class Nav2Client:
     ) -> None:
         self.pose: Pose | None = None
         self.localisation: Localisation | None = None
+        self.battery = -1.0
         self._node, self._map_of, self._on_event = node, map_of, on_event
         self._is_active = False
         self._reply: Reply | None = None
@@ -59,6 +61,9 @@ class Nav2Client:
         )
         node.create_subscription(
             PoseWithCovarianceStamped, name(names.AMCL_POSE), self._on_pose, names.LATCHED
+        )
+        node.create_subscription(
+            BatteryState, name(names.BATTERY_STATE), self._on_battery, names.FROM_ANY_PUBLISHER
         )
 
     def why_not_ready(self) -> str | None:
@@ -130,6 +135,11 @@ class Nav2Client:
 
     def _on_state(self, answer: GetState.Response) -> None:
         self._is_active = answer.current_state.id == State.PRIMARY_STATE_ACTIVE
+
+    def _on_battery(self, message: BatteryState) -> None:
+        # The message says 0 to 1, and NaN if unmeasured. Some drivers send percent all the same.
+        charge = message.percentage
+        self.battery = charge if 0 <= charge <= 1 else charge / 100 if 1 < charge <= 100 else -1.0
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
         self.pose = from_pose(message.pose.pose)

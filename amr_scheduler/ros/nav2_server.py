@@ -13,6 +13,7 @@ from nav2_msgs.action import NavigateToPose
 from nav2_msgs.srv import ClearEntireCostmap, LoadMap
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
 
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.maps import map_in
@@ -52,23 +53,26 @@ class Nav2Server:
         node.create_subscription(
             PoseWithCovarianceStamped, under(names.INITIAL_POSE), self._on_initial_pose, 10
         )
+        self._battery = node.create_publisher(BatteryState, under(names.BATTERY_STATE), 10)
         node.create_service(GetState, under(names.NAVIGATOR_STATE), self._on_get_state)
         node.create_service(LoadMap, under(names.LOAD_MAP), self._on_load_map)
         for service in names.CLEAR_COSTMAPS:
             node.create_service(ClearEntireCostmap, under(service), lambda _, answer: answer)
-        self.publish(feedback=False)
+        self.publish(heartbeat=False)
 
-    def publish(self, *, feedback: bool) -> None:
+    def publish(self, *, heartbeat: bool) -> None:
         """Tell what has happened to the robot."""
         if self._goal and self._goal[0].is_cancel_requested:
             self._robot.cancel()
+        if heartbeat and self._robot.pack:
+            self._battery.publish(BatteryState(percentage=self._robot.battery))
         localisation = self._robot.localisation
         if localisation is not self._published:
             self._published = localisation
             self._poses.publish(with_covariance(*localisation))
         if self._goal and self._goal[1].success is not None:
             self._finish(*self._goal, error_code=_NO_VALID_PATH)
-        elif self._goal and feedback:
+        elif self._goal and heartbeat:
             pose = on_map(self._robot.pose, self._clock())
             self._goal[0].publish_feedback(NavigateToPose.Feedback(current_pose=pose))
 

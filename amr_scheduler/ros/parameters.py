@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -41,6 +42,17 @@ class Parameters:
         is_text = type(value) in (str, int)
         _require(name, value, rule, is_text and (not choices or value in choices))
         return str(value)
+
+    def flag(self, name: str, default: bool, about: str) -> bool:
+        value = self._declare(name, default, about, "true or false")
+        _require(name, value, "true or false", isinstance(value, bool))
+        return bool(value)
+
+    def journal(self) -> Path | None:
+        text = self.text("journal", "", "The path of the journal, which is made if it is missing.")
+        if not text and not self.is_simulated:
+            self._node.get_logger().warning("no journal is set, so a restart will forget all work")
+        return Path(text).expanduser() if text else None
 
     def required(self, name: str, about: str) -> str:
         value = self.text(name, "", about)

@@ -2,35 +2,69 @@
 
 from __future__ import annotations
 
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from threading import Event
 
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from amr_scheduler.fleet.cycle import Proposal, Snapshot, propose
+from amr_scheduler.fleet.cycle import Proposal, propose
+from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 
+# Publishing a large plan takes a while. It may take at most one part in this many of the node's
+# time, or a burst of requests would be answered one for each cycle.
+_REST = 4.0
+
 
 class PlannerThread:
-    def __init__(self, node: Node, on_done: Callable[[Proposal | None], None]) -> None:
-        """``on_done`` runs as one of the node's callbacks; None means that the cycle failed."""
-        self._node, self._on_done = node, on_done
+    """A STAT request stops the running search. It is inserted first, and improved on afterwards."""
+
+    def __init__(
+        self,
+        node: Node,
+        fleet: Fleet,
+        search: Search,
+        budget: Callable[[], Budget],
+        on_done: Callable[[Proposal | None], None],
+    ) -> None:
+        """``on_done`` is a callback of the node. It gets the result of a whole search, or None."""
+        self.is_due = False
+        self._node, self._fleet, self._search = node, fleet, search
+        self._budget, self._on_done = budget, on_done
         self._pool = ThreadPoolExecutor(1, "planner")
         self._done = node.create_guard_condition(self._collect)
         self._cycle: Future[Proposal] | None = None
+        self._is_inserting = False
+        self._is_resting = False
+        self._rest = node.create_timer(
+            1.0, self._on_rested, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
         self._stop = Event()
 
-    @property
-    def is_busy(self) -> bool:
-        return self._cycle is not None
-
-    def start(self, snapshot: Snapshot, budget: Budget, search: Search) -> None:
-        self._stop = budget.stop
-        self._cycle = self._pool.submit(propose, snapshot, budget, search)
-        self._cycle.add_done_callback(lambda _: self._done.trigger())
+    def attend(self, now: float) -> None:
+        """Start a cycle, or stop one, if that is called for."""
+        fleet = self._fleet
+        if self._cycle:
+            if fleet.needs_insertion and not self._is_inserting:
+                self._stop.set()
+        elif fleet.needs_insertion or ((self.is_due or fleet.needs_plan) and not self._is_resting):
+            self.is_due = self._is_inserting = fleet.needs_insertion
+            snapshot, budget = (
+                fleet.snapshot(now),
+                Budget(0) if self._is_inserting else self._budget(),
+            )
+            self._stop, self._search = (
+                budget.stop,
+                replace(self._search, seed=self._search.seed + 1),
+            )
+            self._cycle = self._pool.submit(propose, snapshot, budget, self._search)
+            self._cycle.add_done_callback(lambda _: self._done.trigger())
 
     def close(self) -> None:
         self._stop.set()
@@ -40,7 +74,19 @@ class PlannerThread:
         if self._cycle is None or not self._cycle.done():
             return
         cycle, self._cycle = self._cycle, None
+        # Publishing a stopped search's changes would only hold up the STAT request.
+        is_stopped = self._stop.is_set()
         if error := cycle.exception():
             # The robots still have their sequences, and the next cycle may well succeed.
             self._node.get_logger().error("".join(traceback.format_exception(error)))
-        self._on_done(None if error else cycle.result())
+        elif not is_stopped:
+            self._fleet.adopt(cycle.result())
+        began, self._is_resting = time.monotonic(), True
+        self._on_done(None if error or is_stopped or self._is_inserting else cycle.result())
+        self._rest.timer_period_ns = int(1e9 * (_REST - 1) * (time.monotonic() - began)) + 1
+        self._rest.reset()
+
+    def _on_rested(self) -> None:
+        self._rest.cancel()
+        self._is_resting = False
+        self._on_done(None)

@@ -2,69 +2,59 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from uuid import uuid4
+from collections.abc import Callable
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from rmf_lift_msgs.msg import LiftState
 from std_srvs.srv import Trigger
 
 import amr_scheduler.msg as msg
-import amr_scheduler.srv as srv
+from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.cycle import Proposal
 from amr_scheduler.fleet.delivery import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet, Receipt
+from amr_scheduler.fleet.journal import Journal
+from amr_scheduler.fleet.state import FleetSettings
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.budget import Budget
-from amr_scheduler.planning.its import ITERATIONS
+from amr_scheduler.planning.problem import MAX_REQUESTS
 from amr_scheduler.planning.search import ALGORITHMS, Search, Solution
 from amr_scheduler.ros import names
+from amr_scheduler.ros.diagnostics import to_diagnostics
 from amr_scheduler.ros.geometry import seconds_now
+from amr_scheduler.ros.lift_messages import from_lift_state
 from amr_scheduler.ros.messages import Messages
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.planner_thread import PlannerThread
 from amr_scheduler.ros.running import run
+from amr_scheduler.ros.scheduler_services import serve_orders, serve_submissions
 
 
 class SchedulerNode(Node):
     def __init__(self) -> None:
         super().__init__("scheduler")
         given = Parameters(self)
-        site = given.site()
-        origin = given.clock_origin(site)
-        period = given.number(
-            "planning_period", 5.0, 0.01, 86_400, "Seconds between planning cycles."
-        )
-        timeout = given.number(
-            "robot_timeout", 30.0, 0.1, 86_400, "Seconds of silence until a robot is lost."
-        )
-        level = given.number(
-            "service_level", 0.0, 0, 1, "The on-time probability that every request should reach."
-        )
+        self._site = site = given.site()
+        origin, settings = given.clock_origin(site), _fleet_settings(given)
+        period = given.number("planning_period", 5.0, 0.01, 86_400, "Seconds between cycles.")
         topics = given.texts("request_topics", [names.DELIVERY_REQUESTS], "The topics of requests.")
-        self._time_limit = given.number(
-            "time_limit", 1.0, 0.001, 3600, "Seconds of wall time for one search."
-        )
-        self._iterations = given.integer(
-            "iterations", ITERATIONS, 1, 10**9, "The most iterations of one search."
-        )
-        self._search = Search(
-            given.text("algorithm", Search.algorithm, "The search.", ALGORITHMS),
-            given.integer("seed", 0, 0, 2**31, "The random seed of the first cycle."),
-        )
+        search, budget = _search(given), _budget(given)
         self._messages = Messages(origin if given.is_simulated else 0.0)
-        self._fleet = Fleet(site, timeout, level)
-        self._planner = PlannerThread(self, self._on_proposal)
-        self._is_cycle_due = False
-        self._sequences: dict[str, msg.TaskSequence] = {}
-        self._hindrances = self._fleet.hindrances()
-
         self._to_robots = {
             robot: self.create_publisher(
                 msg.TaskSequence, names.task_sequence(robot), names.LATCHED
             )
             for robot in site.robots
         }
+        self._journal = Journal(given.journal())
+        self._fleet = Fleet(site, settings, self._now(), self._journal)
+        self._planner = PlannerThread(self, self._fleet, search, budget, self._on_cycle_done)
+        self._has_clock = False
+        self._sequences: dict[str, msg.TaskSequence] = {}
+        self._deliveries: dict[str, msg.DeliveryStatus] = {}
+        self._logged: dict[str, str] = {}
+
         self._statuses = self.create_publisher(
             msg.DeliveryStatus, names.DELIVERY_STATUS, names.BURST
         )
@@ -76,18 +66,24 @@ class SchedulerNode(Node):
         for topic in topics:
             names.checked(topic, "parameter 'request_topics'")
             self.create_subscription(msg.DeliveryRequest, topic, self._on_request, names.BURST)
+        any_publisher = names.FROM_ANY_PUBLISHER
         self.create_subscription(
-            msg.RobotStatus, names.ROBOT_STATUS, self._on_status, names.FROM_ANY_PUBLISHER
+            msg.RobotStatus, names.ROBOT_STATUS, self._on_status, any_publisher
         )
-        self.create_service(srv.SubmitDelivery, names.SUBMIT_DELIVERY, self._on_submit)
-        self.create_service(srv.CancelDelivery, names.CANCEL_DELIVERY, self._on_cancel)
+        self.create_subscription(LiftState, names.LIFT_STATES, self._on_elevator, any_publisher)
+        serve_submissions(self, self._messages, self._submit)
+        serve_orders(self, self._fleet, self._now, self._fire_cycle)
         self.create_service(Trigger, names.REPLAN, self._on_replan)
         self.create_timer(period, self._fire_cycle)
-        self.create_timer(timeout / 30, self._watch)
-        self.get_logger().info(f"scheduling {len(site.robots)} robots at {site.name}")
+        self.create_timer(settings.robot_timeout / 30, self._watch)
+        self.get_logger().info(
+            f"scheduling {len(site.robots)} robots at {site.name}, "
+            f"with {self._fleet.open_count} open requests"
+        )
 
     def destroy_node(self) -> None:
         self._planner.close()
+        self._journal.close()
         super().destroy_node()
 
     def _now(self) -> float:
@@ -95,23 +91,6 @@ class SchedulerNode(Node):
 
     def _on_request(self, message: msg.DeliveryRequest) -> None:
         self._submit(self._messages.from_request(message))
-
-    def _on_submit(
-        self, call: srv.SubmitDelivery.Request, answer: srv.SubmitDelivery.Response
-    ) -> srv.SubmitDelivery.Response:
-        request = self._messages.from_request(call.request)
-        status = self._submit(replace(request, id=request.id or f"rq-{uuid4().hex[:12]}")).status
-        answer.success = status.state != DeliveryState.REJECTED
-        answer.id, answer.reason = status.request.id, "" if answer.success else status.reason
-        return answer
-
-    def _on_cancel(
-        self, call: srv.CancelDelivery.Request, answer: srv.CancelDelivery.Response
-    ) -> srv.CancelDelivery.Response:
-        reason = self._fleet.cancel(call.id, self._now())
-        self._publish()
-        answer.success, answer.reason = reason is None, reason or ""
-        return answer
 
     def _on_replan(self, _: Trigger.Request, answer: Trigger.Response) -> Trigger.Response:
         self._fire_cycle()
@@ -124,9 +103,11 @@ class SchedulerNode(Node):
             self.get_logger().warning(text, throttle_duration_sec=30)
         self._publish()
 
-    def _on_proposal(self, proposal: Proposal | None) -> None:
-        if proposal:
-            self._fleet.adopt(proposal)
+    def _on_elevator(self, message: LiftState) -> None:
+        if self._fleet.report_outage(message.lift_name, from_lift_state(message).outage):
+            self._publish()
+
+    def _on_cycle_done(self, proposal: Proposal | None) -> None:
         self._publish()
         if proposal:
             self._publish_plan(proposal.solution)
@@ -142,55 +123,103 @@ class SchedulerNode(Node):
         return receipt
 
     def _fire_cycle(self) -> None:
-        self._is_cycle_due = True
+        self._planner.is_due = True
         self._publish()
 
     def _publish(self) -> None:
-        """Publish what has changed, and start a planning cycle if one is called for."""
+        """Publish what has changed, and see to the planning cycle."""
         now = self._now()
+        if not self._has_clock:
+            # A simulated clock reads zero until its first message, and then jumps.
+            self._has_clock = seconds_now(self) > 0
+            self._fleet.start_listening(now)
         sequences, statuses = self._fleet.update(now)
         for sequence in sequences:
             self._sequences[sequence.robot] = self._messages.to_sequence(sequence)
             self._to_robots[sequence.robot].publish(self._sequences[sequence.robot])
         for status in statuses:
-            self._statuses.publish(self._messages.to_delivery_status(status, now))
-        if (self._is_cycle_due or self._fleet.needs_plan) and not self._planner.is_busy:
-            self._is_cycle_due = False
-            budget = Budget(self._iterations, self._time_limit)
-            self._planner.start(self._fleet.snapshot(now), budget, self._search)
-            self._search = replace(self._search, seed=self._search.seed + 1)
+            self._deliveries[status.request.id] = self._messages.to_delivery_status(status, now)
+            self._statuses.publish(self._deliveries[status.request.id])
+        self._planner.attend(now)
 
     def _publish_plan(self, solution: Solution) -> None:
-        now = self._now()
+        now, fleet = self._now(), self._fleet
+        current = fleet.current(now)
+        self._deliveries = {
+            name: told for name, told in self._deliveries.items() if name in current
+        }
         self._plans.publish(
             msg.FleetPlan(
                 header=self._messages.header(now),
                 sequences=list(self._sequences.values()),
-                deliveries=[
-                    self._messages.to_delivery_status(s, now) for s in self._fleet.statuses(now)
-                ],
-                cost=float(self._fleet.cost),
+                deliveries=list(self._deliveries.values()),
+                cost=float(fleet.cost),
                 algorithm=solution.algorithm,
                 iterations=solution.iterations,
                 solve_time=solution.seconds,
+                diagnostics=to_diagnostics(fleet.checks(now), fleet.estimates()),
+                clock_origin=self._messages.origin,
+                timezone=getattr(self._site.timezone, "key", ""),
             )
         )
 
     def _watch(self) -> None:
         self._publish()
-        report = DiagnosticArray(header=self._messages.header(self._now()))
-        before, self._hindrances = self._hindrances, self._fleet.hindrances()
-        for robot, hindrance in self._hindrances.items():
-            text = hindrance or "is available"
-            if hindrance != before[robot]:
-                self.get_logger().info(f"{robot} {text}")
-            level = DiagnosticStatus.WARN if hindrance else DiagnosticStatus.OK
-            report.status.append(
-                DiagnosticStatus(
-                    level=level, name=f"scheduler: {robot}", message=text, hardware_id=robot
-                )
-            )
-        self._diagnostics.publish(report)
+        now = self._now()
+        checks = self._fleet.checks(now)
+        for subject, level, message in checks:
+            if self._logged.setdefault(subject, message) != message:
+                self._logged[subject] = message
+                if level == Level.OK:
+                    self.get_logger().info(f"{subject}: {message}")
+                else:
+                    self.get_logger().warning(f"{subject}: {message}")
+        statuses = to_diagnostics(checks, self._fleet.estimates())
+        self._diagnostics.publish(
+            DiagnosticArray(header=self._messages.header(now), status=statuses)
+        )
+
+
+def _fleet_settings(given: Parameters) -> FleetSettings:
+    usual = FleetSettings()
+    return FleetSettings(
+        given.number(
+            "robot_timeout",
+            usual.robot_timeout,
+            0.1,
+            86_400,
+            "Seconds of silence until a robot is lost.",
+        ),
+        given.number(
+            "service_level", 0.0, 0, 1, "The on-time probability that every request should reach."
+        ),
+        given.integer(
+            "max_open_requests",
+            usual.max_open_requests,
+            1,
+            MAX_REQUESTS,
+            "Further requests are rejected.",
+        ),
+        given.flag(
+            "learn_times", usual.learn_times, "Learn how long things take from the robots' reports."
+        ),
+    )
+
+
+def _search(given: Parameters) -> Search:
+    return Search(
+        given.text("algorithm", Search.algorithm, "The search.", ALGORITHMS),
+        given.integer("seed", 0, 0, 2**31, "The random seed of the first cycle."),
+        given.integer("threads", 1, 1, 256, "Threads to search with."),
+    )
+
+
+def _budget(given: Parameters) -> Callable[[], Budget]:
+    seconds = given.number("time_limit", 1.0, 0.001, 3600, "Seconds of wall time for one search.")
+    iterations = given.integer(
+        "iterations", 0, 0, 10**9, "The most iterations of one search; 0 for no limit."
+    )
+    return lambda: Budget(iterations or None, seconds)
 
 
 def main() -> None:

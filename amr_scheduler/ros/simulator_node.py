@@ -64,7 +64,7 @@ class SimulatorNode(Node):
         if is_heartbeat:
             self._next_heartbeat = world.now + heartbeat(self._speed)
         for server in self._servers:
-            server.publish(feedback=is_heartbeat)
+            server.publish(heartbeat=is_heartbeat)
         self._publish_elevators(everything=is_heartbeat)
 
     def _publish_elevators(self, *, everything: bool) -> None:

@@ -3,42 +3,81 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from random import Random
 
 from amr_scheduler.execution.executor import Executor
+from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.execution.procedures import Settings
-from amr_scheduler.fleet.cycle import Proposal, Snapshot
 from amr_scheduler.fleet.delivery import DeliveryStatus
-from amr_scheduler.fleet.fleet import Fleet
+from amr_scheduler.fleet.fleet import Fleet, Receipt
+from amr_scheduler.fleet.journal import Journal
+from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.fleet.state import FleetSettings
+from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import RobotStatus, TaskSequence
+from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskOutcome, TaskSequence
+from amr_scheduler.simulation.network import Network
+from amr_scheduler.simulation.policies import Policy
 from amr_scheduler.simulation.world import World
 
 # Changes are reported at once. Heartbeats are rarer than on real robots, as they are most events.
 STATUS_PERIOD = 60.0
-ROBOT_TIMEOUT = 300.0
-PLANNING_PERIOD = 300.0
+ROBOT_TIMEOUT = 450.0
+PLANNING_PERIOD = 60.0
 
-Policy = Callable[[Snapshot], Proposal]
+
+@dataclass
+class Record:
+    """What has been said during a day, whether or not it was heard."""
+
+    statuses: dict[str, DeliveryStatus] = field(default_factory=dict)
+    sequences: dict[str, TaskSequence] = field(default_factory=dict)
+    reports: dict[str, RobotStatus] = field(default_factory=dict)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    outcomes: dict[str, tuple[str, TaskOutcome]] = field(default_factory=dict)
+    """By task id, with the robot."""
+
+    def handled(self, kind: TaskKind) -> list[tuple[str, str]]:
+        """Return the robot and the request, for each request of each successful task of a kind."""
+        return [
+            (robot, request)
+            for name, (robot, outcome) in self.outcomes.items()
+            if outcome.success and self.tasks[name].kind == kind
+            for request in outcome.requests
+        ]
 
 
 class Day:
-    def __init__(self, site: Site, start: float, policy: Policy, seed: int = 0) -> None:
-        self.world = World(site, seed, now=start)
-        self.fleet = Fleet(site, ROBOT_TIMEOUT)
-        floor, settings = site.places[site.depot].floor, Settings(STATUS_PERIOD)
-        self.executors = {
-            name: Executor(name, floor, robot, self.world, settings, session=name)
-            for name, robot in self.world.robots.items()
-        }
-        self.statuses: dict[str, DeliveryStatus] = {}
-        self.out_of_contact: set[str] = set()
-        """Robots that neither hear nor are heard."""
+    def __init__(
+        self,
+        site: Site,
+        world: World,
+        policy: Policy,
+        *,
+        learned: LearnedTimes | None = None,
+        journals: bool = False,
+    ) -> None:
+        """Without ``learned`` nothing is learned. ``journals`` are needed to restart anything."""
+        self.site, self.world, self.start, self.record = site, world, world.now, Record()
+        self.network = Network(Random(world.seed))
+        self.journal = Journal() if journals else None
+        self._settings = FleetSettings(ROBOT_TIMEOUT, learn_times=learned is not None)
+        self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
+        self._journals = {name: ExecutorJournal(None, name) for name in site.robots if journals}
+        self.executors = {name: self._executor(name) for name in site.robots}
+        self._crashed: list[Executor] = []
         self._policy = policy
-        self._coming: deque[Request] = deque()
-        self._next_cycle = start
+        self._agenda: list[tuple[float, int, Callable[[], object]]] = []
+        self._order = count()
+        self._next_cycle = self.now
+        self._alerted = set(site.robots)
+        """The robots to which something has happened."""
 
     @property
     def now(self) -> float:
@@ -46,53 +85,134 @@ class Day:
 
     @property
     def is_over(self) -> bool:
-        return not self._coming and all(status.state.is_final for status in self.statuses.values())
+        return not self._agenda and not self.fleet.open_count
+
+    def at(self, moment: float, action: Callable[[], object]) -> None:
+        heappush(self._agenda, (max(moment, self.now), next(self._order), action))
 
     def expect(self, requests: Iterable[Request]) -> None:
         """Have these requests made, each when it is ready."""
-        self._coming = deque(sorted([*self._coming, *requests], key=self._arrival))
+        for request in requests:
+            self.at(request.ready or self.now, partial(self.submit, request))
+
+    def submit(self, request: Request) -> Receipt:
+        return self.fleet.submit(request, self.now)
+
+    def restart_scheduler(self) -> None:
+        self.fleet = Fleet(self.site, self._settings, self.now, self.journal)
+
+    def restart_executor(self, name: str) -> None:
+        # Kept, because collecting it would cancel its goal, which a killed process does not.
+        self._crashed.append(self.executors[name])
+        self.executors[name] = self._executor(name)
+        if name not in self.network.out_of_contact:
+            self.network.reconnect(name, self.now)
+
+    def close(self) -> None:
+        for journal in (self.journal, *self._journals.values()):
+            if journal:
+                journal.close()
 
     def run(self, until: float, is_done: Callable[[], bool] = lambda: False) -> None:
+        self._alerted.update(self.executors)
         while True:
             self._settle()
             if self.now >= until or is_done():
                 return
             wakes = (executor.wake for executor in self.executors.values())
-            coming = self._arrival(self._coming[0]) if self._coming else math.inf
-            self.world.advance(min(until, coming, self._next_cycle, self.world.due, *wakes))
+            planned = self._agenda[0][0] if self._agenda else math.inf
+            moment = min(until, planned, self._next_cycle, self.network.due, self.world.due, *wakes)
+            self._alerted.update(name for name, r in self.world.robots.items() if r.due <= moment)
+            before = self.world.states()
+            self.world.advance(moment)
+            self._alert_riders(before)
 
-    def to_scheduler(self, status: RobotStatus) -> None:
-        if status.name not in self.out_of_contact:
-            self.fleet.report(status, self.now)
+    def heard(self, status: RobotStatus) -> None:
+        """Record a robot's status, and send it on its way."""
+        self.record.reports[status.name] = status
+        self.record.outcomes |= {
+            outcome.task: (status.name, outcome) for outcome in status.outcomes
+        }
+        self.network.send(status, self.now)
 
-    def to_robot(self, sequence: TaskSequence) -> None:
-        if sequence.robot not in self.out_of_contact:
-            self.executors[sequence.robot].receive(sequence)
+    def published(self, sequence: TaskSequence) -> None:
+        """Record a task sequence, and send it on its way."""
+        self.record.sequences[sequence.robot] = sequence
+        self.record.tasks |= {task.id: task for task in sequence.tasks}
+        self.network.send(sequence, self.now)
 
-    def _arrival(self, request: Request) -> float:
-        return max(request.ready or self.now, self.now)
+    def announced(self, status: DeliveryStatus) -> None:
+        self.record.statuses[status.request.id] = status
+
+    def _executor(self, name: str) -> Executor:
+        return Executor(
+            name,
+            self.site.places[self.site.depot].floor,
+            self.world.robots[name],
+            self.world,
+            Settings(STATUS_PERIOD),
+            session=name,
+            journal=self._journals.get(name),
+            handling_time=self._handling_time,
+        )
+
+    def _handling_time(self, task: Task) -> float:
+        truth = self.world.site
+        if task.kind == TaskKind.CHARGE:
+            return task.duration
+        if task.kind != TaskKind.DELIVER:
+            return self.world.delays.draw(truth.load)
+        own = self.record.statuses[task.requests[0]].request.service
+        return self.world.delays.draw(
+            truth.service if own is None else Normal(own, truth.service.variance)
+        )
+
+    def _alert_riders(self, before: object) -> None:
+        if self.world.states() != before:
+            self._alerted.update(name for name, e in self.executors.items() if e.uses_elevator)
 
     def _settle(self) -> None:
-        """Pass messages, which take no time, until nobody has anything more to say."""
+        """Let everybody act and speak, until nobody has anything more to say at this moment."""
         now = self.now
-        while self._coming and self._arrival(self._coming[0]) <= now:
-            self.fleet.submit(self._coming.popleft(), now)
-        is_quiet = False
-        while not is_quiet:
-            elevators = [elevator.state for elevator in self.world.elevators.values()]
-            for executor in self.executors.values():
-                if status := executor.step(now):
-                    self.to_scheduler(status)
-            is_quiet = not self._publish()
-            is_quiet &= elevators == [elevator.state for elevator in self.world.elevators.values()]
-            if is_quiet and (self.fleet.needs_plan or now >= self._next_cycle):
-                self._next_cycle = now + PLANNING_PERIOD
-                self.fleet.adopt(self._policy(self.fleet.snapshot(now)))
-                is_quiet = False
+        while self._agenda and self._agenda[0][0] <= now:
+            heappop(self._agenda)[2]()
+            self._alerted.update(self.executors)
+        has_news = self._alerted >= self.executors.keys()
+        self._alerted.update(name for name, e in self.executors.items() if e.wake <= now)
+        while True:
+            self._step_executors()
+            while message := self.network.receive(now):
+                if isinstance(message, TaskSequence):
+                    self.executors[message.robot].receive(message)
+                    self._alerted.add(message.robot)
+                else:
+                    has_news = self.fleet.report(message, now)
+            if has_news or now >= self._next_cycle:
+                self._update()
+            has_news = False
+            if self._alerted or self.network.due <= now:
+                continue
+            if not self.fleet.needs_plan and now < self._next_cycle:
+                return
+            self._next_cycle = now + PLANNING_PERIOD
+            snapshot = self.fleet.snapshot(now)
+            if not all(item.on_board for item in snapshot.requests):
+                self.fleet.adopt(self._policy(snapshot))
+            has_news = True
 
-    def _publish(self) -> bool:
+    def _step_executors(self) -> None:
+        while self._alerted:
+            name, before = min(self._alerted), self.world.states()
+            self._alerted.remove(name)
+            if status := self.executors[name].step(self.now):
+                self.heard(status)
+            self._alert_riders(before)
+
+    def _update(self) -> None:
+        for state in self.world.states():
+            self.fleet.report_outage(state.elevator, state.outage)
         sequences, statuses = self.fleet.update(self.now)
+        for status in statuses:
+            self.announced(status)
         for sequence in sequences:
-            self.to_robot(sequence)
-        self.statuses |= {status.request.id: status for status in statuses}
-        return bool(sequences)
+            self.published(sequence)

@@ -21,6 +21,7 @@ class SimulatedElevator:
         lowest = min(self.landings, key=site.floors.index)
         self.state = ElevatorState(name, lowest, lowest)
         self._site, self._delays = site, delays
+        self._left = math.inf
 
     def holds(self, floor: str, pose: Pose) -> bool:
         """Tell whether a pose on a floor is in this elevator's shaft."""
@@ -34,7 +35,7 @@ class SimulatedElevator:
     def receive(self, request: ElevatorRequest, now: float) -> None:
         """Drop a request while busy. Otherwise obey it, even if another session holds the cabin."""
         state = self.state
-        if self.due < math.inf or request.floor not in self.landings:
+        if state.outage or self.due < math.inf or request.floor not in self.landings:
             return
         if request.ends_session:
             self.state = replace(state, session="", doors_open=False)
@@ -55,6 +56,14 @@ class SimulatedElevator:
             doors_open=False,
             moving=moves,
         )
+
+    def set_outage(self, outage: str, now: float) -> None:
+        """Stop where it is, or with '' go on."""
+        if outage and not self.state.outage:
+            self._left, self.due = self.due - now, math.inf
+        elif self.state.outage and not outage:
+            self.due = now + self._left
+        self.state = replace(self.state, outage=outage)
 
     def arrive(self) -> None:
         self.due = math.inf

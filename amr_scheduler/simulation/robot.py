@@ -14,6 +14,7 @@ from itertools import pairwise
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.floor_plan import length
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Robot
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.delays import Delays
 from amr_scheduler.simulation.elevator import SimulatedElevator
@@ -45,6 +46,7 @@ class SimulatedRobot:
     def __init__(
         self,
         travel: Travel,
+        robot: Robot,
         elevators: Collection[SimulatedElevator],
         delays: Delays,
         clock: Callable[[], float],
@@ -56,6 +58,13 @@ class SimulatedRobot:
         self._drive: _Drive | None = None
         self._is_localised = True
         self._scan = math.inf
+        self.is_blocked = False
+        """Every new goal is aborted."""
+        self._is_active = True
+        self.pack = robot.battery
+        """How the battery really behaves; None if it reports no charge."""
+        self._charger = travel.site.places[robot.charger or travel.site.depot]
+        self._charge, self._charge_time = 1.0, clock()
 
     @property
     def pose(self) -> Pose:
@@ -70,8 +79,24 @@ class SimulatedRobot:
     def due(self) -> float:
         return min(self._scan, self._drive.ends if self._drive else math.inf)
 
+    @property
+    def battery(self) -> float:
+        """It charges while it stands at its charger, and drains at all other times."""
+        if self.pack is None:
+            return -1.0
+        is_near = self._standing.distance_to(self._charger.pose) < CAPTURE_DISTANCE
+        is_docked = is_near and not self._drive and self.floor == self._charger.floor
+        hours = (self._clock() - self._charge_time) / 3600
+        change = hours / self.pack.charge_hours if is_docked else -hours / self.pack.hours
+        return min(1.0, max(0.0, self._charge + change))
+
+    def set_active(self, is_active: bool) -> None:
+        self._is_active = is_active
+        if not is_active:
+            self._stop(False, "the navigator was deactivated")
+
     def why_not_ready(self) -> str | None:
-        return None
+        return None if self._is_active else "Nav2 is not active"
 
     def go_to(self, goal: Pose) -> Reply:
         self._stop(False, "a newer goal took over")
@@ -79,8 +104,11 @@ class SimulatedRobot:
         path = self._travel.floor_plans[self.floor].path(start, goal)
         if self._map != self.floor or not self._is_localised:
             return Reply(False, "the robot is not localised on this floor's map")
-        if path is None or self._is_shut(start) or self._is_shut(goal):
+        if self.battery == 0:
+            return Reply(False, "the battery is empty")
+        if path is None or self.is_blocked or self._is_shut(start) or self._is_shut(goal):
             return Reply(False, "no valid path")
+        self._note_charge()
         self._drive = _Drive(path, now, now + self._delays.drive(now, length(path)), Reply())
         return self._drive.reply
 
@@ -115,6 +143,10 @@ class SimulatedRobot:
             self.floor, self._standing = target, self._standing.moved(*cabins)
             self._is_localised = False
 
+    def _note_charge(self) -> None:
+        if self.pack:
+            self._charge, self._charge_time = self.battery, self._clock()
+
     def _is_shut(self, pose: Pose) -> bool:
         return any(
             e.holds(self.floor, pose) and not e.is_open_at(self.floor) for e in self._elevators
@@ -122,6 +154,7 @@ class SimulatedRobot:
 
     def _stop(self, success: bool, reason: str = "") -> None:
         if self._drive:
+            self._note_charge()
             self._standing = self.true_pose
             self.localisation = Localisation(self._standing, self._clock())
             self._drive.reply.settle(success, reason)

@@ -14,13 +14,18 @@ from amr_scheduler.simulation.robot import SimulatedRobot
 
 
 class World:
-    def __init__(self, site: Site, seed: int, *, origin: float = 0.0, now: float = 0.0) -> None:
+    def __init__(
+        self, site: Site, seed: int, *, origin: float = 0.0, now: float = 0.0, skewed: bool = False
+    ) -> None:
         """``origin`` is the POSIX time of the clock's zero."""
-        self.now = now
-        travel, delays = Travel(site), Delays(site, origin, Random(seed))
+        self.site, self.seed, self.now = site, seed, now
+        self.delays = delays = Delays(site, origin, Random(seed), skewed)
+        travel = Travel(site)
         self.elevators = {name: SimulatedElevator(site, name, delays) for name in site.elevators}
         self.robots = {
-            name: SimulatedRobot(travel, self.elevators.values(), delays, lambda: self.now)
+            name: SimulatedRobot(
+                travel, site.robots[name], self.elevators.values(), delays, lambda: self.now
+            )
             for name in site.robots
         }
 
@@ -43,6 +48,9 @@ class World:
                         robot.carry(elevator)
                     elevator.arrive()
         self.now = until
+
+    def states(self) -> list[ElevatorState]:
+        return [elevator.state for elevator in self.elevators.values()]
 
     def state(self, elevator: str) -> ElevatorState | None:
         return self.elevators[elevator].state if elevator in self.elevators else None

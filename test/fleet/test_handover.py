@@ -6,9 +6,11 @@ import pytest
 from support.days import loads, quick_plan
 from support.sites import START, three_wards
 
+from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.cycle import Proposal
 from amr_scheduler.fleet.delivery import DeliveryState as State
 from amr_scheduler.fleet.fleet import Fleet
+from amr_scheduler.fleet.state import FleetSettings
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotState, RobotStatus, TaskKind, TaskOutcome
@@ -16,7 +18,7 @@ from amr_scheduler.protocol import RobotState, RobotStatus, TaskKind, TaskOutcom
 
 class Bench:
     def __init__(self):
-        self.fleet, self.now = Fleet(three_wards(), robot_timeout=30), START
+        self.fleet, self.now = Fleet(three_wards(), FleetSettings(robot_timeout=30), START), START
         self.sequences, self.statuses = {}, {}
         self.report("amr1")
         self.report("amr2")
@@ -145,7 +147,7 @@ def test_repeated_status_renews_no_lease_and_the_lease_ends_before_the_robot_is_
     assert bench.sequences["amr1"].load_until < bench.now
     assert bench.statuses["a"].state == State.PLANNED
     bench.update(1.1)
-    assert bench.fleet.hindrances()["amr1"] == "is lost"
+    assert ("robot amr1", Level.ERROR, "is lost") in bench.fleet.checks(bench.now)
 
 
 def test_late_status_is_ignored(bench):

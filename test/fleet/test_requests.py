@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from support.days import RecordedDay, loads
+from support.days import CheckedDay, loads
 from support.sites import ONE_ROBOT, START, three_wards, with_attic
 
 from amr_scheduler.fleet.delivery import DeliveryState as State
@@ -24,14 +24,15 @@ from amr_scheduler.protocol import TaskKind
         ({"service": math.nan}, "service must be between"),
         ({"priority": 7}, "priority must be"),
         ({"earliest": START + 600, "latest": START + 300}, "the window ends"),
-        ({"ready": START + 1e8}, "more than 366 days ahead"),
+        ({"ready": START * 2}, "from another clock"),
+        ({"latest": 900.0}, "latest is 1970-01-01 00:15, and it is now 2027-03-01 07:30"),
     ],
 )
 def test_bad_request_is_rejected_and_the_others_go_on(fields, reason):
-    day = RecordedDay(three_wards(**with_attic()))
-    day.submit("before")
-    day.submit("bad", **fields)
-    day.submit("after")
+    day = CheckedDay(three_wards(**with_attic()))
+    day.order("before")
+    day.order("bad", **fields)
+    day.order("after")
     day.finish()
     assert [day.state(n) for n in ("before", "bad", "after")] == [
         State.DELIVERED,
@@ -42,27 +43,27 @@ def test_bad_request_is_rejected_and_the_others_go_on(fields, reason):
 
 
 def test_repeat_is_answered_and_delivered_once():
-    day = RecordedDay()
-    day.submit("a")
+    day = CheckedDay()
+    day.order("a")
     day.finish()
-    day.statuses.clear()
-    assert day.submit("a").is_recorded
+    told = len(day.told)
+    assert day.order("a").is_recorded
     day.wait(3600)
-    assert day.state("a") == State.DELIVERED
-    assert len(day.done(TaskKind.DELIVER)) == 1
+    assert [status.state for status in day.told[told:]] == [State.DELIVERED]
+    assert len(day.record.handled(TaskKind.DELIVER)) == 1
 
 
 def test_repeat_of_a_nan_is_a_repeat():
-    day = RecordedDay()
-    day.submit("a", weight=float("nan"))
-    assert day.submit("a", weight=float("nan")).is_recorded
+    day = CheckedDay()
+    day.order("a", weight=float("nan"))
+    assert day.order("a", weight=float("nan")).is_recorded
 
 
 @pytest.mark.parametrize("name", ["a", ""])
 def test_request_without_an_id_of_its_own_leaves_the_other_alone(name):
-    day = RecordedDay()
-    day.submit("a", "ward_1")
-    receipt = day.submit(name, "ward_2")
+    day = CheckedDay()
+    day.order("a", "ward_1")
+    receipt = day.order(name, "ward_2")
     assert (receipt.is_recorded, receipt.status.state) == (False, State.REJECTED)
     day.finish()
     assert list(day.statuses) == ["a"]
@@ -70,25 +71,25 @@ def test_request_without_an_id_of_its_own_leaves_the_other_alone(name):
 
 
 def test_deadline_is_the_turnaround_after_the_item_is_ready():
-    day = RecordedDay()
-    day.submit("a", priority=Priority.STAT, ready=START + 100)
+    day = CheckedDay()
+    day.order("a", priority=Priority.STAT, ready=START + 100)
     assert day.statuses["a"].deadline == START + 100 + 900
 
 
 def test_item_is_neither_loaded_before_it_is_ready_nor_handed_over_early():
-    day = RecordedDay()
-    day.submit("a", ready=START + 1000, earliest=START + 5000)
+    day = CheckedDay()
+    day.order("a", ready=START + 1000, earliest=START + 5000)
     day.finish()
-    load, deliver = (outcome for _, outcome in day.outcomes.values() if outcome.requests)
+    load, deliver = (outcome for _, outcome in day.record.outcomes.values() if outcome.requests)
     assert START + 4500 < load.started < START + 5000 <= deliver.started
 
 
 def test_f6_no_time_is_in_the_past_and_a_closed_window_is_reported_late():
-    day = RecordedDay(three_wards(robots=ONE_ROBOT))
-    day.out_of_contact.add("amr1")
-    day.submit("open", "ward_2", earliest=START - 3600, latest=START + 3600)
-    day.submit("closed", "ward_1", earliest=START - 3600, latest=START - 60)
-    day.out_of_contact.clear()
+    day = CheckedDay(three_wards(robots=ONE_ROBOT))
+    day.network.out_of_contact.add("amr1")
+    day.order("open", "ward_2", earliest=START - 3600, latest=START + 3600)
+    day.order("closed", "ward_1", earliest=START - 3600, latest=START - 60)
+    day.network.out_of_contact.clear()
     day.wait_until(lambda: day.state("closed") == State.PLANNED)
     tasks = day.sequences["amr1"].tasks
     assert all(task.eta >= day.now and task.not_before is None for task in tasks)
@@ -102,53 +103,57 @@ def test_f6_no_time_is_in_the_past_and_a_closed_window_is_reported_late():
 
 
 def test_f7_request_waits_with_a_reason_until_a_robot_reports():
-    day = RecordedDay()
-    day.out_of_contact |= {"amr1", "amr2"}
-    day.submit("a")
+    day = CheckedDay()
+    day.network.out_of_contact |= {"amr1", "amr2"}
+    day.order("a")
     day.wait(1000)
     assert (day.state("a"), day.statuses["a"].reason) == (State.QUEUED, "no robot is available")
     assert not day.sequences
-    day.out_of_contact.remove("amr2")
+    day.network.out_of_contact.remove("amr2")
     day.finish()
-    assert day.done(TaskKind.DELIVER) == [("amr2", "a")]
+    assert day.record.handled(TaskKind.DELIVER) == [("amr2", "a")]
 
 
 def test_f7_idle_fleet_has_empty_sequences_at_a_steady_revision():
-    day = RecordedDay()
+    day = CheckedDay()
     day.wait(3600)
     assert [(s.revision, s.trips) for s in day.sequences.values()] == [(1, ())] * 2
 
 
 def test_heavy_request_waits_for_the_robot_that_can_carry_it():
-    day = RecordedDay(three_wards(robots={"small": {"capacity": 5}, "big": {"capacity": 50}}))
-    day.out_of_contact.add("big")
-    day.submit("heavy", weight=20.0)
+    day = CheckedDay(three_wards(robots={"small": {"capacity": 5}, "big": {"capacity": 50}}))
+    day.network.out_of_contact.add("big")
+    day.order("heavy", weight=20.0)
     assert day.statuses["heavy"].reason == "no available robot can carry its weight"
-    day.out_of_contact.clear()
+    day.network.out_of_contact.clear()
     day.finish()
-    assert day.done(TaskKind.DELIVER) == [("big", "heavy")]
+    assert day.record.handled(TaskKind.DELIVER) == [("big", "heavy")]
 
 
 @pytest.mark.parametrize(("weight", "tops_up"), [(20.0, True), (20.5, False)])
 def test_f9_items_on_board_stay_and_count_against_the_capacity(weight, tops_up):
-    day = RecordedDay(three_wards(robots=ONE_ROBOT))
+    day = CheckedDay(three_wards(robots=ONE_ROBOT))
     for name in "ab":
-        day.submit(name, "ward_2", 40.0, ready=START + 10)
+        day.order(name, "ward_2", 40.0, ready=START + 10)
     day.wait_until(lambda: day.is_doing("amr1", TaskKind.NAVIGATE))
-    day.submit("stat", "emergency", weight, priority=Priority.STAT)
+    day.order("stat", "emergency", weight, priority=Priority.STAT)
     sequence = day.sequences["amr1"]
     assert loads(sequence) == [{"stat"}]
     first = next(task for task in sequence.tasks if task.requests)
     assert (first.kind == TaskKind.LOAD) == tops_up
     assert max(trip.weight for trip in sequence.trips) == (100 if tops_up else 80)
     day.finish()
-    assert sorted(day.done(TaskKind.LOAD)) == [("amr1", "a"), ("amr1", "b"), ("amr1", "stat")]
+    assert sorted(day.record.handled(TaskKind.LOAD)) == [
+        ("amr1", "a"),
+        ("amr1", "b"),
+        ("amr1", "stat"),
+    ]
 
 
 def test_stat_request_goes_to_an_idle_robot_at_once():
-    day = RecordedDay()
-    day.submit("routine", "ward_2")
+    day = CheckedDay()
+    day.order("routine", "ward_2")
     day.wait(100)
-    day.submit("stat", "ward_2", priority=Priority.STAT)
+    day.order("stat", "ward_2", priority=Priority.STAT)
     assert day.statuses["stat"].robot != day.statuses["routine"].robot
     assert day.is_doing(day.statuses["stat"].robot, TaskKind.LOAD)

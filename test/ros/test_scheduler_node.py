@@ -15,8 +15,10 @@ from amr_scheduler.msg import (
 )
 from amr_scheduler.srv import CancelDelivery, SubmitDelivery
 from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rmf_lift_msgs.msg import LiftState
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from support.ros import LATCHED
@@ -215,3 +217,42 @@ def test_bad_configuration_stops_the_node_with_the_cause(
     assert scheduler.process.wait(60) == 2
     assert message in scheduler.log.read_text()
     assert "Traceback" not in scheduler.log.read_text()
+
+
+def test_f4_long_search_holds_up_neither_requests_nor_a_stat_delivery(graph):
+    # Its first real search would run for an hour.
+    graph.start(
+        "scheduler", site=str(THREE_WARDS), planning_period=3600, time_limit=3600, algorithm="its"
+    )
+    pharmacy, names = Pharmacy(graph), [str(n) for n in range(200)]
+    for name in names[:20]:
+        pharmacy.send(name, weight=30.0)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.QUEUED, names[:20]))
+    robot = Robot(graph, "amr1")
+    robot.may = lambda task: False
+    graph.wait_until(lambda: robot.sequence.revision)
+    for name in names[20:]:
+        pharmacy.send(name, weight=30.0)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.QUEUED, names))
+
+    pharmacy.send("stat", "emergency", priority=DeliveryRequest.STAT)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, [*names, "stat"]) and robot.tasks)
+    assert "stat" in robot.tasks[0].requests
+
+
+def test_elevator_in_fire_mode_cuts_off_its_floors_and_shows_in_diagnostics(graph):
+    start(graph)
+    diagnostics = graph.collect(DiagnosticArray, "/diagnostics")
+    states = graph.node.create_publisher(LiftState, "lift_states", 10)
+    state = LiftState(lift_name="east", current_mode=LiftState.MODE_FIRE)
+    graph.node.create_timer(0.1, lambda: states.publish(state))
+    graph.wait_until(
+        lambda: diagnostics and "is in fire mode" in [s.message for s in diagnostics[-1].status]
+    )
+    pharmacy = Pharmacy(graph)
+    Robot(graph, "amr1")
+    pharmacy.send("a")
+    reason = "floor 1 is cut off: elevator east is in fire mode"
+    graph.wait_until(lambda: reason in [status.reason for status in pharmacy.statuses.values()])
+    state.current_mode = LiftState.MODE_AGV
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.DELIVERED, "a"))

@@ -1,67 +1,158 @@
-"""The real fleet and executors, joined in memory, with everything that they say kept."""
+"""A simulated day that checks the rules of docs/architecture.md on every message."""
 
-from amr_scheduler.fleet.cycle import propose
+from collections import Counter
+
+from amr_scheduler.fleet.delivery import DeliveryState
 from amr_scheduler.hospital.request import Request
-from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
-from amr_scheduler.protocol import TaskKind
-from amr_scheduler.simulation.day import Day
+from amr_scheduler.protocol import ElevatorPhase, TaskKind
+from amr_scheduler.simulation.day import ROBOT_TIMEOUT, Day
+from amr_scheduler.simulation.policies import planner
+from amr_scheduler.simulation.world import World
 from support.sites import START, three_wards
 
 
 def quick_plan(snapshot):
-    return propose(snapshot, Budget(20), Search("its"))
+    return planner(Search("its"), 20)(snapshot)
 
 
-class RecordedDay(Day):
-    def __init__(self, site=None, seed=0):
-        self.site = site or three_wards()
-        super().__init__(self.site, START, quick_plan, seed)
-        self.sequences, self.reports, self.tasks, self.outcomes = {}, {}, {}, {}
+def loads(sequence):
+    return [set(task.requests) for task in sequence.tasks if task.kind == TaskKind.LOAD]
 
-    def to_scheduler(self, status):
-        self.reports[status.name] = status
-        self.outcomes |= {outcome.task: (status.name, outcome) for outcome in status.outcomes}
-        super().to_scheduler(status)
 
-    def to_robot(self, sequence):
-        self.sequences[sequence.robot] = sequence
-        self.tasks |= {task.id: task for task in sequence.tasks}
-        super().to_robot(sequence)
+class CheckedDay(Day):
+    def __init__(
+        self, site=None, seed=0, *, start=START, truth=None, learned=None, policy=quick_plan
+    ):
+        site = site or three_wards()
+        super().__init__(
+            site, World(truth or site, seed, now=start), policy, learned=learned, journals=True
+        )
+        self.statuses, self.sequences, self.reports = (
+            self.record.statuses,
+            self.record.sequences,
+            self.record.reports,
+        )
+        self.told, self.resent = [], Counter()
+        self._leases, self._loaded = {}, Counter()
 
-    def submit(self, name, destination="ward_1", weight=1.0, **fields):
-        receipt = self.fleet.submit(Request(name, destination, weight, **fields), self.now)
+    def announced(self, status):
+        name, before = status.request.id, self.statuses.get(status.request.id)
+        saved = self.journal.find(name).status()
+        assert (saved.state, saved.robot) == (status.state, status.robot), (
+            "rule 1: not in the journal"
+        )
+        if before and before.state.is_final:
+            assert (status.state, status.reason) == (before.state, before.reason), (
+                "rule 1: ended twice"
+            )
+        assert status.reason or status.state <= DeliveryState.DELIVERED, "rule 1: no reason"
+        if before and before.state == DeliveryState.ON_BOARD and not self.resent[name]:
+            assert status.robot == before.robot, "rule 4: moved while on board"
+            assert status.state > DeliveryState.PLANNED, "rule 4: sent again"
+        self.told.append(status)
+        super().announced(status)
+
+    def published(self, sequence):
+        robot, before = sequence.robot, self.sequences.get(sequence.robot)
+        if before:
+            assert sequence.revision >= before.revision
+            if sequence.revision == before.revision:
+                assert [t.id for t in sequence.tasks] == [t.id for t in before.tasks]
+        if sequence.load_until is not None:
+            assert sequence.load_until < sequence.status_stamp + ROBOT_TIMEOUT, "rule 3: long lease"
+            for task in sequence.tasks:
+                self._leases[task.id] = max(self._leases.get(task.id, 0), sequence.load_until)
+        offered = set().union(*loads(sequence)) - set(self.resent)
+        for other, report in self.reports.items():
+            loading = self.task_of(other).requests if report.task else ()
+            assert other == robot or not offered & {*report.on_board, *loading}, (
+                "rule 2: offered twice"
+            )
+        super().published(sequence)
+
+    def heard(self, status):
+        robot, before = status.name, self.reports.get(status.name)
+        for outcome in status.outcomes:
+            if outcome.task in self.record.outcomes:
+                assert self.record.outcomes[outcome.task] == (robot, outcome), "rule 5: ran twice"
+            elif outcome.success and self.record.tasks[outcome.task].kind == TaskKind.LOAD:
+                assert outcome.started <= self._leases[outcome.task], (
+                    "rule 3: loaded without a lease"
+                )
+                self._loaded.update(outcome.requests)
+                assert all(self._loaded[n] <= 1 + self.resent[n] for n in outcome.requests), (
+                    "rule 2: loaded twice"
+                )
+        if before and before.task and before.task != status.task:
+            is_firm = self.task_of(robot).requests or before.elevator_phase == ElevatorPhase.INSIDE
+            ended = before.task in {outcome.task for outcome in status.outcomes}
+            assert ended or not is_firm, "rule 5: interrupted"
+        weight = sum(
+            self.statuses[n].request.weight for n in status.on_board if n not in self.resent
+        )
+        assert weight <= self.site.robots[robot].capacity + 1e-6, "rule 4: overloaded"
+        super().heard(status)
+
+    def run(self, until, is_done=lambda: False):
+        super().run(until, lambda: self.check_elevators() or is_done())
+        self.check_elevators()
+
+    def check_elevators(self):
+        for name, elevator in self.world.elevators.items():
+            inside = [
+                r
+                for r, robot in self.world.robots.items()
+                if elevator.holds(robot.floor, robot.true_pose)
+            ]
+            assert inside in ([], [elevator.state.session]), "rule 6: released with a robot inside"
+            granted = [s for s in self.sequences.values() if s.elevator_grant == name]
+            assert len(granted) <= 1, "rule 6: granted twice"
+
+    def order(self, name, destination="ward_1", weight=1.0, **fields):
+        receipt = self.submit(Request(name, destination, weight, **fields))
         self.wait(0)
         return receipt
 
     def wait(self, seconds):
         self.run(self.now + seconds)
 
-    def wait_until(self, condition, limit=6 * 3600):
+    def wait_until(self, condition, limit=12 * 3600):
         self.run(self.now + limit, condition)
-        assert condition(), {name: (s.state, s.reason) for name, s in self.statuses.items()}
+        assert condition(), (
+            {n: (s.state, s.reason) for n, s in self.statuses.items()},
+            self.reports,
+        )
 
     def finish(self):
-        self.wait_until(lambda: self.is_over)
+        """Run until all has ended, every robot is home, and no elevator is kept."""
+        depot = self.site.places[self.site.depot]
+        self.wait_until(
+            lambda: (
+                self.is_over
+                and not any(state.session for state in self.world.states())
+                and not any(report.on_board for report in self.reports.values())
+                and all(
+                    (r.floor, r.true_pose.distance_to(depot.pose) < 2) == (depot.floor, True)
+                    for r in self.world.robots.values()
+                )
+            )
+        )
 
     def state(self, name):
         return self.statuses[name].state
 
     def task_of(self, robot):
-        return self.tasks.get(self.reports[robot].task)
+        return self.record.tasks.get(self.reports[robot].task) if robot in self.reports else None
 
     def is_doing(self, robot, kind):
         return (task := self.task_of(robot)) is not None and task.kind == kind
 
-    def done(self, kind):
-        """Return (robot, request) for each request of each successful task of a kind."""
-        return [
-            (robot, request)
-            for name, (robot, outcome) in self.outcomes.items()
-            if outcome.success and self.tasks[name].kind == kind
-            for request in outcome.requests
-        ]
+    def is_inside(self, robot):
+        body = self.world.robots[robot]
+        return any(e.holds(body.floor, body.true_pose) for e in self.world.elevators.values())
 
-
-def loads(sequence):
-    return [set(task.requests) for task in sequence.tasks if task.kind == TaskKind.LOAD]
+    def alerts(self):
+        return {
+            check.subject: check.message for check in self.fleet.checks(self.now) if check.level
+        }

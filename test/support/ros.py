@@ -41,11 +41,18 @@ class Graph:
         return result
 
     def call(self, kind, service, **fields):
-        client = self.node.create_client(kind, service)
+        # A call can be lost to a server that was only just found, or only just killed.
+        client, calls = self.node.create_client(kind, service), []
         self.wait_until(client.service_is_ready)
-        future = client.call_async(kind.Request(**fields))
-        self.wait_until(future.done)
-        return future.result()
+
+        def send():
+            calls.append(client.call_async(kind.Request(**fields)))
+
+        send()
+        again = self.node.create_timer(5.0, send)
+        answer = self.wait_until(lambda: next((c.result() for c in calls if c.done()), None))
+        self.node.destroy_timer(again)
+        return answer
 
     def close(self):
         stop(self.processes)

@@ -1,0 +1,56 @@
+"""An executor's journal: all that it needs to go on after a crash."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from amr_scheduler.execution.ports import ElevatorRequest
+from amr_scheduler.execution.procedures import Cabin
+from amr_scheduler.protocol import Task, TaskOutcome, TaskSequence
+from amr_scheduler.storage import Database, Format, from_json, to_json
+
+FORMAT = Format(
+    owner="an executor",
+    application_id=0x414D5245,
+    version=1,
+    tables="CREATE TABLE robot (name TEXT PRIMARY KEY, data TEXT NOT NULL);",
+)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    floor: str
+    on_board: tuple[str, ...]
+    sequence: TaskSequence | None
+    outcomes: tuple[TaskOutcome, ...]
+    task: Task | None
+    started: float
+    cabin: Cabin | None
+    sessions: tuple[ElevatorRequest, ...]
+
+    @property
+    def facts(self) -> tuple[object, ...]:
+        """What must not be lost. A renewed lease or a new estimate is not worth a write."""
+        revision, task = self.sequence and self.sequence.revision, self.task and self.task.id
+        return self.floor, self.on_board, revision, self.outcomes, task, self.cabin, self.sessions
+
+
+class ExecutorJournal:
+    def __init__(self, path: Path | None, robot: str) -> None:
+        self._database, self._robot = Database(path, FORMAT), robot
+
+    def close(self) -> None:
+        self._database.close()
+
+    def read(self) -> Checkpoint | None:
+        with self._database.reading():
+            query = "SELECT data FROM robot WHERE name = ?"
+            row = self._database.connection.execute(query, [self._robot]).fetchone()
+            return from_json(Checkpoint, row[0]) if row else None
+
+    def write(self, checkpoint: Checkpoint) -> None:
+        with self._database.transaction() as connection:
+            connection.execute(
+                "REPLACE INTO robot VALUES (?, ?)", [self._robot, to_json(checkpoint)]
+            )

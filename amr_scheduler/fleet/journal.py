@@ -1,0 +1,109 @@
+"""The scheduler's journal, which is also the audit trail. docs/operations.md has its tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from amr_scheduler.fleet.delivery import Delivery
+from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.fleet.robot_record import SavedRobot
+from amr_scheduler.storage import Database, Format, from_json, to_json
+
+FORMAT = Format(
+    owner="a scheduler",
+    application_id=0x414D5253,
+    version=1,
+    tables="""
+        CREATE TABLE deliveries (id TEXT PRIMARY KEY, ended REAL, data TEXT NOT NULL);
+        CREATE INDEX deliveries_by_end ON deliveries (ended);
+        CREATE TABLE events (
+            time REAL NOT NULL, request TEXT NOT NULL, destination TEXT NOT NULL,
+            state TEXT NOT NULL, robot TEXT NOT NULL, reason TEXT NOT NULL
+        );
+        CREATE TABLE robots (name TEXT PRIMARY KEY, data TEXT NOT NULL);
+        CREATE TABLE learned (id INTEGER PRIMARY KEY CHECK (id = 1), data TEXT NOT NULL);
+    """,
+)
+
+
+class Event(NamedTuple):
+    """A row of the audit trail."""
+
+    time: float
+    request: str
+    destination: str
+    state: str
+    robot: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Contents:
+    deliveries: Sequence[Delivery] = ()
+    events: Sequence[Event] = ()
+    robots: Mapping[str, SavedRobot] = field(default_factory=dict)
+    learned: LearnedTimes | None = None
+
+
+class Journal:
+    """Every method raises ``JournalError`` if the file fails it."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.database = Database(path, FORMAT)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def write(self, changes: Contents) -> None:
+        """Write all of the changes, or none."""
+        with self.database.transaction() as connection:
+            connection.executemany(
+                "INSERT INTO deliveries VALUES (?, ?, ?) "
+                "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, data = excluded.data",
+                [
+                    (delivery.id, delivery.ended, to_json(delivery))
+                    for delivery in changes.deliveries
+                ],
+            )
+            connection.executemany(
+                "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)",
+                changes.events,
+            )
+            connection.executemany(
+                "REPLACE INTO robots VALUES (?, ?)",
+                [(name, to_json(robot)) for name, robot in changes.robots.items()],
+            )
+            if changes.learned:
+                connection.execute("REPLACE INTO learned VALUES (1, ?)", [to_json(changes.learned)])
+
+    def read(self, ended_since: float) -> Contents:
+        """Return what a scheduler resumes with: all but the audit trail and old deliveries."""
+        query = self.database.connection.execute
+        with self.database.reading():
+            deliveries = query(
+                "SELECT data FROM deliveries WHERE ended IS NULL OR ended >= ? ORDER BY rowid",
+                [ended_since],
+            )
+            learned = query("SELECT data FROM learned").fetchone()
+            return Contents(
+                deliveries=[from_json(Delivery, data) for (data,) in deliveries],
+                robots={
+                    name: from_json(SavedRobot, data)
+                    for name, data in query("SELECT * FROM robots")
+                },
+                learned=learned and from_json(LearnedTimes, learned[0]),
+            )
+
+    def find(self, name: str) -> Delivery | None:
+        with self.database.reading():
+            query = "SELECT data FROM deliveries WHERE id = ?"
+            row = self.database.connection.execute(query, [name]).fetchone()
+            return from_json(Delivery, row[0]) if row else None
+
+    def events(self) -> list[Event]:
+        with self.database.reading():
+            rows = self.database.connection.execute("SELECT * FROM events ORDER BY rowid")
+            return [Event(*row) for row in rows]

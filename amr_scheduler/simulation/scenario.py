@@ -1,0 +1,186 @@
+"""Lives the same day of requests many times, and sums up what happened."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import partial
+from multiprocessing import get_context
+from random import Random
+from statistics import fmean, stdev
+
+from scipy.special import stdtrit
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.hospital.periods import DAY
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.planning.search import DAY_ITERATIONS, Search
+from amr_scheduler.protocol import TaskKind
+from amr_scheduler.simulation import faults, policies
+from amr_scheduler.simulation.day import Day
+from amr_scheduler.simulation.world import World
+
+MAX_DAYS = 62
+"""The longest span of requests that is simulated."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    site: Site
+    requests: Sequence[Request]
+    start: float
+    policy: str = "planner"
+    seed: int = 0
+    iterations: int = DAY_ITERATIONS
+    time_limit: float | None = None
+    """Wall seconds for each cycle. A run that reaches it does not repeat."""
+    dispatch: policies.Dispatch = field(default_factory=policies.Dispatch)
+    world: Site | None = None
+    """The building's true times, if the site file is wrong about them."""
+    skewed: bool = False
+    faults: int = 0
+    learn: bool = True
+    learning_days: int = 0
+    """Days that are lived first, and not counted. Each counted day starts from what they taught."""
+
+    def __post_init__(self) -> None:
+        for request in self.requests:
+            if max(request.ready or 0.0, request.earliest or 0.0) > self.start + MAX_DAYS * DAY:
+                raise InputError(
+                    f"request {request.id!r} is more than {MAX_DAYS} days after the start, which "
+                    "is the most that can be simulated; check its date"
+                )
+
+
+@dataclass(frozen=True)
+class DayResult:
+    requests: int
+    rejected: dict[str, str]
+    """The reasons, by id."""
+    delivered: int
+    late: int
+    """Accepted, and not delivered on time."""
+    promised_on_time: float
+    """The mean probability that was promised at loading."""
+    travel_seconds: float
+    trips: int
+    elevator_rides: int
+    cost: float
+
+    @property
+    def on_time(self) -> float:
+        """The share of the accepted requests."""
+        accepted = self.requests - len(self.rejected)
+        return 1 - self.late / accepted if accepted else float(not self.requests)
+
+
+@dataclass(frozen=True)
+class Summary:
+    days: Sequence[DayResult]
+
+    def mean(self, figure: str) -> float:
+        return fmean(getattr(day, figure) for day in self.days)
+
+    def interval(self, figure: str, highest: float = math.inf) -> tuple[float, float] | None:
+        """Return the 95% confidence interval of a mean, by Student's t; None for a single day."""
+        values = [getattr(day, figure) for day in self.days]
+        if len(values) < 2:
+            return None
+        reach = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+        return max(0.0, fmean(values) - reach), min(highest, fmean(values) + reach)
+
+
+def simulate(
+    scenario: Scenario, days: int, processes: int = 1, on_day: Callable[[], object] = lambda: None
+) -> Summary:
+    """Live independent days. The result does not depend on the number of processes."""
+    learned = LearnedTimes() if scenario.learn else None
+    for number in range(scenario.learning_days if learned else 0):
+        learned = live(scenario, -1 - number, learned).fleet.learned
+        on_day()
+    results = []
+    for result in _map(partial(_counted_day, scenario, learned), range(days), processes):
+        results.append(result)
+        on_day()
+    return Summary(results)
+
+
+def live(scenario: Scenario, number: int, learned: LearnedTimes | None) -> Day:
+    """Return one day, run until every request has ended or for a day past the last window."""
+    seed = Random(f"{scenario.seed} {number}").getrandbits(31)
+    truth = replace(scenario.world or scenario.site, robots=scenario.site.robots)
+    world = World(truth, seed, now=scenario.start, skewed=scenario.skewed)
+    day = Day(
+        scenario.site, world, _policy(scenario, seed), learned=learned, journals=scenario.faults > 0
+    )
+    day.expect(scenario.requests)
+    times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]
+    last = max([scenario.start, *times])
+    faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
+    day.run(
+        last + DAY, lambda: day.is_over and not any(s.trips for s in day.record.sequences.values())
+    )
+    day.close()
+    return day
+
+
+def result_of(day: Day, requests: int) -> DayResult:
+    site, record = day.site, day.record
+    statuses = record.statuses.values()
+    rejected = {s.request.id: s.reason for s in statuses if s.state == DeliveryState.REJECTED}
+    delivered = [s for s in statuses if s.state == DeliveryState.DELIVERED]
+    ended = [(record.tasks[name].kind, outcome) for name, (_, outcome) in record.outcomes.items()]
+    moves = (o for kind, o in ended if kind in (TaskKind.NAVIGATE, TaskKind.ELEVATOR))
+    travel = sum((outcome.finished or 0.0) - (outcome.started or 0.0) for outcome in moves)
+    cost = site.costs.robot * len(site.robots) + site.costs.travel_second * travel
+    for status in statuses:
+        if status.deadline is not None:
+            rule, request = site.priorities[Priority(status.request.priority)], status.request
+            arrived = status.eta if status.state == DeliveryState.DELIVERED else None
+            if arrived is None or arrived > status.deadline:
+                minutes = ((arrived or status.deadline) - status.deadline) / 60
+                cost += rule.factor * (site.costs.late + site.costs.late_minute * minutes)
+            if arrived and rule.second:
+                opens = max(t or 0.0 for t in (request.ready, request.earliest, day.start))
+                cost += rule.second * (arrived - opens)
+    promises = [s.promised for s in delivered if s.promised is not None]
+    return DayResult(
+        requests=requests,
+        rejected=rejected,
+        delivered=len(delivered),
+        late=requests - len(rejected) - sum(s.on_time == 1 for s in delivered),
+        promised_on_time=fmean(promises) if promises else float(not requests),
+        travel_seconds=travel,
+        trips=sum(kind == TaskKind.LOAD and o.success for kind, o in ended),
+        elevator_rides=sum(kind == TaskKind.ELEVATOR and o.success for kind, o in ended),
+        cost=cost,
+    )
+
+
+def _counted_day(scenario: Scenario, learned: LearnedTimes | None, number: int) -> DayResult:
+    return result_of(live(scenario, number, deepcopy(learned)), len(scenario.requests))
+
+
+def _policy(scenario: Scenario, seed: int) -> policies.Policy:
+    if scenario.policy == "planner":
+        return policies.planner(Search(seed=seed), scenario.iterations, scenario.time_limit)
+    return policies.greedy if scenario.policy == "greedy" else scenario.dispatch
+
+
+def _map(
+    function: Callable[[int], DayResult], numbers: range, processes: int
+) -> Iterator[DayResult]:
+    if min(processes, len(numbers)) <= 1:
+        yield from map(function, numbers)
+        return
+    pool = ProcessPoolExecutor(min(processes, len(numbers)), get_context("forkserver"))
+    try:
+        yield from pool.map(function, numbers)
+    finally:
+        pool.shutdown(cancel_futures=True)

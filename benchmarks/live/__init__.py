@@ -1,0 +1,1 @@
+"""Measurements of the live fleet. See docs/simulation.md."""

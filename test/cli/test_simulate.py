@@ -1,0 +1,41 @@
+import pytest
+from support.commands import amr_scheduler, json_of
+from support.sites import HOSPITAL, THREE_WARDS
+
+
+@pytest.fixture
+def requests(tmp_path):
+    """Three that each fill a robot and must leave at once, and one that is refused."""
+    path = tmp_path / "requests.csv"
+    rows = ["destination,weight,latest", *["emergency,90,07:33"] * 3, "nowhere,1,"]
+    path.write_text("\n".join(rows))
+    return path
+
+
+def test_simulate_gives_means_per_day(requests):
+    document = json_of("simulate", "--site", THREE_WARDS, requests, "--days", 2, "--robots", 1)
+    assert (document["requests"], document["delivered"]) == (4, 3)
+    assert document["on_time"] == pytest.approx(1 / 3)
+    assert document["promised_on_time"] == pytest.approx(1 / 3, abs=0.01)
+    assert document["travel_seconds"] == pytest.approx(6 * 44, rel=0.15)
+    assert [entry["request"] for entry in document["rejected"]] == ["row-5"]
+
+
+def test_size_gives_the_fleet_and_the_curve(requests):
+    document = json_of("size", "--site", THREE_WARDS, requests, "--service-level", 0.99)
+    assert document["robots"] == 3
+    curve = {point["robots"]: point for point in document["curve"]}
+    assert [curve[n]["on_time"] for n in (2, 3, 4)] == pytest.approx([2 / 3, 1, 1])
+    assert curve[3]["cost_interval"][0] < curve[3]["cost"] < curve[3]["cost_interval"][1]
+
+
+def test_size_says_when_no_fleet_is_enough(requests):
+    result = amr_scheduler("size", "--site", THREE_WARDS, requests, "--max-robots", 2)
+    assert result.returncode == 1
+    assert "no fleet of up to 2 robots reaches 95%" in result.stderr
+
+
+def test_world_must_be_the_same_building(requests):
+    result = amr_scheduler("simulate", "--site", THREE_WARDS, requests, "--world", HOSPITAL)
+    assert result.returncode == 2
+    assert "differ from the site's" in result.stderr

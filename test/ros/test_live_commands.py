@@ -1,0 +1,37 @@
+import json
+
+from support.commands import amr_scheduler
+from support.sites import THREE_WARDS
+
+
+def test_request_is_submitted_shown_and_cancelled(graph):
+    graph.start("simulator", site=str(THREE_WARDS))
+    graph.start(
+        "scheduler",
+        site=str(THREE_WARDS),
+        use_sim_time=True,
+        clock_origin="2027-03-01T09:00",
+        planning_period=0.5,
+    )
+
+    def run(*arguments, status=0):
+        result = amr_scheduler(*arguments, "--namespace", graph.namespace, "--timeout", 60)
+        assert result.returncode == status, result.stderr
+        return result
+
+    name = run("submit", "ward_1", "--latest", "10:15", "--priority", "urgent").stdout.strip()
+    (request,) = json.loads(run("status", name, "--json").stdout)["requests"]
+    assert (request["state"], request["deadline"]) == ("queued", "2027-03-01T10:15:00.000+00:00")
+    assert "did you mean 'ward_2'" in run("submit", "ward2", status=2).stderr
+    assert "cancel it instead" in run("settle", name, "resend", status=2).stderr
+    assert run("robot", "amr1", "out-of-service").stdout == "amr1 is out of service\n"
+    run("cancel", name)
+    (row,) = (line for line in run("status").stdout.splitlines() if name in line)
+    assert "cancelled on request" in row
+    assert "wait at east, off-peak" in run("status", "--times").stdout
+
+
+def test_missing_scheduler_is_named(graph):
+    result = amr_scheduler("status", "--namespace", graph.namespace, "--timeout", 0.2)
+    assert result.returncode == 2
+    assert "no scheduler answered" in result.stderr
