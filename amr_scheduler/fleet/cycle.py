@@ -15,6 +15,8 @@ MIN_GAIN = 1.0
 """A plan is changed only to save more than this, so that robots do not dither."""
 PROMPTNESS = 0.002
 """A cost per second until delivery, just enough to prefer an idle robot to an equal later trip."""
+PROMISE_FACTOR = 6.0
+"""Makes it dear to break a promise given at loading, yet cheaper than a late STAT item."""
 
 Assignment = Mapping[str, list[list[str]]]
 """For each robot, the requests of each of its trips."""
@@ -45,6 +47,7 @@ def propose(snapshot: Snapshot, budget: Budget, search: Search, *, warm: bool = 
         snapshot.robots,
         service_level=snapshot.service_level,
         second_cost=PROMPTNESS,
+        promise_factor=PROMISE_FACTOR,
     )
     start = [
         route_of(

@@ -51,8 +51,13 @@ class SiteProblem:
         robot_cost: float = 0.0,
         service_level: float = 0.0,
         second_cost: float = 0.0,
+        promise_factor: float = 0.0,
     ) -> None:
-        """``second_cost`` is added to every request's cost per second until it arrives."""
+        """The last two steer a live search.
+
+        ``second_cost`` is added to every request's cost per second until it arrives, and
+        ``promise_factor`` to the factor by which an item on board counts when it is late.
+        """
         site = travel.site
         self.travel, self.start, self.requests, self.robots = travel, start, requests, robots
         self.numbers = {item.request.id: number for number, item in enumerate(requests, 1)}
@@ -64,7 +69,7 @@ class SiteProblem:
         )
         self._places = {waypoint: place for place, waypoint in enumerate(self.waypoints)}
         self._robots = {robot.name: index for index, robot in enumerate(robots)}
-        converted = tuple(self._request(item, second_cost) for item in requests)
+        converted = tuple(self._request(item, second_cost, promise_factor) for item in requests)
         horizon = max((request.opens for request in converted), default=0.0) + DAY
         self.problem = Problem(
             legs=travel.legs(self.waypoints),
@@ -85,7 +90,9 @@ class SiteProblem:
     def request(self, number: int) -> OpenRequest:
         return self.requests[number - 1]
 
-    def _request(self, item: OpenRequest, second_cost: float) -> ProblemRequest:
+    def _request(
+        self, item: OpenRequest, second_cost: float, promise_factor: float
+    ) -> ProblemRequest:
         site, request = self.travel.site, item.request
         robot = None if item.robot is None else self._robots[item.robot]
         if item.returning:
@@ -107,7 +114,7 @@ class SiteProblem:
             service=site.service
             if request.service is None
             else Normal(request.service, site.service.variance),
-            late_cost=rule.factor * site.costs.late,
+            late_cost=(rule.factor + promise_factor * item.on_board) * site.costs.late,
             late_second_cost=rule.factor * site.costs.late_minute / 60,
             second_cost=rule.second + second_cost,
             robot=robot,

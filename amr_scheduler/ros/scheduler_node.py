@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -223,4 +224,7 @@ def _budget(given: Parameters) -> Callable[[], Budget]:
 
 
 def main() -> None:
+    # A callback gives up the interpreter many times, and by default waits 5 ms to get it back
+    # from the planner.
+    sys.setswitchinterval(0.0005)
     run(SchedulerNode)

@@ -21,7 +21,14 @@ from amr_scheduler.fleet.state import FleetSettings
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskOutcome, TaskSequence
+from amr_scheduler.protocol import (
+    RobotState,
+    RobotStatus,
+    Task,
+    TaskKind,
+    TaskOutcome,
+    TaskSequence,
+)
 from amr_scheduler.simulation.network import Network
 from amr_scheduler.simulation.policies import Policy
 from amr_scheduler.simulation.world import World
@@ -85,7 +92,14 @@ class Day:
 
     @property
     def is_over(self) -> bool:
-        return not self._agenda and not self.fleet.open_count
+        """Nothing is open or yet to come, and all robots are home or charging."""
+        if self._agenda or self.fleet.open_count or any(s.session for s in self.world.states()):
+            return False
+        reports = self.record.reports.values()
+        tasks = (task for sequence in self.record.sequences.values() for task in sequence.tasks)
+        return all(task.kind == TaskKind.CHARGE for task in tasks) and all(
+            report.state == RobotState.CHARGING or not report.task for report in reports
+        )
 
     def at(self, moment: float, action: Callable[[], object]) -> None:
         heappush(self._agenda, (max(moment, self.now), next(self._order), action))

@@ -123,9 +123,7 @@ def live(scenario: Scenario, number: int, learned: LearnedTimes | None) -> Day:
     times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]
     last = max([scenario.start, *times])
     faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
-    day.run(
-        last + DAY, lambda: day.is_over and not any(s.trips for s in day.record.sequences.values())
-    )
+    day.run(last + DAY, lambda: day.is_over)
     day.close()
     return day
 

@@ -23,11 +23,16 @@ class Sizing:
 
 
 def smallest_fleet(
-    level: float, guess: int, most: int, simulate: Callable[[int], Summary]
+    level: float,
+    guess: int,
+    most: int,
+    simulate: Callable[[int], Summary],
+    *,
+    neighbours: bool = True,
 ) -> Sizing:
     """Search outwards from a guess, taking it that more robots are never worse.
 
-    The curve includes the neighbours of the answer.
+    The curve includes the fleet one below the answer, and with ``neighbours`` the one above.
     """
     curve: dict[int, Summary] = {}
 
@@ -52,7 +57,7 @@ def smallest_fleet(
         else:
             robots = (too_few + enough) // 2 if too_few else max(enough - step, 1)
         step *= 2
-    if enough < most:
+    if neighbours and enough < most:
         share(enough + 1)
     return Sizing(enough if enough <= most else None, dict(sorted(curve.items())))
 

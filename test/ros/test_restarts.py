@@ -43,11 +43,11 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
         start(name)
     graph.wait_until(lambda: nodes["scheduler"].log.read_text().count("scheduling 2 robots") == 2)
     names.append(submit())
-    graph.wait_until(
-        lambda: all(states().get(name) == DeliveryStatus.DELIVERED for name in names), 180
-    )
-
     assert len(set(names)) == 6
+    graph.wait_until(lambda: states().keys() >= set(names))
+    graph.wait_until(lambda: set(states().values()) == {DeliveryStatus.DELIVERED}, 180)
+
+    names = list(states())  # One more, if a call was repeated because its answer was lost.
     outcomes = {
         (r.name, o.task, o.started.sec): o for r in reports for o in r.outcomes if o.success
     }
