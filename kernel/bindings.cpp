@@ -7,6 +7,8 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "annealing.hpp"
+#include "hard_route.hpp"
 #include "insertion.hpp"
 #include "neighbourhoods.hpp"
 #include "plan.hpp"
@@ -14,6 +16,7 @@
 
 namespace py = pybind11;
 using namespace amr;
+using namespace py::literals;
 
 namespace {
 
@@ -58,7 +61,30 @@ struct BoundProblem : Problem {
     travel_cost = number(source, "travel_cost");
     tolerated_late = 1 - number(source, "service_level");
     shortfall_cost = number(source, "shortfall_cost");
+    hard_windows = source.attr("hard_windows").cast<bool>();
+    if (hard_windows) tabulate_seconds();
+    relatives.emplace(*this);
   }
+
+  // HardRoute knows none of the additions for hospitals.
+  void tabulate_seconds() {
+    bool plain = periods.size() == 1 && load.mean == 0 && load.variance == 0 && robot_cost == 0;
+    for (const Robot& robot : robots) plain &= robot.place == kDepot && robot.free.variance == 0;
+    for (Request& request : requests) {
+      request.ready = std::max(request.ready, -kNever);
+      request.earliest = std::max(request.earliest, -kNever);
+      request.latest = std::min(request.latest, kNever);
+      plain &= request.robot == kNone && request.service.variance == 0 && request.second_cost == 0;
+    }
+    for (std::size_t i = 0; i < places * places; ++i) {
+      seconds.push_back(periods[0].seconds(legs[i]));
+      plain &=
+          legs[i].variance == 0 && seconds[i] == periods[0].seconds(leg(i % places, i / places));
+    }
+    require(plain, "hard windows need symmetric legs, no variance and no hospital additions");
+  }
+
+  BoundProblem(const BoundProblem&) = delete;
 
   int place(py::handle object) const {
     const auto index = object.attr("place").cast<std::size_t>();
@@ -104,6 +130,7 @@ struct BoundProblem : Problem {
   }
 
   Array<double> array;
+  std::optional<Relatives> relatives;
 };
 
 template <class Route>
@@ -118,10 +145,11 @@ void require_requests(const Plan<Route>& plan, const std::vector<int>& requests,
   }
 }
 
-template <class Route>
-Plan<Route> make_plan(const BoundProblem& problem, const std::vector<Visits>& routes) {
+template <class Route, class... Options>
+Plan<Route> make_plan(const BoundProblem& problem, const std::vector<Visits>& routes,
+                      Options... options) {
   require(routes.size() <= problem.robots.size(), "there are more routes than robots");
-  Plan<Route> plan(problem);
+  Plan<Route> plan(problem, options...);
   for (int robot = 0; robot < count(routes); ++robot) {
     Visits requests = routes[robot];
     requests.erase(std::remove(requests.begin(), requests.end(), kReload), requests.end());
@@ -137,6 +165,17 @@ void bind_plan(py::module_& module, const char* name) {
   py::class_<Bound>(module, name)
       .def(py::init(&make_plan<Route>), py::keep_alive<1, 2>())
       .def_property_readonly("cost", &Bound::cost)
+      .def_property_readonly("travel",
+                             [](const Bound& plan) {
+                               double seconds = 0;
+                               for (const int robot : plan.robots())
+                                 seconds += plan.route(robot).travel();
+                               return seconds;
+                             })
+      .def_property_readonly(
+          "problem",
+          [](const Bound& plan) { return &static_cast<const BoundProblem&>(plan.problem()); },
+          py::return_value_policy::reference)
       .def("routes",
            [](const Bound& plan) {
              std::vector<Visits> routes;
@@ -169,7 +208,11 @@ void bind_plan(py::module_& module, const char* name) {
           "insert_cheapest",
           [](Bound& plan, const std::vector<int>& requests) {
             require_requests(plan, requests, false);
-            for (const int request : requests) insert_cheapest(plan, request);
+            Gaps<Route> gaps(plan);
+            for (const int request : requests) {
+              require(gaps.insert(request, plan.distinct_robots(), kInfinity),
+                      "a request fits on no robot");
+            }
           },
           WithoutGil())
       .def("scan",
@@ -195,6 +238,30 @@ void bind_plan(py::module_& module, const char* name) {
       });
 }
 
+using Routes = std::vector<Visits>;
+
+Outcome anneal_routes(BoundProblem& problem, const Routes& routes, const std::vector<int>& robots,
+                      const Routes& donor, double warp_cost, int iterations, double temperature,
+                      double seconds, std::uint64_t seed) {
+  for (const int robot : robots) {
+    require(robot >= 0 && robot < count(problem.robots), "no robot has that index");
+  }
+  const auto run = [&](auto make) {
+    auto plan = make(routes);
+    const auto other = make(donor);
+    const int planned = count(plan.requests());
+    plan.restrict_to(robots);
+    require(count(plan.requests()) == planned, "a robot that is left out has a route");
+    require(donor.empty() || (planned == problem.size() && count(other.requests()) == planned),
+            "a donor and its receiver must both have every request");
+    const Stretch stretch{iterations, temperature, seconds, seed};
+    return Annealing(plan, *problem.relatives, stretch).run(donor.empty() ? nullptr : &other);
+  };
+  if (!problem.hard_windows)
+    return run([&](const Routes& r) { return make_plan<Route>(problem, r); });
+  return run([&](const Routes& r) { return make_plan<HardRoute>(problem, r, warp_cost); });
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_kernel, module) {
@@ -207,4 +274,14 @@ PYBIND11_MODULE(_kernel, module) {
       .def_readonly("delta", &Move::delta)
       .def_readonly("requests", &Move::requests);
   bind_plan<Route>(module, "Plan");
+  py::class_<Outcome>(module, "Outcome")
+      .def_readonly("routes", &Outcome::routes)
+      .def_readonly("cost", &Outcome::cost)
+      .def_readonly("mean_cost", &Outcome::mean_cost)
+      .def_readonly("best_routes", &Outcome::best_routes)
+      .def_readonly("best_cost", &Outcome::best_cost)
+      .def_readonly("iterations", &Outcome::iterations)
+      .def_readonly("warped_share", &Outcome::warped_share);
+  module.def("anneal", &anneal_routes, WithoutGil(), "problem"_a, "routes"_a, "robots"_a, "donor"_a,
+             "warp_cost"_a, "iterations"_a, "temperature"_a, "seconds"_a, "seed"_a);
 }

@@ -52,16 +52,6 @@ class Cheapest {
 };
 
 template <class Route>
-void insert_cheapest(Plan<Route>& plan, int request) {
-  Cheapest cheapest(plan);
-  for (const int robot : plan.distinct_robots()) {
-    for_each_insertion(plan.route(robot).visits(), request,
-                       [&](const Edit& edit, int) { cheapest.offer(robot, edit); });
-  }
-  if (!cheapest.apply()) throw std::invalid_argument("a request fits on no robot");
-}
-
-template <class Route>
 int expected_late(const Problem& problem, const Route& route) {
   int late = 0;
   for (int i = 0; i < count(route.visits()); ++i) {

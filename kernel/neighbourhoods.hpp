@@ -141,7 +141,7 @@ class Scan {
 
   void offer(double delta, int a, int b, std::initializer_list<Change> changes) {
     // Moves that change nothing, such as renaming two robots, would fill every iteration.
-    if (!(delta < bound(a, b)) || std::abs(delta) < 1e-7) return;
+    if (!(delta < bound(a, b)) || std::abs(delta) < kTie) return;
     Move move{delta, {a, b}, {}};
     for (const auto& [robot, edit] : changes) move.routes.emplace_back(robot, edit.result());
     if (!tabu_.forbids(a, b)) best_allowed = move;

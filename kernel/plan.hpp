@@ -1,6 +1,9 @@
 // Every robot's route, and where each request is in them.
 #pragma once
 
+#include <algorithm>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 #include "edit.hpp"
@@ -15,48 +18,121 @@ struct Position {
 template <class Route>
 class Plan {
  public:
-  explicit Plan(const Problem& problem) : problem_(&problem), positions_(problem.requests.size()) {
-    for (int robot = 0; robot < count(problem.robots); ++robot)
-      routes_.emplace_back(problem, robot);
+  template <class... Options>
+  explicit Plan(const Problem& problem, Options... options)
+      : problem_(&problem),
+        positions_(problem.requests.size()),
+        robots_(problem.robots.size()),
+        costs_(problem.robots.size()),
+        idle_(problem.robots.size(), true) {
+    std::iota(robots_.begin(), robots_.end(), 0);
+    for (const int robot : robots_) {
+      costs_[robot] = routes_.emplace_back(problem, robot, options...).cost();
+    }
   }
 
   const Problem& problem() const { return *problem_; }
   const Route& route(int robot) const { return routes_[robot]; }
   Position position(int request) const { return positions_[request]; }
 
+  // The robots that count, and that may be given work.
+  const std::vector<int>& robots() const { return robots_; }
+  void restrict_to(const std::vector<int>& robots) { robots_ = robots; }
+
+  std::vector<int> requests() const {
+    std::vector<int> requests;
+    for (const int robot : robots_) {
+      for (const int visit : routes_[robot].visits()) {
+        if (visit != kReload) requests.push_back(visit);
+      }
+    }
+    return requests;
+  }
+
   double cost() const {
     double total = 0;
-    for (const Route& route : routes_) total += route.cost();
+    for (const int robot : robots_) total += costs_[robot];
     return total;
   }
 
-  void assign(int robot, const Visits& visits) {
-    for (const int request : routes_[robot].visits()) {
-      if (positions_[request].robot == robot) positions_[request] = {};
-    }
-    routes_[robot].assign(visits);
-    int index = 0;
-    for (const int request : routes_[robot].visits()) positions_[request] = {robot, index++};
+  bool is_warped() const {
+    return std::any_of(robots_.begin(), robots_.end(),
+                       [&](int robot) { return routes_[robot].warp() > 0; });
   }
 
-  // The robots worth trying: those in use, and one idle robot of each kind.
+  void write(std::vector<Visits>& routes) const {
+    routes.resize(routes_.size());
+    for (const int robot : robots_) routes[robot] = routes_[robot].visits();
+  }
+
+  void assign(int robot, const Visits& visits) {
+    release(robot);
+    routes_[robot].assign(visits);
+    record(robot);
+    note_change(robot);
+  }
+
+  // Adds a request to one of a robot's trips.
+  void insert(int robot, int request, int index) {
+    routes_[robot].insert(request, index);
+    record(robot);
+    note_change(robot);
+  }
+
+  // The robots that were assigned to since the changes were last forgotten.
+  const std::vector<int>& changed() const { return changed_; }
+  void forget_changes() { changed_.clear(); }
+
+  // Copies these robots' routes from another plan.
+  void follow(const Plan& other, const std::vector<int>& robots) {
+    for (const int robot : robots) {
+      release(robot);
+      routes_[robot] = other.routes_[robot];
+      record(robot);
+    }
+  }
+
+  // The robots worth trying: those in use, and an idle one wherever the kind changes.
+  void distinct_robots(std::vector<int>& robots) const {
+    robots.clear();
+    int kind = kNone;
+    for (const int robot : robots_) {
+      const int own = problem_->robots[robot].kind;
+      if (!idle_[robot] || std::exchange(kind, own) != own) robots.push_back(robot);
+    }
+  }
+
   std::vector<int> distinct_robots() const {
     std::vector<int> robots;
-    std::vector<bool> has_idle(2 * routes_.size());
-    for (int robot = 0; robot < count(routes_); ++robot) {
-      if (routes_[robot].empty()) {
-        if (has_idle[problem_->robots[robot].kind]) continue;
-        has_idle[problem_->robots[robot].kind] = true;
-      }
-      robots.push_back(robot);
-    }
+    distinct_robots(robots);
     return robots;
   }
 
  private:
+  void note_change(int robot) {
+    if (std::find(changed_.begin(), changed_.end(), robot) == changed_.end())
+      changed_.push_back(robot);
+  }
+
+  void release(int robot) {
+    for (const int request : routes_[robot].visits()) {
+      if (positions_[request].robot == robot) positions_[request] = {};
+    }
+  }
+
+  void record(int robot) {
+    int index = 0;
+    for (const int request : routes_[robot].visits()) positions_[request] = {robot, index++};
+    costs_[robot] = routes_[robot].cost();
+    idle_[robot] = index == 0;
+  }
+
   const Problem* problem_;
   std::vector<Route> routes_;
   std::vector<Position> positions_;
+  std::vector<int> robots_, changed_;
+  std::vector<double> costs_;
+  std::vector<char> idle_;
 };
 
 }  // namespace amr

@@ -14,6 +14,7 @@ constexpr int kReload = 0;
 constexpr int kNone = -1;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kWeightTolerance = 1e-9;
+constexpr double kTie = 1e-7;  // Costs that differ by less are equal.
 
 struct Leg {
   double metres, levels, wait, variance;
@@ -39,7 +40,7 @@ struct Robot {
   int place;
   Normal free;
   double carried = 0;  // The weight on board at the start.
-  int kind = 0;        // Robots of one kind are interchangeable. Below twice their number.
+  int kind = 0;        // Robots of one kind are interchangeable.
 };
 
 struct Problem {
@@ -50,8 +51,11 @@ struct Problem {
   std::vector<Robot> robots;
   Normal load;
   double robot_cost, travel_cost, tolerated_late, shortfall_cost;
+  bool hard_windows;
+  std::vector<double> seconds;  // Of each leg, if windows are hard.
 
   const Leg& leg(int from, int to) const { return legs[from * places + to]; }
+  const double* seconds_from(int place) const { return &seconds[place * places]; }
   int size() const { return static_cast<int>(requests.size()) - 1; }
 
   bool may_serve(int robot, int request) const {

@@ -150,3 +150,31 @@ def solomon_file(folder, size, seed=0):
     path = folder / "synthetic.txt"
     path.write_text(solomon_text(customers))
     return path
+
+
+def vrplib_text(size, seed=0, vehicles=3):
+    """Return a synthetic multi-trip file. Each customer can be served by a vehicle of its own."""
+    random = Random(seed)
+    nodes = [((25, 25), (0,), (0, 1000), (0,))]
+    for _ in range(size):
+        xy, opens = (random.randint(0, 50), random.randint(0, 50)), random.randint(40, 600)
+        window = (opens, opens + random.randint(20, 250))
+        nodes.append((xy, (random.randint(5, 50),), window, (random.randint(0, opens - 40),)))
+    lines = ["NAME: synthetic", "TYPE: MTVRPTWR", "EDGE_WEIGHT_TYPE: EUC_2D"]
+    lines += [
+        f"DIMENSION: {size + 1}",
+        f"VEHICLES: {vehicles}",
+        "CAPACITY: 100",
+        "SERVICE_TIME: 10",
+    ]
+    for column, name in enumerate(("NODE_COORD", "DEMAND", "TIME_WINDOW", "RELEASE_TIME")):
+        lines.append(f"{name}_SECTION")
+        lines += [" ".join(map(str, (n, *node[column]))) for n, node in enumerate(nodes, 1)]
+    lines += ["VEHICLES_RELOAD_DEPOT_SECTION", *(f"{n + 1} 1" for n in range(vehicles))]
+    return "\n".join([*lines, "DEPOT_SECTION", "1", "EOF", ""])
+
+
+def vrplib_file(folder, *arguments, **options):
+    path = folder / "synthetic.vrp"
+    path.write_text(vrplib_text(*arguments, **options))
+    return path

@@ -24,6 +24,10 @@ class Plan:
     def __init__(self, problem: Problem, routes: Sequence[model.Route], /) -> None: ...
     @property
     def cost(self) -> float: ...
+    @property
+    def travel(self) -> float: ...
+    @property
+    def problem(self) -> Problem: ...
     def routes(self) -> list[model.Route]: ...
     def violating(self, chance: float, /) -> list[int]: ...
     def append_greedily(self, requests: Sequence[int], reloading: bool, /) -> None: ...
@@ -38,3 +42,24 @@ class Plan:
         /,
     ) -> tuple[Move | None, Move | None]: ...
     def apply(self, move: Move, /) -> None: ...
+
+class Outcome:
+    routes: list[model.Route]
+    cost: float
+    best_routes: list[model.Route]
+    best_cost: float
+    mean_cost: float
+    warped_share: float
+    iterations: int
+
+def anneal(
+    problem: Problem,
+    routes: Sequence[model.Route],
+    robots: Sequence[int],
+    donor: Sequence[model.Route],
+    warp_cost: float,
+    iterations: int,
+    temperature: float,
+    seconds: float,
+    seed: int,
+) -> Outcome: ...

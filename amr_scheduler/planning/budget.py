@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -27,6 +28,10 @@ class Budget:
     @property
     def elapsed(self) -> float:
         return self.clock() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.seconds is None else max(self.seconds - self.elapsed, 0.0)
 
     def is_spent(self, iterations: int) -> bool:
         return (

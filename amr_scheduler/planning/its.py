@@ -14,7 +14,7 @@ REFRESH = 10
 """Iterations between updates of the operators' probabilities."""
 OPERATORS = (Operator.SWAP, Operator.TWO_OPT, Operator.RELOCATION)
 
-# The paper leaves these open; docs/model.md has the measurements behind them.
+# The paper leaves these open; docs/paper.md has the measurements behind them.
 BEST_REWARD, OTHER_REWARD = 1.0, 0.2
 VIOLATION = 0.5
 """A request violates its window when it is late with a higher probability than this."""
@@ -40,12 +40,8 @@ class ImprovedTabuSearch:
 
     def step(self) -> Move | None:
         """Run one iteration, and return its move if it had one."""
-        (operator,) = self._random.choices(OPERATORS, self._roulette)
-        # The starred moves come first. A request that cannot be saved would keep them the only
-        # ones for ever, so the plain moves are tried whenever no starred one improves the plan.
-        move = self._choose(operator, guided=True)
-        if move is None or move.delta > 0:
-            move = self._choose(operator, guided=False)
+        operator = self._draw_operator()
+        move = self._find_move(operator)
         self.iteration += 1
         if move is not None:
             self.plan.apply(move)
@@ -59,6 +55,15 @@ class ImprovedTabuSearch:
         if self.iteration % REFRESH == 0:
             self._roulette = list(self.weights.values())
         return move
+
+    def _draw_operator(self) -> Operator:
+        return self._random.choices(OPERATORS, self._roulette)[0]
+
+    def _find_move(self, operator: Operator) -> Move | None:
+        # The starred moves come first. A request that cannot be saved would keep them the only
+        # ones for ever, so the plain moves are tried whenever no starred one improves the plan.
+        move = self._choose(operator, guided=True)
+        return self._choose(operator, guided=False) if move is None or move.delta > 0 else move
 
     def _choose(self, operator: Operator, *, guided: bool) -> Move | None:
         requests = self._requests

@@ -66,6 +66,8 @@ class Problem:
     travel_cost: float = 1.0
     service_level: float = 0.0
     """The on-time probability that every request should reach."""
+    hard_windows: bool = False
+    """A plan with a late request is no solution. Needs certain times and no hospital additions."""
 
     @property
     def shortfall_cost(self) -> float:

@@ -7,27 +7,47 @@ from dataclasses import dataclass
 from random import Random
 from threading import Event
 
+from amr_scheduler.planning import hybrid, its
+from amr_scheduler.planning._kernel import Plan
+from amr_scheduler.planning.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
 from amr_scheduler.planning.budget import Budget
-from amr_scheduler.planning.its import ITERATIONS, ImprovedTabuSearch
 from amr_scheduler.planning.problem import Problem, Route
-from amr_scheduler.planning.start import greedy_start, warm_start
+from amr_scheduler.planning.start import greedy_start, random_start, warm_start
 
-ALGORITHMS = ("its", "greedy")
-DAY_ITERATIONS = 20
+ALGORITHMS = ("default", "its", "ts", "vns", "greedy")
+"""Those that take any problem. There is also ``exact``, for small deterministic ones."""
+DAY_ITERATIONS = 300
 """Iterations for one of the hundreds of cycles of a simulated day: a few milliseconds."""
+EXACT_SECONDS = 60.0
+
+_STEPWISE = {
+    "its": its.ImprovedTabuSearch,
+    "ts": PlainTabuSearch,
+    "vns": VariableNeighbourhoodSearch,
+}
 
 
 @dataclass(frozen=True)
 class Search:
-    algorithm: str = "its"
+    algorithm: str = "default"
     seed: int = 0
     threads: int = 1
+    """Only the default search uses more than one."""
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in (*ALGORITHMS, "exact"):
+            raise ValueError(f"algorithm must be exact or in {ALGORITHMS}, not {self.algorithm!r}")
+        if self.threads < 1:
+            raise ValueError(f"threads must be at least 1, not {self.threads}")
 
     def budget(self, iterations: int | None, seconds: float | None, stop: Event) -> Budget:
         """Return a budget with these limits, or with the search's usual one if there are none."""
-        if iterations is None and seconds is None:
-            iterations = ITERATIONS
-        return Budget(iterations, seconds, stop)
+        if iterations is not None or seconds is not None:
+            return Budget(iterations, seconds, stop)
+        if self.algorithm == "exact":
+            return Budget(None, EXACT_SECONDS, stop)
+        usual = hybrid.ITERATIONS if self.algorithm == "default" else its.ITERATIONS
+        return Budget(usual, None, stop)
 
 
 @dataclass(frozen=True)
@@ -37,6 +57,8 @@ class Solution:
     algorithm: str
     iterations: int
     seconds: float
+    optimal: bool = False
+    """The exact model has proved that no plan costs less."""
 
 
 def solve(
@@ -49,23 +71,42 @@ def solve(
 ) -> Solution:
     """Return the best plan found within the budget.
 
+    With hard windows that plan may still be late somewhere, which its timetables show.
+
     Parameters
     ----------
     start
-        Routes to improve on, which may lack requests. By default the paper's greedy insertion.
+        Routes to improve on, which may lack requests. By default each algorithm makes its own.
     min_gain
         The start is kept unless the search saves more than this.
     """
-    if start is None:
-        plan = greedy_start(problem, reloading=search.algorithm != "greedy")
+    random, algorithm = Random(search.seed), search.algorithm
+    plan = _own_start(problem, algorithm, random) if start is None else warm_start(problem, start)
+    cost, routes = plan.cost, plan.routes()
+    iterations, optimal = 0, algorithm == "exact"
+    if algorithm == "greedy" or not problem.requests:
+        pass
+    elif algorithm == "default":
+        default = hybrid.HybridSearch(problem, plan, budget, random, search.threads)
+        default.run()
+        plan, iterations = default.best, default.iteration
+    elif algorithm == "exact":
+        # scipy.optimize takes a while to import, and nothing else needs it.
+        from amr_scheduler.planning.exact import solve_exactly
+
+        found, optimal = solve_exactly(problem, budget)
+        plan = Plan(plan.problem, found or routes)
     else:
-        plan = warm_start(problem, start)
-    cost, routes, iterations = plan.cost, plan.routes(), 0
-    if search.algorithm != "greedy" and problem.requests:
-        tabu = ImprovedTabuSearch(plan, len(problem.requests), Random(search.seed))
-        while not budget.is_spent(tabu.iteration):
-            tabu.step()
-        iterations = tabu.iteration
-        if tabu.best_cost < cost - min_gain:
-            routes = tabu.best_routes
-    return Solution(routes, search.algorithm, iterations, budget.elapsed)
+        stepwise = _STEPWISE[algorithm](plan, len(problem.requests), random)
+        while not budget.is_spent(stepwise.iteration):
+            stepwise.step()
+        plan, iterations = Plan(plan.problem, stepwise.best_routes), stepwise.iteration
+    if plan.cost < cost - min_gain:
+        routes = plan.routes()
+    return Solution(routes, algorithm, iterations, budget.elapsed, optimal)
+
+
+def _own_start(problem: Problem, algorithm: str, random: Random) -> Plan:
+    if algorithm in ("greedy", "its"):
+        return greedy_start(problem, reloading=algorithm == "its")
+    return random_start(problem, random) if algorithm in ("ts", "vns") else warm_start(problem, [])

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from random import Random
 
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.problem import Problem, Route
@@ -19,9 +21,27 @@ def greedy_start(problem: Problem, *, reloading: bool = False) -> _kernel.Plan:
     return plan
 
 
+def random_start(problem: Problem, random: Random) -> _kernel.Plan:
+    """Return the plan that the greedy start makes of the requests in a random order."""
+    numbers = random.sample(range(1, len(problem.requests) + 1), len(problem.requests))
+    plan = _kernel.Plan(_kernel.Problem(problem), [])
+    plan.append_greedily(sorted(numbers, key=lambda n: not problem.request(n).on_board), True)
+    return plan
+
+
 def warm_start(problem: Problem, routes: Sequence[Route]) -> _kernel.Plan:
-    """Return these routes, with every request that they lack put where it costs least."""
-    plan = _kernel.Plan(_kernel.Problem(problem), routes)
+    """Return these routes, with every request that they lack put where it costs least.
+
+    Routes that are impossible, as when an item on board leaves no room for a load, are dropped.
+    """
+    return completed(problem, _kernel.Problem(problem), routes)
+
+
+def completed(problem: Problem, bound: _kernel.Problem, routes: Sequence[Route]) -> _kernel.Plan:
+    """Do the same for a problem that the kernel has already."""
+    plan = _kernel.Plan(bound, routes)
+    if plan.cost == math.inf:
+        plan, routes = _kernel.Plan(bound, []), []
     plan.insert_cheapest(_by_opening(problem, {number for route in routes for number in route}))
     return plan
 

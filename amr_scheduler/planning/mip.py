@@ -1,0 +1,69 @@
+"""A mixed-integer program, written row by row and solved by scipy's HiGHS."""
+
+from __future__ import annotations
+
+import math
+import multiprocessing
+import os
+import signal
+
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csc_matrix
+
+from amr_scheduler.planning.budget import Budget
+
+Terms = list[tuple[int, float]]
+"""Variables with their coefficients."""
+
+
+class Program:
+    def __init__(self) -> None:
+        self._columns: list[tuple[float, float, float, bool]] = []
+        self._rows: list[tuple[float, float]] = []
+        self._entries: list[tuple[int, int, float]] = []
+
+    def binary(self, cost: float) -> int:
+        self._columns.append((cost, 0, 1, True))
+        return len(self._columns) - 1
+
+    def real(self, low: float, high: float) -> int:
+        self._columns.append((0, low, high, False))
+        return len(self._columns) - 1
+
+    def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+        self._entries += [(len(self._rows), variable, factor) for variable, factor in terms]
+        self._rows.append((low, high))
+
+    def solve(self, budget: Budget) -> tuple[list[float] | None, bool]:
+        """Return the cheapest values found, if any, and whether they are proven optimal.
+
+        A budget's iterations are nodes of the search tree.
+        """
+        options: dict[str, float] = {"mip_rel_gap": 0.0, "time_limit": budget.seconds_left}
+        if budget.iterations is not None:
+            options["node_limit"] = min(budget.iterations, 2**31 - 1)
+        # In a process of its own, because HiGHS cannot be interrupted and prints stray lines.
+        with multiprocessing.get_context("fork").Pool(1, _detach) as pool:
+            result = pool.apply_async(self._run, (options,))
+            while not (result.ready() or budget.stop.is_set()):
+                result.wait(0.05)
+            return result.get() if result.ready() else (None, False)
+
+    def _run(self, options: dict[str, float]) -> tuple[list[float] | None, bool]:
+        costs, low, high, whole = zip(*self._columns, strict=True)
+        rows, columns, factors = zip(*self._entries, strict=True)
+        matrix = csc_matrix((factors, (rows, columns)), (len(self._rows), len(costs)), float)
+        result = milp(
+            costs,
+            integrality=whole,
+            bounds=Bounds(low, high),
+            constraints=LinearConstraint(matrix, *zip(*self._rows, strict=True)),
+            options=options,
+        )
+        return None if result.x is None else result.x.tolist(), result.status == 0
+
+
+def _detach() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
