@@ -1,0 +1,59 @@
+"""What I-TS and ruin and recreate each contribute to the default search, in one second."""
+
+from itertools import product
+from pathlib import Path
+from random import Random
+from statistics import fmean
+
+import click
+
+from amr_scheduler.planning.budget import Budget
+from amr_scheduler.planning.hybrid import TABU_SHARE, HybridSearch
+from amr_scheduler.planning.problem import Route
+from amr_scheduler.planning.start import warm_start
+from benchmarks import harness
+
+TABU_SHARES = {"I-TS alone": 1.0, "Ruin and recreate alone": 0.0, "Default": TABU_SHARE}
+
+
+def routes(variant: str, instance: harness.Hospital | harness.Multitrip, seed: int) -> list[Route]:
+    problem = instance.load()
+    budget = Budget(seconds=1)
+    search = HybridSearch(problem, warm_start(problem, []), budget, Random(seed), threads=1)
+    search.run(TABU_SHARES[variant])
+    return search.best.routes()
+
+
+@click.command(help=__doc__)
+@harness.data_argument
+@harness.seeds_option
+@harness.jobs_option
+def main(data: Path, seeds: int, jobs: int) -> None:
+    harness.print_hardware()
+    hospitals, multitrips = harness.hospitals(data), harness.multitrips(data)
+    cases = product(TABU_SHARES, [*hospitals, *multitrips], range(seeds))
+    plans = harness.run_all("Ablation", routes, cases, jobs)
+
+    def hospital_cell(variant: str, group: list[harness.Hospital]) -> str:
+        scores = [i.score(plans[variant, i, seed]) for i, seed in product(group, range(seeds))]
+        chance = fmean(score.service_probability for score in scores)
+        return f"{fmean(score.cost for score in scores):.1f} ({chance:.2f})"
+
+    def multitrip_cell(variant: str) -> str:
+        gaps = [i.gap(plans[variant, i, seed]) for i, seed in product(multitrips, range(seeds))]
+        feasible = [gap for gap in gaps if gap < float("inf")]
+        return f"{fmean(feasible or gaps):.2f}%, {len(feasible)} of {len(gaps)} feasible"
+
+    groups = {instance.name: [instance] for instance in hospitals} | {"**Mean**": hospitals}
+    harness.print_table(
+        "Mean cost (service probability), and mean gap",
+        ["Instance", *TABU_SHARES],
+        [
+            *([name, *(hospital_cell(v, g) for v in TABU_SHARES)] for name, g in groups.items()),
+            ["**Multi-trip**", *map(multitrip_cell, TABU_SHARES)],
+        ],
+    )
+
+
+if __name__ == "__main__":
+    main()

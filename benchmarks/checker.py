@@ -1,0 +1,100 @@
+"""Checks and prices plans straight from the instance files. It imports nothing of the product."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+from statistics import NormalDist
+from typing import NamedTuple
+
+import vrplib
+
+Routes = Sequence[Sequence[int]]
+
+SPEEDS = {"P1": (1.4, 3.2), "P2": (1.3, 3.0), "P3": (1.1, 2.7)}
+
+
+class InfeasibleError(Exception):
+    pass
+
+
+class Score(NamedTuple):
+    cost: float
+    robots: int
+    service_probability: float
+
+
+def check_multitrip(path: Path, routes: Routes) -> float:
+    """Return a plan's distance, or raise InfeasibleError. All sums are in whole tenths."""
+    data = vrplib.read_instance(path, compute_edge_weights=False)
+    points, windows = data["node_coord"].tolist(), (10 * data["time_window"]).tolist()
+    _check_cover(routes, len(points) - 1)
+    _demand(sum(map(bool, routes)) <= data["vehicles"], "too many vehicles")
+    total = 0
+    for route in routes:
+        clock = windows[0][0]
+        for trip in _trips(route):
+            _demand(data["demand"][trip].sum() <= data["capacity"], f"{trip} is overloaded")
+            clock = max(clock, 10 * data["release_time"][trip].max())
+            for a, b in zip([0, *trip], [*trip, 0], strict=True):
+                way = math.isqrt(
+                    100 * sum((p - q) ** 2 for p, q in zip(points[a], points[b], strict=True))
+                )
+                total += way
+                clock = max(clock + way, windows[b][0])
+                _demand(clock <= windows[b][1], f"node {b} is reached late")
+                clock += 10 * data["service_time"] * (b != 0)
+    return total / 10
+
+
+def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: float = 1) -> Score:
+    """Price a plan of the hospital benchmark. A ``spread`` of 0 is the deterministic case."""
+    data = vrplib.read_instance(path, "solomon", compute_edge_weights=False)
+    points = data["node_coord"]
+    elevator = (points.min(axis=0) + points.max(axis=0)) / 2
+    pace, ride = SPEEDS[period]
+    _check_cover(routes, size)
+    travel = late = 0.0
+    for route in routes:
+        mean = variance = 0.0
+        for trip in _trips(route):
+            _demand(data["demand"][trip].sum() <= 100, f"{trip} is overloaded")
+            for a, b in zip([0, *trip], [*trip, 0], strict=True):
+                levels = abs(max(a - 1, 0) % 6 - max(b - 1, 0) % 6)
+                via = elevator if levels else points[a]
+                metres = math.dist(points[a], via) + math.dist(via, points[b])
+                seconds = metres * pace + levels * ride
+                travel, mean = travel + seconds, mean + seconds
+                variance += spread * (0.01 * metres**2 + 0.25 * levels**2)
+                if b:
+                    opens, due = data["time_window"][b].tolist()
+                    sd = math.sqrt(variance)
+                    late += NormalDist().cdf((mean - due) / sd) if sd else mean > due
+                    mean, variance = _maximum(mean, sd, opens)
+                    mean += float(data["service_time"][b])
+                    variance += spread * 15
+    robots = sum(map(bool, routes))
+    return Score(100 * robots + 80 * late + 0.1 * travel, robots, 1 - late / size)
+
+
+def _maximum(mean: float, sd: float, limit: float) -> tuple[float, float]:
+    if not sd:
+        return max(mean, limit), 0.0
+    z = (mean - limit) / sd
+    first = z * NormalDist().cdf(z) + NormalDist().pdf(z)
+    second = (z * z + 1) * NormalDist().cdf(z) + z * NormalDist().pdf(z)
+    return limit + sd * first, sd * sd * max(second - first * first, 0.0)
+
+
+def _trips(route: Sequence[int]) -> list[list[int]]:
+    return [list(trip) for is_trip, trip in groupby(route, bool) if is_trip]
+
+
+def _check_cover(routes: Routes, size: int) -> None:
+    served = sorted(customer for route in routes for customer in route if customer)
+    _demand(served == list(range(1, size + 1)), "not every customer is served exactly once")
+
+
+def _demand(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise InfeasibleError(otherwise)

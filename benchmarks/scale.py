@@ -1,0 +1,90 @@
+"""How ``amr-scheduler plan`` grows, on synthetic days in the shipped six-floor hospital."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import chain, count, islice, product
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import click
+
+from benchmarks import demand, harness
+
+SIZES = (200, 500, 1000, 2000)
+REQUESTS_PER_ROBOT = 20
+_COMMAND = (sys.executable, "-c", "from amr_scheduler.cli.main import main; main()")
+
+
+class Run(NamedTuple):
+    planned: int
+    on_time: float
+    robots: int
+    cost: float
+    seconds: float
+    megabytes: float
+
+
+def write_day(path: Path, size: int, seed: int) -> None:
+    """Lay synthetic days over each other until there are enough requests."""
+    days = (demand.rows("rounds", 100 * seed + day)[1:] for day in count(1))
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(demand.rows("rounds", 0)[0])
+        for number, (_, *row) in enumerate(islice(chain.from_iterable(days), size)):
+            writer.writerow([f"rx-{number}", *row])
+
+
+def run(size: int, seed: int, seconds: float) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        requests, output = Path(folder, "requests.csv"), Path(folder, "plan.json")
+        write_day(requests, size, seed)
+        options = (
+            f"--robots {size // REQUESTS_PER_ROBOT} --time-limit {seconds} --seed {seed} --json"
+        )
+        command = [*_COMMAND, "plan", "--site", demand.HOSPITAL, requests, *options.split()]
+        started = time.monotonic()
+        with output.open("w") as file:
+            process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+        elapsed = time.monotonic() - started
+        if status:
+            raise click.ClickException(f"planning {size} requests failed")
+        plan = json.loads(output.read_text())
+    trips = [robot["trips"] for robot in plan["robots"] if robot["trips"]]
+    chances = [stop["on_time"] for trip in chain(*trips) for stop in trip["stops"]]
+    megabytes = usage.ru_maxrss * 1024 / 1e6
+    return Run(len(chances), fmean(chances), len(trips), plan["cost"], elapsed, megabytes)
+
+
+@click.command(help=__doc__)
+@harness.seeds_option
+@click.option("--seconds", type=click.FloatRange(0), default=5.0, show_default=True)
+def main(seeds: int, seconds: float) -> None:
+    harness.print_hardware()
+    results = harness.run_all("Scale", run, product(SIZES, range(seeds), (0, seconds)), 1)
+
+    def row(size: int) -> list[object]:
+        unsearched, runs = ([results[size, s, t] for s in range(seeds)] for t in (0, seconds))
+        return [
+            size,
+            min(r.planned for r in runs),
+            f"{fmean(r.on_time for r in runs):.2%}",
+            f"{fmean(r.robots for r in runs):.1f} of {size // REQUESTS_PER_ROBOT}",
+            f"{1 - sum(r.cost for r in runs) / sum(r.cost for r in unsearched):.0%}",
+            f"{fmean(r.seconds for r in unsearched):.2f}",
+            f"{fmean(r.seconds for r in runs):.2f}",
+            f"{max(r.megabytes for r in runs):.0f}",
+        ]
+
+    header = "Requests|Planned|On time|Robots|Saved by the search|Seconds at limit 0|Seconds|MB"
+    harness.print_table(f"A limit of {seconds:g} s", header.split("|"), map(row, SIZES))
+
+
+if __name__ == "__main__":
+    main()
