@@ -44,6 +44,12 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION "${python_dir}"
 install(TARGETS _kernel LIBRARY DESTINATION "${python_dir}/${PROJECT_NAME}/planning")
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
+# A #! line cannot hold a path with a space in it.
+set(interpreter "${Python3_EXECUTABLE}")
+if(interpreter MATCHES " ")
+  set(interpreter "/usr/bin/env python3")
+endif()
+
 function(install_executable name module destination)
   configure_file(cmake/executable.in "executables/${name}" @ONLY
     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)

@@ -32,9 +32,9 @@ def greedy(snapshot: Snapshot) -> Proposal:
 class Dispatch:
     """Today's practice: an idle robot takes the most pressing items, and no plan looks further."""
 
-    stops: int = 5
+    stops: int = 6
     """The most items on one trip."""
-    horizon: float = 3600.0
+    horizon: float = 7200.0
     """An item is nearly due this many seconds before its deadline."""
     lead: float = 240.0
     """It goes no sooner than this many seconds before its window opens."""

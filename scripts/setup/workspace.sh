@@ -106,6 +106,20 @@ build() {
   mark build "$stamp"
 }
 
+# What colcon's own setup script does, which fails on a path with a space in it.
+enter() {
+  local prefix modules
+  for prefix in "$workspace"/install/*/; do
+    prefix=${prefix%/}
+    modules=$(find "$prefix" -maxdepth 4 -type d -name '*-packages' -print -quit)
+    export AMENT_PREFIX_PATH=$prefix:$AMENT_PREFIX_PATH
+    export CMAKE_PREFIX_PATH=$prefix${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}
+    export LD_LIBRARY_PATH=$prefix/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+    export PYTHONPATH=$modules${PYTHONPATH:+:$PYTHONPATH}
+  done
+  export PATH=$workspace/install/amr_scheduler/bin:$PATH
+}
+
 choose_ros
 mkdir -p "$workspace"
 touch "$root/.workspace/COLCON_IGNORE"
@@ -115,6 +129,4 @@ exec 9>"$workspace/lock"
 make_environment
 build
 exec 9>&-
-set +u
-source "$workspace/install/local_setup.bash"
-set -u
+enter
