@@ -1,14 +1,15 @@
 """Which task sequence a robot follows, and how far it has come.
 
-A sequence can cross a status on its way. One that drops a task which the robot has begun, without
-the scheduler having known of that, starts from the wrong place. The robot then keeps to its old
-revision, and says so, until the scheduler has caught up.
+A sequence can cross a status on its way. One that drops or postpones a task which the robot has
+begun, without the scheduler having known of that, starts from the wrong place or cargo. The robot
+then keeps to its old revision, and says so, until the scheduler has caught up.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import takewhile
 
 from amr_scheduler.protocol import Task, TaskOutcome, TaskSequence
 
@@ -53,8 +54,10 @@ class Agenda:
         if newest is None or newest is self.followed:
             return
         listed = {task.id for task in newest.tasks}
-        dropped = self._begun.keys() - listed
-        if committed not in dropped and all(self._begun[t].is_known_to(newest) for t in dropped):
+        leading = takewhile(self.is_begun, newest.tasks)
+        displaced = self._begun.keys() - {task.id for task in leading}
+        is_current = all(self._begun[name].is_known_to(newest) for name in displaced)
+        if is_current and (not committed or committed in listed):
             self.followed = newest
             self._begun = {name: begun for name, begun in self._begun.items() if name in listed}
 

@@ -107,17 +107,20 @@ class Procedures:
     def _call(self, task: Task, is_turn: Callable[[], bool]) -> Procedure[None]:
         elevator, sessions = task.elevator, self._sessions
 
+        def can_board() -> bool:
+            return sessions.is_free(elevator) and self._navigation.why_not_ready() is None
+
         def is_answered() -> bool:
             return sessions.is_open_at(elevator, task.from_floor) or sessions.is_denied(elevator)
 
         while True:
             self.phase = ElevatorPhase.QUEUING
-            yield from self._until(lambda: is_turn() and sessions.is_free(elevator))
+            yield from self._until(lambda: is_turn() and can_board())
             self.phase = ElevatorPhase.CALLING
             sessions.hold(elevator, task.from_floor)
             if not (yield from self._until(is_answered, self._settings.elevator_timeout)):
                 raise TaskError(f"elevator {elevator} did not come")
-            if sessions.is_free(elevator):
+            if can_board():
                 return
             sessions.release(elevator)
 

@@ -10,7 +10,7 @@ from amr_scheduler.fleet.state import FleetState
 from amr_scheduler.planning.problem import route_of
 from amr_scheduler.planning.site_problem import SiteProblem
 from amr_scheduler.planning.timetable import timetable
-from amr_scheduler.protocol import Task, TaskKind, TaskSequence
+from amr_scheduler.protocol import ElevatorPhase, Task, TaskKind, TaskSequence
 
 _SHORTEST_CHARGE = 60.0
 
@@ -27,7 +27,10 @@ def next_sequence(state: FleetState, robot: RobotRecord, now: float) -> TaskSequ
     if load_until is not None:
         book.lease(robot.heard, load_until)
     state.settle_offers(robot, now)
-    state.grants.want(robot.name, None if robot.lost or not book.listed else book.listed[0])
+    is_in_the_way = robot.lost or (
+        robot.is_stuck and robot.status.elevator_phase < ElevatorPhase.CALLING
+    )
+    state.grants.want(robot.name, None if is_in_the_way or not book.listed else book.listed[0])
 
     def weight_of(name: str) -> float:
         return state.ledger.open[name].request.weight if name in state.ledger.open else 0.0

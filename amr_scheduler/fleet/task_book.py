@@ -17,6 +17,8 @@ STEADY_SECONDS = 15.0
 """A postponed load keeps its time unless that moves by more; a new time costs a revision.
 
 The old time was chosen for the same items, so it is not before they are ready."""
+_HIGHEST_REVISION = 2**63
+"""Leaves room above whatever a robot reports, in a message's 64 bits."""
 
 
 @dataclass
@@ -60,7 +62,7 @@ class TaskBook:
 
     def confirm(self, revision: int, under_way: str) -> None:
         """Take out what a robot that reports this revision and task will never carry out."""
-        self.confirmed = revision
+        self.confirmed = min(revision, _HIGHEST_REVISION)
         self.entries = {
             name: entry
             for name, entry in self.entries.items()

@@ -169,3 +169,12 @@ def test_attempts_at_a_goal_are_bounded(rig):
     rig.send(rig.tasks[1:2])
     rig.run(1000)
     assert (len(goals), rig.status.outcomes[0].reason) == (3, "no valid path")
+
+
+def test_sequence_that_puts_another_load_before_one_that_is_done_is_not_followed(rig):
+    before_loading, load = rig.status.stamp, rig.tasks[0]
+    rig.send([load])
+    rig.run(70)
+    rig.send([replace(load, id="other", requests=("b",)), load], status_stamp=before_loading)
+    rig.run(70)
+    assert (rig.status.revision, rig.status.on_board) == (1, ("a",))

@@ -302,3 +302,13 @@ def test_restart_at_every_moment_of_a_trip_loses_and_repeats_nothing(victim):
         day.finish()
     assert len(day.record.handled(TaskKind.DELIVER)) == len(day.statuses)
     assert {status.state for status in day.statuses.values()} == {State.DELIVERED}
+
+
+def test_robot_whose_nav2_fails_at_the_elevator_does_not_keep_it():
+    day = CheckedDay()
+    robot = carrying(day)
+    day.wait_until(lambda: day.reports[robot].elevator_phase == ElevatorPhase.CALLING)
+    faults.nav2_down(day, robot, 3000)
+    day.order("b")
+    day.wait_until(lambda: day.state("b") == State.DELIVERED, limit=600)
+    day.finish()

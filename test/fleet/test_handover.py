@@ -203,3 +203,8 @@ def test_elevator_is_granted_to_one_robot_at_a_time_in_order(bench):
     assert [s.elevator_grant for s in bench.sequences.values()] == ["", "east"]
     bench.report("amr2", floor="1", on_board=("b",), outcomes=success(rides["amr2"]))
     assert [s.elevator_grant for s in bench.sequences.values()] == ["east", ""]
+
+
+def test_revision_stays_within_its_message(bench):
+    bench.report("amr1", revision=2**64 - 1)
+    assert bench.sequences["amr1"].revision < 2**64
