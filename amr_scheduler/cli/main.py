@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 import click
 
@@ -35,4 +37,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A terminal that cannot show a ward's name must not end the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     run(cli, "amr-scheduler")

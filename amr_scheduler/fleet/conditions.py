@@ -11,9 +11,8 @@ from amr_scheduler.hospital.travel import Travel
 
 AVOID_SECONDS = 600.0
 """How long an elevator that has failed a robot is planned around."""
-REFRESH_SECONDS = 600.0
-"""How often new observations are put to use."""
-_STEP_SECONDS = 60.0
+REFRESH_SECONDS, REFRESH_COUNT = 600.0, 50
+"""New observations are put to use after this long at the latest, or once there are this many."""
 
 
 class Conditions:
@@ -27,7 +26,7 @@ class Conditions:
         """How many observations ``travel`` is based on."""
         self._outages: dict[str, str] = {}
         self._failures: dict[str, tuple[float, str]] = {}
-        self._refreshed = self._step = -math.inf
+        self._refreshed = self._minute = -math.inf
         self._peak: Peak | None = None
 
     def report_outage(self, elevator: str, outage: str) -> bool:
@@ -51,15 +50,21 @@ class Conditions:
         )
         has_changed = closed.keys() != self.closed.keys()
         self.closed, site = closed, self.travel.site
-        if self.learned and self.learned.count and (step := now // _STEP_SECONDS) != self._step:
-            self._step, peak = step, peak_at(self.site, now)
-            is_due = abs(now - self._refreshed) >= REFRESH_SECONDS
-            if (is_due and self.learned.count != self.applied) or peak != self._peak:
-                self.applied, self._refreshed, self._peak = self.learned.count, now, peak
-                site = self.learned.applied_to(self.site, now)
+        if self.learned and self.learned.count and self._is_time_to_apply(self.learned.count, now):
+            self.applied, self._refreshed = self.learned.count, now
+            site = self.learned.applied_to(self.site, now)
         if has_changed or site is not self.travel.site:
             self.travel = Travel(site, closed.keys(), self.intact.floor_plans)
         return has_changed
+
+    def _is_time_to_apply(self, count: int, now: float) -> bool:
+        peak = self._peak
+        if (minute := now // 60) != self._minute:
+            self._minute, self._peak = minute, peak_at(self.site, now)
+        new = count - self.applied
+        is_overdue = new > 0 and abs(now - self._refreshed) >= REFRESH_SECONDS
+        # While there are few observations, each one matters.
+        return self._peak != peak or is_overdue or new > min(self.applied / 8, REFRESH_COUNT)
 
     def why_cut_off(self, floor: str) -> str:
         causes = ", ".join(f"elevator {name} {why}" for name, why in self.closed.items())

@@ -42,6 +42,8 @@ class FleetState:
         """A robot's silence from before this counts for nothing."""
         self.outdated: set[str] = set()
         """The robots whose task sequences must be worked out again."""
+        self.unsaved: set[str] = set()
+        """The robots whose records may differ from the journal's."""
         self.needs_plan = False
         """Something has happened that should not wait for the next planning period."""
         self.needs_insertion = False
@@ -116,7 +118,9 @@ class FleetState:
     def settle_offers(self, robot: RobotRecord, now: float) -> None:
         """Reserve the requests that a robot might load, and free those that it no longer can."""
         before, robot.offered = robot.offered, robot.book.offered() - robot.taken_off
-        for name in sorted(robot.offered ^ before):
+        if robot.offered != before:
+            self.unsaved.add(robot.name)
+        for name in sorted(robot.offered | before):
             delivery = self.ledger.open.get(name)
             if delivery is None:
                 continue

@@ -10,8 +10,9 @@ from uuid import uuid4
 from rclpy.node import Node
 
 import amr_scheduler.srv as srv
+from amr_scheduler.fleet.admission import Receipt
 from amr_scheduler.fleet.delivery import DeliveryState
-from amr_scheduler.fleet.fleet import Fleet, Receipt
+from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.orders import Settlement
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.ros import names

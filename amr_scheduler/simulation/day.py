@@ -13,8 +13,9 @@ from random import Random
 from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.execution.procedures import Settings
+from amr_scheduler.fleet.admission import Receipt
 from amr_scheduler.fleet.delivery import DeliveryStatus
-from amr_scheduler.fleet.fleet import Fleet, Receipt
+from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.journal import Journal
 from amr_scheduler.fleet.learning import LearnedTimes
 from amr_scheduler.fleet.state import FleetSettings

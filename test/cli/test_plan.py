@@ -9,7 +9,7 @@ OPTIONS = ("--start", "2027-03-01T07:30", "--iterations", 100)
 
 def requests_file(folder, *rows):
     path = folder / "requests.csv"
-    path.write_text("\n".join(["id,destination,weight,earliest,latest", *rows]))
+    path.write_text("\n".join(["id,destination,weight,earliest,latest", *rows]), encoding="utf-8")
     return path
 
 
@@ -104,3 +104,9 @@ def test_bad_input_is_one_message_and_status_2(tmp_path):
     assert (result.returncode, result.stdout) == (2, "")
     assert result.stderr.count("\n") == 1
     assert "none.csv: cannot be read" in result.stderr
+
+
+def test_terminal_that_cannot_show_a_name_still_gets_the_timetable(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    requests = requests_file(tmp_path, "Zoë,ward_1,1")
+    assert "Zo\\xeb" in amr_scheduler("plan", "--site", THREE_WARDS, requests, *OPTIONS).stdout

@@ -292,7 +292,6 @@ def test_restart_at_every_moment_of_a_trip_loses_and_repeats_nothing(victim):
     def restart():
         day.restart_scheduler() if victim == "scheduler" else day.restart_executor("amr1")
 
-    # An executor begins a drive or a call anew, so it needs time to get somewhere.
     for offset in range(0, 70, 2):
         day.order(f"{offset}")
         day.wait(offset)

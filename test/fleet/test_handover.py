@@ -10,6 +10,7 @@ from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.cycle import Proposal
 from amr_scheduler.fleet.delivery import DeliveryState as State
 from amr_scheduler.fleet.fleet import Fleet
+from amr_scheduler.fleet.journal import Journal
 from amr_scheduler.fleet.state import FleetSettings
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.request import Request
@@ -18,10 +19,14 @@ from amr_scheduler.protocol import RobotState, RobotStatus, TaskKind, TaskOutcom
 
 class Bench:
     def __init__(self):
-        self.fleet, self.now = Fleet(three_wards(), FleetSettings(robot_timeout=30), START), START
+        self.journal, self.now = Journal(), START
+        self.restart()
         self.sequences, self.statuses = {}, {}
         self.report("amr1")
         self.report("amr2")
+
+    def restart(self):
+        self.fleet = Fleet(three_wards(), FleetSettings(robot_timeout=30), self.now, self.journal)
 
     def update(self, seconds=0.0):
         self.now += seconds
@@ -208,3 +213,14 @@ def test_elevator_is_granted_to_one_robot_at_a_time_in_order(bench):
 def test_revision_stays_within_its_message(bench):
     bench.report("amr1", revision=2**64 - 1)
     assert bench.sequences["amr1"].revision < 2**64
+
+
+def test_restart_remembers_that_a_robot_has_given_a_request_up(bench):
+    bench.give(amr1=["a"])
+    bench.give(amr2=["a"])
+    bench.report("amr1")
+    bench.restart()
+    for _ in range(4):
+        bench.update(10)
+        bench.report("amr2")
+    assert (bench.statuses["a"].state, bench.loads("amr2")) == (State.PLANNED, [{"a"}])

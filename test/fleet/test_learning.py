@@ -7,6 +7,7 @@ from support.sites import START, three_wards
 from amr_scheduler.fleet.learning import WINDOW, LearnedTimes, blend
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
+from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation.delays import slowed
 
 GUESS = Normal(90, 15**2)
@@ -44,7 +45,7 @@ def test_slow_world_is_learned_by_period_and_outlives_a_restart():
     assert means["pace", "off-peak"] == 1.1
 
     day.order("next")
-    day.wait_until(lambda: day.is_doing(day.statuses["next"].robot or "amr1", 0))
+    day.wait_until(lambda: day.is_doing(day.statuses["next"].robot or "amr1", TaskKind.LOAD))
     assert day.task_of(day.statuses["next"].robot).duration == means["load", "08:00-12:00"]
 
 
