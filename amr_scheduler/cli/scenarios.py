@@ -183,7 +183,7 @@ def figures(summary: Summary) -> dict[str, Any]:
         "cost",
     )
     return {name: summary.mean(name) for name in names} | {
-        "on_time_interval": summary.interval("on_time", highest=1.0),
+        "on_time_interval": summary.on_time_interval(),
         "cost_interval": summary.interval("cost"),
     }
 

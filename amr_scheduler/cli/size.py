@@ -74,6 +74,6 @@ def command(
             f"no fleet of up to {max(sizing.curve)} robots reaches {100 * service_level:g}%; "
             "plan names the requests that cannot be on time"
         )
-    interval = sizing.curve[sizing.robots].interval("on_time")
+    interval = sizing.curve[sizing.robots].on_time_interval()
     if interval is None or interval[0] < service_level:
         common.tell("note: the interval reaches below the level; more --days would narrow it")

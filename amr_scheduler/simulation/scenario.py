@@ -28,6 +28,7 @@ from amr_scheduler.simulation.world import World
 
 MAX_DAYS = 62
 """The longest span of requests that is simulated."""
+_Z_95 = 1.959964
 
 
 @dataclass(frozen=True)
@@ -87,13 +88,25 @@ class Summary:
     def mean(self, figure: str) -> float:
         return fmean(getattr(day, figure) for day in self.days)
 
-    def interval(self, figure: str, highest: float = math.inf) -> tuple[float, float] | None:
+    def interval(self, figure: str) -> tuple[float, float] | None:
         """Return the 95% confidence interval of a mean, by Student's t; None for a single day."""
         values = [getattr(day, figure) for day in self.days]
         if len(values) < 2:
             return None
         reach = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
-        return max(0.0, fmean(values) - reach), min(highest, fmean(values) + reach)
+        return max(0.0, fmean(values) - reach), fmean(values) + reach
+
+    def on_time_interval(self) -> tuple[float, float] | None:
+        """Cover Wilson's interval too: a few days without a late delivery do not prove 100%."""
+        over_days, share = self.interval("on_time"), self.mean("on_time")
+        count = sum(day.requests - len(day.rejected) for day in self.days)
+        if over_days is None or not count:
+            return over_days
+        pull = _Z_95**2 / count
+        centre = (share + pull / 2) / (1 + pull)
+        reach = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+        low, high = min(over_days[0], centre - reach), max(over_days[1], centre + reach)
+        return max(0.0, low), min(1.0, high)
 
 
 def simulate(

@@ -88,6 +88,10 @@ def test_interval_is_students():
     assert shares(0.9).interval("on_time") is None
 
 
+def test_days_without_a_late_delivery_do_not_prove_certainty():
+    assert shares(1.0, 1.0).on_time_interval() == pytest.approx((0.9812, 1.0), abs=1e-4)
+
+
 @pytest.mark.parametrize("guess", [1, 6, 7, 8, 40])
 def test_smallest_fleet_is_found_from_any_guess(guess):
     sizing = smallest_fleet(0.7, guess, 100, lambda robots: shares(min(1, robots / 10)))
