@@ -11,9 +11,9 @@
 namespace amr {
 
 // The chance of each change in an iteration. The first two take the place of ruining strings.
-constexpr double kTransplantChance = 0.1;
+constexpr double kTransplantChance = 0.02;
 constexpr double kEmptyChance = 0.15;  // Divided by the length of the route.
-constexpr double kExchangeChance = 0.5;
+constexpr double kExchangeChance = 0.35;
 constexpr double kCrossChance = 0.3;
 
 struct Stretch {

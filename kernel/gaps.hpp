@@ -11,7 +11,7 @@
 
 namespace amr {
 
-constexpr double kBlinkChance = 0.01;
+constexpr double kBlinkChance = 0.03;
 constexpr int kBatch = 2;
 
 template <class Route>

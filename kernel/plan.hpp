@@ -55,6 +55,12 @@ class Plan {
     return total;
   }
 
+  double travel() const {
+    double total = 0;
+    for (const int robot : robots_) total += routes_[robot].travel();
+    return total;
+  }
+
   bool is_warped() const {
     return std::any_of(robots_.begin(), robots_.end(),
                        [&](int robot) { return routes_[robot].warp() > 0; });

@@ -12,15 +12,15 @@
 
 namespace amr {
 
-constexpr double kAloneChance = 0.04;  // That the first request is made to start a new trip.
-constexpr int kNearRelatives = 20;
+constexpr double kAloneChance = 0.02;  // That the first request is made to start a new trip.
+constexpr int kNearRelatives = 15;
 constexpr int kNearRobots = 8;
 constexpr int kOtherRobots = 2;
 
 // The orders in which requests are put back, each as often as it is drawn.
 enum Order { kAny, kHeavy, kFar, kNarrow, kEarly, kLate };
-constexpr Order kOrders[] = {kAny, kHeavy,  kHeavy,  kFar,   kFar,   kFar, kFar,
-                             kFar, kNarrow, kNarrow, kEarly, kEarly, kLate};
+constexpr Order kOrders[] = {kAny, kHeavy,  kHeavy, kFar,   kFar,   kFar, kFar,
+                             kFar, kNarrow, kAny,   kEarly, kEarly, kLate};
 
 template <class Route>
 class Recreation {

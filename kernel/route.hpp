@@ -1,21 +1,20 @@
-// One robot's route under the stochastic model; planning/timetable.py is the readable original.
+// One robot's route under the stochastic model.
 //
 // The route keeps its progress after every visit. So an edit is priced from where it begins, and
 // only until it has caught up with the unedited route or cannot beat a bound.
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
 #include "edit.hpp"
-#include "problem.hpp"
+#include "timing.hpp"
 
 namespace amr {
 
-class Route {
+class Route : private Timing {
  public:
-  Route(const Problem& problem, int robot) : problem_(&problem), robot_(robot) { assign({}); }
+  Route(const Problem& problem, int robot) : Timing(problem, robot) { assign({}); }
 
   const Visits& visits() const { return visits_; }
   bool empty() const { return visits_.empty(); }
@@ -38,8 +37,10 @@ class Route {
     const int first = reusable && same_start ? steps_[same_start - 1].trip : 0;
     const int from = first ? trips_[first].begin - 1 : 0;
     const int shift = count(visits) - count(visits_);
-    static thread_local Timing fresh;
-    fresh.visits.clear(), fresh.steps.clear(), fresh.trips.clear();
+    static thread_local Section fresh;
+    fresh.visits.clear();
+    fresh.steps.clear();
+    fresh.trips.clear();
 
     const Edit source{visits, 0, 0};
     Progress now = first ? trips_[first].before : start();
@@ -145,47 +146,11 @@ class Route {
     return spent(now) + (used ? problem_->robot_cost : 0);
   }
 
-  // Tells `gaps` what each place for this request costs at least. These bounds take an insertion
-  // to save nothing, and legs to be symmetric. Where that is untrue, they only hide a gap.
+  // Tells `gaps` what each place for this request costs at least. It is in route_bounds.hpp.
   template <class Gaps>
-  void find_gaps(int number, Gaps& gaps) const {
-    const Request& request = problem_->requests[number];
-    const double capacity = problem_->robots[robot_].capacity + kWeightTolerance;
-    for (const Trip& trip : trips_) {
-      const Normal& soonest = trip.before.time;
-      if (soonest.mean > request.latest && lateness_cost(request, soonest) >= gaps.bound()) return;
-      // Neither this trip nor one before it can wait for the item.
-      const double held =
-          request.on_board ? 0 : request.ready + problem_->load.mean - trip.loaded.time.mean;
-      const double holding = delay_cost(trip.begin, {held, 0});
-      if (holding >= gaps.bound()) continue;
-      gaps.at_least(own_trip_cost(request, trip.before, &trip, gaps.bound()),
-                    {robot_, trip.begin, true});
-      const double weight = trip.before.carried + trip.cargo.weight + request.weight;
-      if (!gaps.alone() && (request.on_board || weight <= capacity))
-        gaps_in(trip, request, std::max(held, 0.0), holding, gaps);
-    }
-    const Progress last = empty() ? start() : steps_[count(visits_) - 1].after;
-    const double fixed = empty() && !gaps.alone() ? problem_->robot_cost : 0;
-    gaps.at_least(fixed + own_trip_cost(request, last, nullptr, gaps.bound() - fixed),
-                  {robot_, count(visits_), true});
-  }
+  void find_gaps(int number, Gaps& gaps) const;
 
  private:
-  static constexpr double kSame = 1e-9;
-
-  struct Progress {
-    Normal time;
-    double travel, penalty, carried;
-    int place, period;
-  };
-
-  struct Cargo {
-    int end;  // One past the last visit that the trip has room for.
-    double weight, ready;
-    bool loads, fits;
-  };
-
   struct Trip {
     int begin, end;
     Cargo cargo;
@@ -203,28 +168,11 @@ class Route {
     double slack = kInfinity, rate = 0;
   };
 
-  Normal back_at_depot(Progress now) const {
-    drive(now, kDepot);
-    return now.time;
-  }
-
-  struct Timing {
+  struct Section {
     Visits visits;
     std::vector<Step> steps;
     std::vector<Trip> trips;
   };
-
-  Progress start() const {
-    const Robot& robot = problem_->robots[robot_];
-    return {robot.free, 0, 0, robot.carried, robot.place, 0};
-  }
-
-  static bool is_same(const Progress& a, const Progress& b) {
-    return a.place == b.place && std::abs(a.time.mean - b.time.mean) +
-                                         std::abs(a.time.variance - b.time.variance) +
-                                         std::abs(a.carried - b.carried) <
-                                     kSame;
-  }
 
   template <class Item>
   static void replace(std::vector<Item>& items, int from, int to, const std::vector<Item>& others) {
@@ -236,7 +184,7 @@ class Route {
 
   // Puts newly timed visits in place, from trip `first` and visit `from` on. Unless it is kNone,
   // the route goes on as it did from the loading of trip `rest`, which is now at `loaded`.
-  void splice(const Timing& fresh, int first, int from, int rest, const Progress& loaded,
+  void splice(const Section& fresh, int first, int from, int rest, const Progress& loaded,
               bool feasible) {
     const int to = rest == kNone ? count(steps_) : trips_[rest].begin;
     if (rest != kNone) {
@@ -265,152 +213,13 @@ class Route {
     cost_ = feasible ? spent(end_) + (empty() ? 0 : problem_->robot_cost) : kInfinity;
   }
 
-  void find_slack(int end) {
-    for (int i = end - 1; i >= 0; --i) {
-      Step& step = steps_[i];
-      const Step& next = steps_[i + 1];
-      const Request& request = problem_->requests[visits_[i]];
-      const double busy = visits_[i] == kReload ? problem_->load.mean : request.service.mean;
-      const Progress& done = visits_[i] == kReload ? trips_[next.trip].loaded : step.after;
-      const double wait = std::max(done.time.mean - busy - step.arrival.mean, 0.0);
-      step.critical = next.critical;
-      step.slack = next.slack + wait;
-      step.rate = wait < 1 ? next.rate + request.second_cost : 0;
-      if (visits_[i] == kReload) continue;
-      const double slack = request.latest - step.arrival.mean;
-      if (slack < 0) {
-        step.rate += request.late_second_cost;
-      } else if (slack < step.slack) {
-        step.critical = i;
-        step.slack = slack;
-      }
-    }
-  }
-
-  // The least that it costs to reach a visit later by this much.
-  double delay_cost(int index, Normal delay) const {
-    const Step& step = steps_[index];
-    if (delay.mean <= 0) return 0;
-    if (delay.mean <= step.slack) return step.rate * delay.mean;
-    const Step& critical = steps_[step.critical];
-    const Request& request = problem_->requests[visits_[step.critical]];
-    const Normal arrival{request.latest + delay.mean - step.slack,
-                         critical.arrival.variance + delay.variance};
-    return step.rate * delay.mean + lateness_cost(request, arrival) - critical.lateness;
-  }
-
-  double own_trip_cost(const Request& request, Progress now, const Trip* next, double bound) const {
-    if (request.on_board || (next && !next->cargo.loads)) return 0;
-    const Leg& leg = problem_->leg(request.place, kDepot);
-    const double seconds = problem_->periods[now.period].seconds(leg);
-    if (2 * seconds * problem_->travel_cost >= bound) return kInfinity;
-    load(now, {0, 0, request.ready, true, true});
-    const double before = spent(now);
-    drive(now, request.place);
-    serve(now, request);
-    drive(now, kDepot);
-    if (!next) return spent(now) - before;
-    const double delay = now.time.mean + problem_->load.mean - next->loaded.time.mean;
-    return spent(now) - before + delay_cost(next->begin, {delay, now.time.variance});
-  }
-
-  // The trip leaves `held` seconds later for this item, which costs at least `holding`.
+  void find_slack(int end);
+  double delay_cost(int index, Normal delay) const;
+  double own_trip_cost(const Request& request, Progress now, const Trip* next, double bound) const;
   template <class Gaps>
   void gaps_in(const Trip& trip, const Request& request, double held, double holding,
-               Gaps& gaps) const {
-    for (int i = trip.begin; i <= trip.end; ++i) {
-      const Progress& before = i == trip.begin ? trip.loaded : steps_[i - 1].after;
-      const Period& period = problem_->periods[before.period];
-      const int place = i == trip.end ? kDepot : steps_[i].after.place;
-      const Leg &to = problem_->leg(request.place, before.place),
-                &on = problem_->leg(request.place, place);
-      const double direct = period.seconds(problem_->leg(before.place, place));
-      double least = problem_->travel_cost * (period.seconds(to) + period.seconds(on) - direct);
-      if (held > 0 && i > trip.begin) {
-        const double service = problem_->requests[visits_[i - 1]].service.mean;
-        held = std::max(held - (before.time.mean - service - steps_[i - 1].arrival.mean), 0.0);
-      }
-      if (least + holding >= gaps.bound()) continue;
-      const Normal arrival{before.time.mean + held + period.seconds(to),
-                           before.time.variance + to.variance};
-      const double start = std::max(arrival.mean, request.earliest);
-      if (arrival.mean > request.latest) least += lateness_cost(request, arrival);
-      least += request.second_cost * (start - request.opens);
-      if (least + holding >= gaps.bound()) continue;
-      const Normal delay{start + request.service.mean + period.seconds(on) - steps_[i].arrival.mean,
-                         to.variance + request.service.variance + on.variance};
-      gaps.at_least(least + std::max(holding, delay_cost(i, delay)), {robot_, i, false});
-    }
-  }
+               Gaps& gaps) const;
 
-  double spent(const Progress& now) const {
-    return problem_->travel_cost * now.travel + now.penalty;
-  }
-
-  Cargo cargo_from(const Edit& edit, int begin, double carried) const {
-    const double room = problem_->robots[robot_].capacity - carried + kWeightTolerance;
-    Cargo cargo{begin, 0, -kInfinity, false, true};
-    for (const int size = edit.size(); cargo.end < size && edit[cargo.end] != kReload;
-         ++cargo.end) {
-      const Request& request = problem_->requests[edit[cargo.end]];
-      if (request.on_board) continue;
-      if (cargo.weight + request.weight > room) {
-        if (cargo.end > begin) break;
-        cargo.fits = false;
-      }
-      cargo.weight += request.weight;
-      cargo.ready = std::max(cargo.ready, request.ready);
-      cargo.loads = true;
-    }
-    return cargo;
-  }
-
-  void drive(Progress& now, int place) const {
-    const Leg& leg = problem_->leg(now.place, place);
-    const double departure = now.time.mean;
-    const Period* period = &problem_->periods[now.period];
-    while (period->end <= departure) ++period;
-    double elapsed = 0, left = 1;
-    double whole = period->seconds(leg);
-    while (left * whole > period->end - departure - elapsed) {
-      const double available = period->end - departure - elapsed;
-      left -= available / whole;
-      elapsed += available;
-      whole = (++period)->seconds(leg);
-    }
-    elapsed += left * whole;
-    now.time += {elapsed, leg.variance};
-    now.travel += elapsed;
-    now.place = place;
-    now.period = static_cast<int>(period - problem_->periods.data());
-  }
-
-  void load(Progress& now, const Cargo& cargo) const {
-    if (!cargo.loads) return;
-    drive(now, kDepot);
-    now.time.wait_for(cargo.ready);
-    now.time += problem_->load;
-  }
-
-  double lateness_cost(const Request& request, const Normal& arrival) const {
-    const auto [chance, seconds] = arrival.after(request.latest);
-    const double missing = chance - problem_->tolerated_late;
-    return request.late_cost * chance + request.late_second_cost * seconds +
-           (missing > 0 ? problem_->shortfall_cost * (1 + missing) : 0);
-  }
-
-  // Returns the cost of the request's lateness.
-  double serve(Progress& now, const Request& request) const {
-    const double lateness = lateness_cost(request, now.time);
-    now.time.wait_for(request.earliest);
-    now.penalty += lateness + request.second_cost * (now.time.mean - request.opens);
-    now.time += request.service;
-    if (request.on_board) now.carried -= request.weight;
-    return lateness;
-  }
-
-  const Problem* problem_;
-  int robot_;
   Visits visits_;
   std::vector<Step> steps_;  // Each visit, then the return. A reload is of the trip that it ends.
   std::vector<Trip> trips_;
