@@ -1,8 +1,8 @@
 """A mixed-integer model of the deterministic case, solved by HiGHS.
 
-Each request has a node at which it is on time and, if windows are soft, one at which it is late. An
-arc goes to the next node directly or by way of a reload. Time and load flow along the arcs, which
-gives a far tighter relaxation than big-M constraints do.
+Each request has a node for each way of serving it (see ``_Kind``). An arc goes to the next node
+directly or by way of a reload. Time and load flow along the arcs, which gives a far tighter
+relaxation than big-M constraints do.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from enum import Enum, auto
 from typing import NamedTuple
 
 from amr_scheduler.errors import InputError
@@ -18,13 +19,23 @@ from amr_scheduler.planning.mip import Program, Terms
 from amr_scheduler.planning.problem import DEPOT, RELOAD, Problem, Route
 
 MAX_REQUESTS = 50
+TOLERANCE = 1e-3
+"""A proof holds to within this cost."""
+
+
+class _Kind(Enum):
+    ON_TIME = auto()
+    LATE = auto()
+    """Late, and followed by a request that is on time."""
+    GIVEN_UP = auto()
+    """After the robot's last request that is on time, where the clock no longer matters."""
 
 
 class _Node(NamedTuple):
     request: int
-    earliest: float
-    latest: float
-    cost: float
+    kind: _Kind
+    earliest: float = -math.inf
+    latest: float = math.inf
 
 
 class _Arc(NamedTuple):
@@ -38,13 +49,17 @@ class _Arc(NamedTuple):
     """From the start of the origin's service to the arrival."""
 
 
-def solve_exactly(problem: Problem, budget: Budget) -> tuple[list[Route] | None, bool]:
-    """Return the best routes found, if any, and whether they are proven optimal."""
-    _check(problem)
+def solve_exactly(
+    problem: Problem, budget: Budget, to_beat: float
+) -> tuple[list[Route] | None, bool]:
+    """Return the best routes found that cost less than ``to_beat``, if any.
+
+    Also return whether it is proven that no others cost less.
+    """
     model = _Model(problem)
-    values, proven = model.program.solve(budget)
+    values, proven = model.program.solve(budget, to_beat - TOLERANCE)
     if values is None:
-        return None, False
+        return None, proven
     chosen = [arc for arc, used in model.used.items() if values[used] > 0.5]
     onwards = {arc.origin: arc for arc in chosen}
     routes: list[Route] = []
@@ -56,7 +71,8 @@ def solve_exactly(problem: Problem, budget: Budget) -> tuple[list[Route] | None,
     return routes + [[] for _ in problem.robots[len(routes) :]], proven
 
 
-def _check(problem: Problem) -> None:
+def check_expressible(problem: Problem) -> None:
+    """Refuse a problem that the model cannot take."""
     if len(problem.requests) > MAX_REQUESTS:
         raise InputError(
             f"the exact model takes at most {MAX_REQUESTS} requests, not {len(problem.requests)}; "
@@ -75,6 +91,16 @@ def _check(problem: Problem) -> None:
         raise InputError("the exact model needs certain times, and none of the hospital additions")
 
 
+def _is_timed(node: _Node | None) -> bool:
+    return node is not None and node.kind != _Kind.GIVEN_UP
+
+
+def _may_follow(origin: _Node, target: _Node | None) -> bool:
+    if target and target.request == origin.request:
+        return False
+    return origin.kind == _Kind.ON_TIME or _is_timed(target) == (origin.kind == _Kind.LATE)
+
+
 class _Model:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.robot, self.program = problem, problem.robots[0], Program()
@@ -88,23 +114,28 @@ class _Model:
         self.out_of: dict[_Node | None, list[_Arc]] = defaultdict(list)
         self.nodes = list(self._nodes())
         for arc in self._arcs():
-            cost = problem.travel_cost * arc.travel + (arc.target.cost if arc.target else 0.0)
-            self.used[arc] = self.program.binary(cost + problem.robot_cost * (arc.origin is None))
+            cost = problem.travel_cost * arc.travel
+            if arc.target and arc.target.kind != _Kind.ON_TIME:
+                cost += problem.request(arc.target.request).late_cost
+            self.used[arc] = self.program.whole(1, cost + problem.robot_cost * (arc.origin is None))
             self.into[arc.target].append(arc)
             self.out_of[arc.origin].append(arc)
         self._visit_each_request()
         self._flow_load()
         starts = self._flow_time()
         self._wait_for_items(starts)
-        self._forbid_instant_cycles()
+        self._forbid_untimed_cycles()
 
     def _nodes(self) -> Iterator[_Node]:
+        last = min(max(request.latest for request in self.problem.requests), self.horizon)
         for number, request in enumerate(self.problem.requests, 1):
             soonest = max(request.earliest, request.ready, self.robot.free.mean)
             if soonest <= request.latest:
-                yield _Node(number, soonest, min(request.latest, self.horizon), 0.0)
-            if not self.problem.hard_windows and request.latest < self.horizon:
-                yield _Node(number, max(soonest, request.latest), self.horizon, request.late_cost)
+                yield _Node(number, _Kind.ON_TIME, soonest, min(request.latest, last))
+            if not self.problem.hard_windows:
+                yield _Node(number, _Kind.GIVEN_UP)
+                if (overdue := max(soonest, request.latest)) <= last - request.service.mean:
+                    yield _Node(number, _Kind.LATE, overdue, last - request.service.mean)
 
     def _arcs(self) -> Iterator[_Arc]:
         for node in self.nodes:
@@ -112,7 +143,8 @@ class _Model:
             out, back = self.seconds[DEPOT, request.place], self.seconds[request.place, DEPOT]
             if self.robot.free.mean + out <= node.latest:
                 yield _Arc(None, node, True, out, self.robot.free.mean + out)
-            yield _Arc(node, None, False, back, 0.0)
+            if _may_follow(node, None):
+                yield _Arc(node, None, False, back, 0.0)
             for target in self.nodes:
                 other = self.problem.request(target.request)
                 ways = {True: back + self.seconds[DEPOT, other.place]}
@@ -120,7 +152,7 @@ class _Model:
                     ways[False] = self.seconds[request.place, other.place]
                 for loads, travel in ways.items():
                     duration = request.service.mean + travel
-                    if target.request != node.request and node.earliest + duration <= target.latest:
+                    if _may_follow(node, target) and node.earliest + duration <= target.latest:
                         yield _Arc(node, target, loads, travel, duration)
 
     def _count(self, arcs: list[_Arc], factor: float = 1.0) -> Terms:
@@ -133,7 +165,10 @@ class _Model:
         for node in self.nodes:
             balance = self._count(self.into[node]) + self._count(self.out_of[node], -1)
             self.program.require(balance, 0, 0)
-        self.program.require(self._count(self.out_of[None]), 1, len(self.problem.robots))
+        # These totals decide most of the cost, so the solver should be able to branch on them.
+        late = [arc for node in self.nodes if node.kind != _Kind.ON_TIME for arc in self.into[node]]
+        for arcs, most in (self.out_of[None], len(self.problem.robots)), (late, len(self.nodes)):
+            self.program.require([*self._count(arcs), (self.program.whole(most), -1)], 0, 0)
 
     def _flow(self, arc: _Arc, low: float, high: float) -> int:
         """Return a variable that is within these bounds if the arc is used, and otherwise 0."""
@@ -162,11 +197,11 @@ class _Model:
         """Return when each request's service starts."""
         began = {}
         for arc in self.used:
-            if arc.origin:
+            if arc.origin and _is_timed(arc.origin):
                 in_time = arc.target.latest - arc.duration if arc.target else math.inf
                 began[arc] = self._flow(arc, arc.origin.earliest, min(arc.origin.latest, in_time))
         starts: dict[int, Terms] = defaultdict(list)
-        for node in self.nodes:
+        for node in filter(_is_timed, self.nodes):
             start = [(began[arc], 1.0) for arc in self.out_of[node]]
             before = [(began[arc], -1.0) for arc in self.into[node] if arc.origin]
             before += [(self.used[arc], -arc.duration) for arc in self.into[node]]
@@ -184,23 +219,23 @@ class _Model:
             n: self.program.real(max(r.ready, opening), last) for n, r in enumerate(requests, 1)
         }
         for arc, used in self.used.items():
-            if arc.target and arc.loads:
+            if arc.target and arc.loads and _is_timed(arc.target):
                 number = arc.target.request
                 way = self.seconds[DEPOT, self.problem.request(number).place]
-                slack = last - opening + way
+                slack = last - min(opening, 0) + way
                 terms = [*starts[number], (ready[number], -1), (used, -slack)]
                 self.program.require(terms, low=way - slack)
-            elif arc.target and arc.origin:
+            elif arc.target and arc.origin and not arc.loads:
                 own, later = ready[arc.origin.request], ready[arc.target.request]
                 self.program.require(
                     [(own, 1), (later, -1), (used, opening - last)], opening - last
                 )
 
-    def _forbid_instant_cycles(self) -> None:
+    def _forbid_untimed_cycles(self) -> None:
         # The flow of time rules out every other cycle.
         size = len(self.nodes)
         rank = {node: self.program.real(0, size) for node in self.nodes}
         for arc, used in self.used.items():
-            if arc.origin and arc.target and arc.duration < 1e-3:
+            if arc.origin and arc.target and (arc.duration < 1e-3 or not _is_timed(arc.origin)):
                 terms = [(rank[arc.target], 1.0), (rank[arc.origin], -1), (used, -size - 1)]
                 self.program.require(terms, low=-size)

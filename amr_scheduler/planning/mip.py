@@ -15,6 +15,9 @@ from amr_scheduler.planning.budget import Budget
 Terms = list[tuple[int, float]]
 """Variables with their coefficients."""
 
+_OPTIMAL, _INFEASIBLE = 0, 2
+_GRACE_SECONDS = 1.0
+
 
 class Program:
     def __init__(self) -> None:
@@ -22,8 +25,8 @@ class Program:
         self._rows: list[tuple[float, float]] = []
         self._entries: list[tuple[int, int, float]] = []
 
-    def binary(self, cost: float) -> int:
-        self._columns.append((cost, 0, 1, True))
+    def whole(self, most: int, cost: float = 0.0) -> int:
+        self._columns.append((cost, 0, most, True))
         return len(self._columns) - 1
 
     def real(self, low: float, high: float) -> int:
@@ -34,18 +37,20 @@ class Program:
         self._entries += [(len(self._rows), variable, factor) for variable, factor in terms]
         self._rows.append((low, high))
 
-    def solve(self, budget: Budget) -> tuple[list[float] | None, bool]:
-        """Return the cheapest values found, if any, and whether they are proven optimal.
+    def solve(self, budget: Budget, most: float) -> tuple[list[float] | None, bool]:
+        """Return the cheapest values found that cost at most ``most``, and whether that is final.
 
         A budget's iterations are nodes of the search tree.
         """
+        self.require([(i, column[0]) for i, column in enumerate(self._columns)], high=most)
         options: dict[str, float] = {"mip_rel_gap": 0.0, "time_limit": budget.seconds_left}
         if budget.iterations is not None:
             options["node_limit"] = min(budget.iterations, 2**31 - 1)
         # In a process of its own, because HiGHS cannot be interrupted and prints stray lines.
         with multiprocessing.get_context("fork").Pool(1, _detach) as pool:
             result = pool.apply_async(self._run, (options,))
-            while not (result.ready() or budget.stop.is_set()):
+            overdue = budget.elapsed + budget.seconds_left + _GRACE_SECONDS
+            while not (result.ready() or budget.stop.is_set() or budget.elapsed > overdue):
                 result.wait(0.05)
             return result.get() if result.ready() else (None, False)
 
@@ -60,7 +65,10 @@ class Program:
             constraints=LinearConstraint(matrix, *zip(*self._rows, strict=True)),
             options=options,
         )
-        return None if result.x is None else result.x.tolist(), result.status == 0
+        return None if result.x is None else result.x.tolist(), result.status in (
+            _OPTIMAL,
+            _INFEASIBLE,
+        )
 
 
 def _detach() -> None:

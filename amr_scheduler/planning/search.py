@@ -20,6 +20,7 @@ DAY_ITERATIONS = 300
 """Iterations for one of the hundreds of cycles of a simulated day: a few milliseconds."""
 EXACT_SECONDS = 60.0
 
+_POLISH_ITERATIONS = 10_000
 _STEPWISE = {
     "its": its.ImprovedTabuSearch,
     "ts": PlainTabuSearch,
@@ -91,11 +92,7 @@ def solve(
         default.run()
         plan, iterations = default.best, default.iteration
     elif algorithm == "exact":
-        # scipy.optimize takes a while to import, and nothing else needs it.
-        from amr_scheduler.planning.exact import solve_exactly
-
-        found, optimal = solve_exactly(problem, budget)
-        plan = Plan(plan.problem, found or routes)
+        plan, optimal = _prove(problem, plan, budget, random, polish=start is None)
     else:
         stepwise = _STEPWISE[algorithm](plan, len(problem.requests), random)
         while not budget.is_spent(stepwise.iteration):
@@ -104,6 +101,23 @@ def solve(
     if plan.cost < cost - min_gain:
         routes = plan.routes()
     return Solution(routes, algorithm, iterations, budget.elapsed, optimal)
+
+
+def _prove(
+    problem: Problem, plan: Plan, budget: Budget, random: Random, polish: bool
+) -> tuple[Plan, bool]:
+    # scipy.optimize takes a while to import, and nothing else needs it.
+    from amr_scheduler.planning.exact import check_expressible, solve_exactly
+
+    check_expressible(problem)
+    if polish:
+        # HiGHS is slow to find good plans, and a cost to beat prunes its tree.
+        short = Budget(_POLISH_ITERATIONS, budget.seconds, budget.stop)
+        default = hybrid.HybridSearch(problem, plan, short, random, threads=1)
+        default.run()
+        plan = default.best
+    found, proven = solve_exactly(problem, budget, plan.cost)
+    return Plan(plan.problem, found) if found else plan, proven
 
 
 def _own_start(problem: Problem, algorithm: str, random: Random) -> Plan:

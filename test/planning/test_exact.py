@@ -43,7 +43,9 @@ def brute_force(problem):
 
 def assert_both_find_the_optimum(problem):
     optimum = brute_force(problem)
-    exact = solve(problem, Budget(seconds=60), Search("exact"))
+    # From a poor start, so that the model has to find the optimum itself.
+    start = [list(range(len(problem.requests), 0, -1))]
+    exact = solve(problem, Budget(seconds=60), Search("exact"), start=start)
     assert exact.optimal
     for solution in exact, solve(problem, Budget(5000), Search()):
         assert_valid(problem, solution.routes)
