@@ -14,6 +14,15 @@ from amr_scheduler.planning.start import warm_start
 from benchmarks import harness
 
 TABU_SHARES = {"I-TS alone": 1.0, "Ruin and recreate alone": 0.0, "Default": TABU_SHARE}
+TARGETS = {
+    "C108": 2065.1,
+    "C208": 1139.8,
+    "R101": 5116.4,
+    "R202": 1220.8,
+    "RC101": 5264.9,
+    "RC202": 1505.5,
+}
+"""The costs that the default search was built to reach."""
 
 
 def routes(variant: str, instance: harness.Hospital | harness.Multitrip, seed: int) -> list[Route]:
@@ -39,6 +48,10 @@ def main(data: Path, seeds: int, jobs: int) -> None:
         chance = fmean(score.service_probability for score in scores)
         return f"{fmean(score.cost for score in scores):.1f} ({chance:.2f})"
 
+    def hospital_row(name: str, group: list[harness.Hospital]) -> list[str]:
+        target = fmean(TARGETS[instance.path.stem] for instance in group)
+        return [name, *(hospital_cell(variant, group) for variant in TABU_SHARES), f"{target:.1f}"]
+
     def multitrip_cell(variant: str) -> str:
         gaps = [i.gap(plans[variant, i, seed]) for i, seed in product(multitrips, range(seeds))]
         feasible = [gap for gap in gaps if gap < float("inf")]
@@ -47,10 +60,10 @@ def main(data: Path, seeds: int, jobs: int) -> None:
     groups = {instance.name: [instance] for instance in hospitals} | {"**Mean**": hospitals}
     harness.print_table(
         "Mean cost (service probability), and mean gap",
-        ["Instance", *TABU_SHARES],
+        ["Instance", *TABU_SHARES, "Target"],
         [
-            *([name, *(hospital_cell(v, g) for v in TABU_SHARES)] for name, g in groups.items()),
-            ["**Multi-trip**", *map(multitrip_cell, TABU_SHARES)],
+            *map(hospital_row, groups, groups.values()),
+            ["**Multi-trip**", *map(multitrip_cell, TABU_SHARES), "1%"],
         ],
     )
 
