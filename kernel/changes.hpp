@@ -15,7 +15,7 @@ namespace amr {
 constexpr int kMostStrings = 4;
 constexpr int kLongestString = 7;
 constexpr double kSpareChance = 0.6;   // That the middle of a string stays.
-constexpr double kMergeChance = 0.03;  // That a ruined trip is joined to the next.
+constexpr double kMergeChance = 0.05;  // That a ruined trip is joined to the next.
 constexpr int kCrossRelatives = 15;
 constexpr int kMostTransplanted = 6;
 constexpr double kRemnant = 0.4;  // A trip that loses this share to a transplant is dissolved.

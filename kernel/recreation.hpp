@@ -12,9 +12,9 @@
 
 namespace amr {
 
-constexpr double kAloneChance = 0.02;  // That the first request is made to start a new trip.
+constexpr double kAloneChance = 0.03;  // That the first request is made to start a new trip.
 constexpr int kNearRelatives = 15;
-constexpr int kNearRobots = 8;
+constexpr int kNearRobots = 10;
 constexpr int kOtherRobots = 2;
 
 // The orders in which requests are put back, each as often as it is drawn.

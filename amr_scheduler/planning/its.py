@@ -14,7 +14,7 @@ REFRESH = 10
 """Iterations between updates of the operators' probabilities."""
 OPERATORS = (Operator.SWAP, Operator.TWO_OPT, Operator.RELOCATION)
 
-# The paper leaves these open; docs/paper.md has the measurements behind them.
+# The paper leaves these open; docs/search.md lists our choices.
 BEST_REWARD, OTHER_REWARD = 1.0, 0.2
 VIOLATION = 0.5
 """A request violates its window when it is late with a higher probability than this."""

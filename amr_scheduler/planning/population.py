@@ -18,20 +18,21 @@ from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem, Route
 from amr_scheduler.planning.start import completed
 
-HOT, COLD = 0.4, 0.03
+HOT, COLD = 0.5, 0.05
 """The first and last temperature, as shares of what a request costs in travel and robots."""
 WARM_UP = 100
 """With fewer iterations for each request than this, there is no time to cool down from HOT."""
-MEMBER_ITERATIONS = 4000
+MEMBER_ITERATIONS = 400
 """Iterations for each request that pay for one member."""
-MOST_MEMBERS = 16
-SURVIVORS = 0.5
+MOST_MEMBERS = 32
+SURVIVORS = 0.3
+"""The share of the members that is left at the end."""
 ROUNDS = 100
-WARPED_SHARE = 0.15
+WARPED_SHARE = 0.2
 """The share of the time that members should spend being late for a hard window."""
 PART_ROBOTS = 4
 """The fewest busy robots that are worth a thread of their own."""
-TRIALS_FROM, TRIALS_UNTIL, TRIAL_LENGTH = 0.1, 0.55, 0.1
+TRIALS_FROM, TRIALS_UNTIL, TRIAL_LENGTH = 0.1, 0.7, 0.1
 """When a member tries to do with fewer robots, and for how long, as shares of the search."""
 
 
@@ -65,8 +66,7 @@ class Population:
         size, busy = len(problem.requests), sum(map(bool, self.best_routes))
         members = min(max(round(iterations / size / MEMBER_ITERATIONS), 1), MOST_MEMBERS)
         # Too little time for several members is best spent on one, with its robots shared out.
-        self._parts = min(threads, busy // PART_ROBOTS) if members == 1 else 1
-        self._parts = max(self._parts, 1)
+        self._parts = max(min(threads, busy // PART_ROBOTS), 1) if members == 1 else 1
         self._threads = threads if self._parts == 1 else 1
         self._first_size = self._whole_rounds(members)
         self._members = [Member(self.best_routes, plan.cost) for _ in range(self._first_size)]
@@ -81,7 +81,7 @@ class Population:
         self._cull(progress)
         if self._problem.robot_cost:
             self._members = [self._try_fewer_robots(m, progress) for m in self._members]
-        jobs = [job for member in self._members for job in self._jobs(member)]
+        jobs = [job for member in self._members for job in self._jobs(member, progress)]
         iterations = int(max(min(self._stretch, most / len(jobs)), 1))
         temperature = self._scale * self._hot * (COLD / self._hot) ** progress
 
@@ -130,11 +130,13 @@ class Population:
         plan = completed(self._problem, self._bound, kept)
         return Member(plan.routes(), plan.cost, member, progress + TRIAL_LENGTH)
 
-    def _jobs(self, member: Member) -> list[Job]:
+    def _jobs(self, member: Member, progress: float) -> list[Job]:
         random, routes = self._random, member.routes
         if self._parts == 1:
             others = [other.routes for other in self._members if other is not member]
-            donor = random.choice(others) if others else []
+            # Early borrowing would make the members alike before each has found its own good trips.
+            borrows = others and random.random() < progress**2
+            donor = random.choice(others) if borrows else []
             return [Job(routes, range(len(routes)), donor, random.getrandbits(64))]
         dealt = sorted(range(len(routes)), key=lambda robot: (not routes[robot], random.random()))
         parts = [set(dealt[part :: self._parts]) for part in range(self._parts)]
