@@ -25,8 +25,8 @@ class Run(NamedTuple):
     planned: int
     on_time: float
     robots: int
-    cost: float
-    seconds: float
+    reading: float
+    planning: float
     megabytes: float
 
 
@@ -35,9 +35,9 @@ def write_day(path: Path, size: int, seed: int) -> None:
     days = (demand.rows("rounds", 100 * seed + day)[1:] for day in count(1))
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(demand.rows("rounds", 0)[0])
+        writer.writerow([*demand.rows("rounds", 0)[0], "remark"])
         for number, (_, *row) in enumerate(islice(chain.from_iterable(days), size)):
-            writer.writerow([f"rx-{number}", *row])
+            writer.writerow([f"rx-{number}", *row, "synthetic"])
 
 
 def run(size: int, seed: int, seconds: float) -> Run:
@@ -49,17 +49,23 @@ def run(size: int, seed: int, seconds: float) -> Run:
         )
         command = [*_COMMAND, "plan", "--site", demand.HOSPITAL, requests, *options.split()]
         started = time.monotonic()
-        with output.open("w") as file:
-            process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
+        with (
+            output.open("w") as out,
+            subprocess.Popen(command, stdout=out, stderr=subprocess.PIPE) as process,
+        ):
+            # The note on the unknown column comes when the input has been read.
+            process.stderr.readline()
+            read = time.monotonic()
+            errors = process.stderr.read()
             _, status, usage = os.wait4(process.pid, 0)
-        elapsed = time.monotonic() - started
+        ended = time.monotonic()
         if status:
-            raise click.ClickException(f"planning {size} requests failed")
+            raise click.ClickException(f"planning {size} requests failed: {errors.decode()}")
         plan = json.loads(output.read_text())
     trips = [robot["trips"] for robot in plan["robots"] if robot["trips"]]
     chances = [stop["on_time"] for trip in chain(*trips) for stop in trip["stops"]]
     megabytes = usage.ru_maxrss * 1024 / 1e6
-    return Run(len(chances), fmean(chances), len(trips), plan["cost"], elapsed, megabytes)
+    return Run(len(chances), fmean(chances), len(trips), read - started, ended - read, megabytes)
 
 
 @click.command(help=__doc__)
@@ -67,22 +73,21 @@ def run(size: int, seed: int, seconds: float) -> Run:
 @click.option("--seconds", type=click.FloatRange(0), default=5.0, show_default=True)
 def main(seeds: int, seconds: float) -> None:
     harness.print_hardware()
-    results = harness.run_all("Scale", run, product(SIZES, range(seeds), (0, seconds)), 1)
+    results = harness.run_all("Scale", run, product(SIZES, range(seeds), [seconds]), 1)
 
     def row(size: int) -> list[object]:
-        unsearched, runs = ([results[size, s, t] for s in range(seeds)] for t in (0, seconds))
+        runs = [results[size, seed, seconds] for seed in range(seeds)]
         return [
             size,
             min(r.planned for r in runs),
             f"{fmean(r.on_time for r in runs):.2%}",
             f"{fmean(r.robots for r in runs):.1f} of {size // REQUESTS_PER_ROBOT}",
-            f"{1 - sum(r.cost for r in runs) / sum(r.cost for r in unsearched):.0%}",
-            f"{fmean(r.seconds for r in unsearched):.2f}",
-            f"{fmean(r.seconds for r in runs):.2f}",
+            f"{fmean(r.reading for r in runs):.2f}",
+            f"{max(r.planning for r in runs):.2f}",
             f"{max(r.megabytes for r in runs):.0f}",
         ]
 
-    header = "Requests|Planned|On time|Robots|Saved by the search|Seconds at limit 0|Seconds|MB"
+    header = "Requests|Planned|On time|Robots|Start and reading (s)|From then to exit (s)|Peak MB"
     harness.print_table(f"A limit of {seconds:g} s", header.split("|"), map(row, SIZES))
 
 

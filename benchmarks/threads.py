@@ -24,19 +24,17 @@ def run(
 @click.option("--iterations", type=click.IntRange(1), default=300_000, show_default=True)
 def main(data: Path, seeds: int, iterations: int) -> None:
     harness.print_hardware()
-    cases = product(harness.multitrips(data), range(seeds), (1, 2), [iterations])
-    results = harness.run_all("Threads", run, cases, 1)
-    means = {}
-    for threads in (1, 2):
-        own = [result for case, result in results.items() if case[2] == threads]
-        means[threads] = [fmean(column) for column in zip(*own, strict=True)]
+    instances, rows = harness.multitrips(data), []
+    # The last row shows what the machine allows: its two CPUs may share one core.
+    setups = {"One thread": (1, 1), "Two threads": (2, 1), "One thread, two runs at once": (1, 2)}
+    for name, (threads, jobs) in setups.items():
+        cases = product(instances, range(seeds), [threads], [iterations])
+        gaps, seconds = zip(*harness.run_all(name, run, cases, jobs).values(), strict=True)
+        rows.append((name, fmean(gaps), fmean(seconds) / jobs))
     harness.print_table(
         f"{iterations:,} iterations",
-        ["Threads", "Mean gap", "Seconds", "Share of one thread's time"],
-        (
-            [threads, f"{gap:.2f}%", f"{seconds:.2f}", f"{seconds / means[1][1]:.0%}"]
-            for threads, (gap, seconds) in means.items()
-        ),
+        ["Setup", "Mean gap", "Seconds for each run", "Share of one thread's"],
+        ([name, f"{gap:.2f}%", f"{s:.2f}", f"{s / rows[0][2]:.0%}"] for name, gap, s in rows),
     )
 
 

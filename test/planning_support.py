@@ -137,7 +137,8 @@ def assert_valid(problem, routes):
 
 def solomon_text(customers):
     """Write rows of x, y, demand, ready time, due date and service time. The depot is first."""
-    head = "SYNTHETIC\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD.\n\n"
+    head = "SYNTHETIC\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\n"
+    head += "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n"
     return head + "".join(f"{n} {' '.join(map(str, row))}\n" for n, row in enumerate(customers))
 
 
