@@ -8,6 +8,9 @@ import click
 
 from amr_scheduler.cli import common
 
+# About how long one request takes to time and print, which comes out of the time limit.
+_JSON_SECONDS, _TABLE_SECONDS = 1.5e-4, 8e-4
+
 
 @click.command("plan")
 @click.argument("requests_file", metavar="REQUESTS", type=common.FILE)
@@ -56,6 +59,9 @@ def command(
     file = load_requests(requests_file, site, start)
     for note in file.notes:
         common.tell(f"note: {note}")
+    if time_limit is not None:
+        printing = len(file.requests) * (_JSON_SECONDS if as_json else _TABLE_SECONDS)
+        time_limit = max(time_limit - printing, time_limit / 2)
     search = Search(seed=seed, threads=threads)
     with common.stop_on_signal() as stop:
         budget = search.budget(iterations, time_limit, stop)
