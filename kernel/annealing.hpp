@@ -13,7 +13,7 @@ namespace amr {
 // The chance of each change in an iteration. The first two take the place of ruining strings.
 constexpr double kTransplantChance = 0.04;
 constexpr double kEmptyChance = 0.15;  // Divided by the length of the route.
-constexpr double kExchangeChance = 0.35;
+constexpr double kExchangeChance = 0.25;
 constexpr double kCrossChance = 0.3;
 
 struct Stretch {

@@ -37,6 +37,7 @@ class Changes {
   bool ruin_strings(int seed, double limit) {
     begin();
     int strings = 1 + random_.below(kMostStrings);
+    // A single string mostly goes back where it was.
     strings += strings == 1 && random_.chance(0.7);
     for (const int request : relatives_.of(seed)) {
       const auto [robot, index] = plan_.position(request);

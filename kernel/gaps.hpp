@@ -11,8 +11,8 @@
 
 namespace amr {
 
-constexpr double kBlinkChance = 0.03;
-constexpr int kBatch = 2;
+constexpr double kBlinkChance = 0.03;  // That a gap is overlooked.
+constexpr int kBatch = 2;              // Bounds that are collected before any is priced.
 
 template <class Route>
 class Gaps {

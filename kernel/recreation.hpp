@@ -12,7 +12,7 @@
 
 namespace amr {
 
-constexpr double kAloneChance = 0.03;  // That the first request is made to start a new trip.
+constexpr double kAloneChance = 0.015;  // That the first request is made to start a new trip.
 constexpr int kNearRelatives = 15;
 constexpr int kNearRobots = 10;
 constexpr int kOtherRobots = 2;

@@ -11,8 +11,9 @@
 
 namespace amr {
 
+// What a second between two windows counts, beside a second of travel.
 constexpr double kApart = 0.4;
-constexpr double kHardApart = 0.03;
+constexpr double kHardApart = 0.02;
 
 // Lists are made when first asked for, by any thread: a short search needs few of them.
 class Relatives {
@@ -31,7 +32,6 @@ class Relatives {
 
   void make(int number) {
     const Request& a = problem_.requests[number];
-    // What a second between two windows counts, beside a second of travel.
     const double weight = problem_.hard_windows ? kHardApart : kApart;
     std::vector<std::pair<double, int>> all;
     for (int other = 1; other <= problem_.size(); ++other) {

@@ -25,8 +25,8 @@ void Route::find_gaps(int number, Gaps& gaps) const {
     gaps.at_least(own_trip_cost(request, trip.before, &trip, gaps.bound()),
                   {robot_, trip.begin, true});
     const double weight = trip.before.carried + trip.cargo.weight + request.weight;
-    if (!gaps.alone() && (request.on_board || weight <= capacity))
-      gaps_in(trip, request, std::max(held, 0.0), holding, gaps);
+    if (gaps.alone() || (!request.on_board && weight > capacity)) continue;
+    gaps_in(trip, request, std::max(held, 0.0), holding, gaps);
   }
   const Progress last = empty() ? start() : steps_[count(visits_) - 1].after;
   const double fixed = empty() && !gaps.alone() ? problem_->robot_cost : 0;

@@ -22,10 +22,10 @@ HOT, COLD = 0.5, 0.05
 """The first and last temperature, as shares of what a request costs in travel and robots."""
 WARM_UP = 100
 """With fewer iterations for each request than this, there is no time to cool down from HOT."""
-MEMBER_ITERATIONS = 400
+MEMBER_ITERATIONS = 500
 """Iterations for each request that pay for one member."""
 MOST_MEMBERS = 32
-SURVIVORS = 0.3
+SURVIVORS = 0.4
 """The share of the members that is left at the end."""
 ROUNDS = 100
 WARPED_SHARE = 0.2
