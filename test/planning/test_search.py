@@ -116,10 +116,10 @@ def test_the_start_is_kept_unless_enough_is_saved(min_gain, reloads):
 @pytest.mark.parametrize("algorithm", ["default", "its", "ts", "vns"])
 def test_a_search_ends_when_its_time_is_up(benchmark, algorithm):
     ticks = count()
-    budget = Budget(FOR_EVER, 20, clock=lambda: next(ticks))
+    budget = Budget(FOR_EVER, 0.1, clock=lambda: next(ticks) / 1000)
     solution = solve(benchmark, budget, Search(algorithm))
     assert solution.iterations > 0
-    assert 20 <= solution.seconds < 30
+    assert 0.1 <= solution.seconds < 0.11
 
 
 def test_a_search_can_be_stopped_from_another_thread(benchmark):
