@@ -10,20 +10,24 @@ from amr_scheduler.simulation.scenario import Summary, simulate
 from benchmarks.live.scenarios import scenario
 
 VARIANTS = [Dispatch(*values) for values in product((6, 3, 12), (7200.0, 1800.0), (240.0, 720.0))]
+VARIANTS.remove(Dispatch())
+FINALISTS = 2
 SMALLEST = {"rounds": 2, "pressing": 3, "appointments": 3}
 """The fleets to begin with, which every policy finds too small or barely enough."""
 MOST, LEVEL = 10, 0.98
 
 
-def best_dispatch(pattern: str, robots: int) -> Dispatch:
-    """Dispatch gets, for each fleet, whichever of its settings does best on the first day."""
-    late = {}
-    for variant in VARIANTS:
-        case = scenario(pattern, robots, policy="dispatch", dispatch=variant)
-        late[variant] = simulate(case, 1).mean("late")
-        if not late[variant]:
-            break
-    return min(late, key=late.__getitem__)
+def best_dispatch(pattern: str, robots: int, days: int) -> Summary:
+    """Dispatch gets its best settings for each fleet: the top ones of a day's trial run in full."""
+
+    def run(variant: Dispatch, days: int) -> Summary:
+        return simulate(scenario(pattern, robots, policy="dispatch", dispatch=variant), days)
+
+    if (usual := run(Dispatch(), days)).mean("on_time") >= LEVEL:
+        return usual
+    ranked = sorted(VARIANTS, key=lambda variant: run(variant, 1).mean("late"))
+    finalists = (run(variant, days) for variant in ranked[:FINALISTS])
+    return min(usual, *finalists, key=lambda summary: summary.mean("late"))
 
 
 def row(job: tuple[str, str, int]) -> str:
@@ -31,8 +35,10 @@ def row(job: tuple[str, str, int]) -> str:
     pattern, policy, days = job
     curve: dict[int, Summary] = {}
     for robots in range(SMALLEST[pattern], MOST + 1):
-        dispatch = best_dispatch(pattern, robots) if policy == "dispatch" else Dispatch()
-        curve[robots] = simulate(scenario(pattern, robots, policy=policy, dispatch=dispatch), days)
+        if policy == "dispatch":
+            curve[robots] = best_dispatch(pattern, robots, days)
+        else:
+            curve[robots] = simulate(scenario(pattern, robots, policy=policy), days)
         if curve[robots].mean("on_time") >= LEVEL:
             break
     late = ", ".join(f"{robots}: {summary.mean('late'):.1f}" for robots, summary in curve.items())
