@@ -42,7 +42,7 @@ ament_get_python_install_dir(python_dir)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${python_dir}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
 install(TARGETS _kernel LIBRARY DESTINATION "${python_dir}/${PROJECT_NAME}/planning")
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
 # A #! line cannot hold a path with a space in it.
 set(interpreter "${Python3_EXECUTABLE}")

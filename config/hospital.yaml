@@ -8,6 +8,14 @@ day_start: "07:30"
 floors: [G, "1", "2", "3", "4", "5"]
 depot: pharmacy
 
+maps:
+  G: ../worlds/hospital/maps/G.yaml
+  "1": ../worlds/hospital/maps/1.yaml
+  "2": ../worlds/hospital/maps/2.yaml
+  "3": ../worlds/hospital/maps/3.yaml
+  "4": ../worlds/hospital/maps/4.yaml
+  "5": ../worlds/hospital/maps/5.yaml
+
 places:
   emergency: {floor: G, x: 0, y: 24, yaw: 1.57}
   emergency_short_stay: {floor: G, x: 0, y: -20, yaw: -1.57}

@@ -11,7 +11,19 @@ import click
 from amr_scheduler import __version__
 from amr_scheduler.cli.common import run
 
-COMMANDS = ("plan", "simulate", "size", "solve", "submit", "cancel", "status", "settle", "robot")
+COMMANDS = (
+    "plan",
+    "simulate",
+    "size",
+    "world",
+    "import-rmf",
+    "solve",
+    "submit",
+    "cancel",
+    "status",
+    "settle",
+    "robot",
+)
 
 
 class _Commands(click.Group):
@@ -21,7 +33,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"amr_scheduler.cli.{cmd_name}").command
+        command: click.Command = import_module(
+            f"amr_scheduler.cli.{cmd_name.replace('-', '_')}"
+        ).command
         return command
 
 

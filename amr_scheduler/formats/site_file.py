@@ -13,7 +13,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from dateutil.tz import tzlocal
 
 from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.site_layout import read_layout, read_normal, require_known
+from amr_scheduler.formats.site_layout import (
+    read_elevations,
+    read_layout,
+    read_normal,
+    read_walls,
+    require_known,
+)
 from amr_scheduler.formats.site_schema import validated
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -41,7 +47,11 @@ def load_site(path: str | Path) -> Site:
         With the file, the key and the cause.
     """
     path = Path(path)
-    document = read_yaml(path)
+    return site_from(read_yaml(path), path)
+
+
+def site_from(document: Any, path: Path) -> Site:
+    """Return the site of a document as ``read_yaml`` gives it."""
     try:
         _check_format(document)
         return _site(validated(document), path)
@@ -55,7 +65,7 @@ def _check_format(document: Any) -> None:
         raise InputError(
             "is not a site file, which has the keys format, floors, depot, places, robots"
         )
-    if document.get("format", str(FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
+    if str(document.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
         raise InputError(
             f"format: this version reads format {FORMAT}, not {document['format']!r:.20}; "
             "correct it, or upgrade amr_scheduler"
@@ -78,11 +88,14 @@ def _site(data: dict[str, Any], path: Path) -> Site:
         timezone=_timezone(data.get("timezone")),
         day_start=_time("day_start", data.get("day_start", "07:30")),
         floors=tuple(data["floors"]),
+        elevations=read_elevations(data),
         maps=maps,
+        walls=read_walls(data),
         depot=require_known("depot", "place", data["depot"], layout.places),
         places=layout.places,
         junctions=layout.junctions,
         corridors=layout.corridors,
+        one_way=layout.one_way,
         elevators=layout.elevators,
         pace=pace,
         ride=ride,

@@ -14,8 +14,10 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
 
 MAX_LANDINGS = 500
-WAITING_DISTANCE = 2.5
-"""Metres from the centre of a cabin to the default waiting pose."""
+STOREY = 4.0
+CABIN_SIZE = 2.0
+WAITING_DISTANCE = 1.5
+"""Metres from a cabin's door to the default waiting pose."""
 
 Corridors = tuple[tuple[Waypoint, Waypoint], ...]
 
@@ -24,6 +26,7 @@ class Layout(NamedTuple):
     places: dict[str, Place]
     junctions: dict[str, Place]
     corridors: Corridors
+    one_way: Corridors
     elevators: dict[str, Elevator]
 
 
@@ -36,16 +39,40 @@ def read_layout(data: dict[str, Any]) -> Layout:
         raise InputError("key 'elevators' is missing; a site with several floors needs it")
     if sum(len(entry["floors"]) for entry in entries.values()) > MAX_LANDINGS:
         raise InputError(f"elevators: together they may serve at most {MAX_LANDINGS} landings")
-    corridors = tuple(
-        pair
-        for index, chain in enumerate(data.get("corridors", []))
-        for pair in _chain(f"corridors.{index}", chain, named, entries)
+    corridors, one_way = (
+        tuple(
+            pair
+            for index, chain in enumerate(data.get(key, []))
+            for pair in _chain(f"{key}.{index}", chain, named, entries)
+        )
+        for key in ("corridors", "one_way")
     )
     elevators = {
-        name: _elevator(name, entry, data["floors"], named, corridors)
+        name: _elevator(name, entry, data["floors"], named, corridors + one_way)
         for name, entry in entries.items()
     }
-    return Layout(places, junctions, corridors, elevators)
+    return Layout(places, junctions, corridors, one_way, elevators)
+
+
+def read_walls(data: dict[str, Any]) -> dict[str, tuple[tuple[Pose, Pose], ...]]:
+    return {
+        require_known("walls", "floor", floor, data["floors"]): tuple(
+            (Pose(*a), Pose(*b)) for line in lines for a, b in pairwise(line) if a != b
+        )
+        for floor, lines in data.get("walls", {}).items()
+    }
+
+
+def read_elevations(data: dict[str, Any]) -> dict[str, float]:
+    given, elevations, below = data.get("elevations", {}), {}, None
+    for floor in given:
+        require_known("elevations", "floor", floor, data["floors"])
+    for floor in data["floors"]:
+        elevation = given.get(floor, 0.0 if below is None else below + STOREY)
+        if below is not None and elevation <= below:
+            raise InputError(f"elevations.{floor}: must be above the floor below, at {below:g}")
+        elevations[floor] = below = elevation
+    return elevations
 
 
 def read_normal(entry: dict[str, float]) -> Normal:
@@ -113,7 +140,7 @@ def _elevator(
     key, own = f"elevators.{name}", entry.get("landings", {})
     for floor in own:
         require_known(f"{key}.landings", "floor of this elevator", floor, entry["floors"])
-    landings = {}
+    landings, depth = {}, entry.get("depth", CABIN_SIZE)
     for floor in entry["floors"]:
         require_known(f"{key}.floors", "floor", floor, floors)
         landing = own.get(floor, {})
@@ -125,9 +152,10 @@ def _elevator(
         if "yaw" not in given:
             faces = waiting or _neighbour(Waypoint(name, floor), cabin, named, corridors)
             cabin = replace(cabin, yaw=cabin.heading_to(faces))
-        facing_door = Pose(WAITING_DISTANCE, 0.0, math.pi).moved(Pose(), cabin)
+        facing_door = Pose(depth / 2 + WAITING_DISTANCE, 0.0, math.pi).moved(Pose(), cabin)
         landings[floor] = Landing(cabin, waiting or facing_door)
-    return Elevator(read_normal(entry.get("wait", {"mean": 20.0, "sd": 10.0})), landings)
+    wait = read_normal(entry.get("wait", {"mean": 20.0, "sd": 10.0}))
+    return Elevator(wait, landings, entry.get("width", CABIN_SIZE), depth)
 
 
 def _neighbour(at: Waypoint, cabin: Pose, named: dict[str, Place], corridors: Corridors) -> Pose:

@@ -20,15 +20,20 @@ class FloorPlan:
         self.index = {waypoint: i for i, waypoint in enumerate(positions)}
         self._points = np.array([complex(pose.x, pose.y) for pose in positions.values()])
         self._corridors = np.array(
-            [(self.index[a], self.index[b]) for a, b in site.corridors if a.floor == floor]
+            [
+                (self.index[a], self.index[b])
+                for a, b in site.corridors + site.one_way
+                if a.floor == floor
+            ]
         )
+        back = [(self.index[b], self.index[a]) for a, b in site.corridors if a.floor == floor]
         self.metres: NDArray[np.float64] = np.abs(self._points[:, None] - self._points)
         if len(self._corridors):
             edges = np.full_like(self.metres, np.inf)
-            edges[tuple(self._corridors.T)] = self.metres[tuple(self._corridors.T)]
+            allowed = tuple(np.array([*self._corridors, *back]).T)
+            edges[allowed] = self.metres[allowed]
             self.metres, self._before = shortest_path(
                 csgraph_from_dense(edges, null_value=np.inf),
-                directed=False,
                 return_predecessors=True,
             )
 

@@ -45,6 +45,9 @@ class Landing:
 class Elevator:
     wait: Normal
     landings: Mapping[str, Landing]
+    width: float
+    """Of the cabin's inside, along its door."""
+    depth: float
 
 
 @dataclass(frozen=True)
@@ -102,11 +105,14 @@ class Site:
     timezone: tzinfo
     day_start: float
     floors: tuple[str, ...]
+    elevations: Mapping[str, float]
     maps: Mapping[str, Path]
+    walls: Mapping[str, tuple[tuple[Pose, Pose], ...]]
     depot: str
     places: Mapping[str, Place]
     junctions: Mapping[str, Place]
     corridors: tuple[tuple[Waypoint, Waypoint], ...]
+    one_way: tuple[tuple[Waypoint, Waypoint], ...]
     elevators: Mapping[str, Elevator]
     pace: Normal
     ride: Normal

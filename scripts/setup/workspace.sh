@@ -89,7 +89,7 @@ make_environment() {
 build() {
   local stamp package packages=("$root")
   stamp=$(cd "$root" && find CMakeLists.txt package.xml amr_scheduler cmake compat config kernel \
-    launch msg srv scripts/setup -type f ! -name '*.pyc' ! -name '*.so' -print0 |
+    launch msg srv worlds scripts/setup -type f ! -name '*.pyc' ! -name '*.so' -print0 |
     sort -z | xargs -0 cksum | cksum)
   is_current build "$stamp" && return
   require_tools

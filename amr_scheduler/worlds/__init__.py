@@ -1,0 +1,1 @@
+"""A site as a Gazebo world and as Nav2 maps, both from the same walls."""

@@ -1,0 +1,113 @@
+"""A site as a Gazebo Harmonic world, which refers to no other file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from urllib.parse import quote
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.walls import HEIGHT, THICKNESS, FloorWalls
+
+WORLD = "hospital"
+SLAB = 0.2
+
+# Gazebo loads its default systems only into a world that lists none, and a lidar needs the last.
+_SYSTEMS = {
+    "physics": "Physics",
+    "user-commands": "UserCommands",
+    "scene-broadcaster": "SceneBroadcaster",
+    "sensors": "Sensors",
+}
+_FLOOR, _WALL, _CABIN = "0.8 0.8 0.78 1", "0.95 0.95 0.95 1", "0.45 0.5 0.55 1"
+_STATION, _DEPOT = "0.1 0.45 0.8 1", "0.1 0.6 0.3 1"
+# Marks on the floor are only seen, and lie far below a lidar's beam.
+_MARK = 0.002
+
+
+def world_sdf(site: Site, floors: Mapping[str, FloorWalls]) -> str:
+    """Each floor lies at its elevation, with the x and y of its own map."""
+    root = Element("sdf", version="1.9")
+    world = SubElement(root, "world", name=WORLD)
+    for file, name in _SYSTEMS.items():
+        plugin = SubElement(
+            world, "plugin", filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}"
+        )
+        if file == "sensors":
+            _add(plugin, render_engine="ogre2")
+    _add(SubElement(world, "scene"), ambient="0.8 0.8 0.8 1", shadows="false")
+    _add(SubElement(world, "light", name="sun", type="directional"), direction="-0.3 0.2 -0.9")
+
+    for floor, built in floors.items():
+        link = _model(world, "floor", floor, Pose(), site.elevations[floor])
+        left, bottom, right, top = built.bounds
+        centre = Pose((left + right) / 2, (bottom + top) / 2)
+        _box(link, "slab", centre, -SLAB, (right - left, top - bottom, SLAB), _FLOOR, solid=True)
+        for number, wall in enumerate(built.walls, 1):
+            _box(
+                link,
+                f"wall_{number}",
+                wall.pose,
+                0.0,
+                (wall.length, THICKNESS, HEIGHT),
+                _WALL,
+                solid=True,
+            )
+    for name, elevator in site.elevators.items():
+        for floor, landing in elevator.landings.items():
+            link = _model(
+                world,
+                f"cabin_{site.floors.index(floor)}",
+                name,
+                landing.cabin,
+                site.elevations[floor],
+            )
+            _box(link, "mark", Pose(), 0.0, (elevator.depth, elevator.width, _MARK), _CABIN)
+    for name, place in site.places.items():
+        link = _model(world, "station", name, place.pose, site.elevations[place.floor])
+        _box(
+            link, "mark", Pose(), 0.0, (1.0, 1.0, _MARK), _DEPOT if name == site.depot else _STATION
+        )
+    ElementTree.indent(root)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def _model(world: Element, kind: str, name: str, pose: Pose, z: float) -> Element:
+    # Quoted, because SDF reserves "::", and XML cannot hold every character.
+    model = SubElement(world, "model", name=f"{kind}_{quote(name, safe='')}")
+    _add(model, static="true", pose=_pose(pose, z))
+    return SubElement(model, "link", name="link")
+
+
+def _box(
+    link: Element,
+    name: str,
+    pose: Pose,
+    bottom: float,
+    size: tuple[float, float, float],
+    colour: str,
+    *,
+    solid: bool = False,
+) -> None:
+    # A lidar sees visuals, and wheels meet collisions.
+    for kind in ("visual", "collision") if solid else ("visual",):
+        part = SubElement(link, kind, name=f"{name}_{kind}")
+        _add(part, pose=_pose(pose, bottom + size[2] / 2))
+        _add(SubElement(SubElement(part, "geometry"), "box"), size=_numbers(*size))
+        if kind == "visual":
+            _add(SubElement(part, "material"), ambient=colour, diffuse=colour)
+
+
+def _add(parent: Element, **children: str) -> None:
+    for tag, text in children.items():
+        SubElement(parent, tag).text = text
+
+
+def _pose(pose: Pose, z: float) -> str:
+    return _numbers(pose.x, pose.y, z, 0, 0, pose.yaw)
+
+
+def _numbers(*values: float) -> str:
+    return " ".join(f"{round(value, 6) + 0.0:.12g}" for value in values)
