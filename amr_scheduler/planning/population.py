@@ -70,8 +70,11 @@ class Population:
         self._threads = threads if self._parts == 1 else 1
         self._first_size = self._whole_rounds(members)
         self._members = [Member(self.best_routes, plan.cost) for _ in range(self._first_size)]
-        # Long enough to outweigh a round's overhead, and short enough to notice Ctrl-C.
-        self._stretch = int(min(max(iterations / ROUNDS / self._first_size, 50), 2_000))
+        # Long enough to outweigh a round's overhead, which threads add to, and short enough to
+        # notice Ctrl-C.
+        each = iterations / self._first_size
+        shortest = max(min(each / 30, 900), 50) if self._threads > 1 else 50
+        self._stretch = int(min(max(each / ROUNDS, shortest), 2_000))
         self._scale = (plan.travel * problem.travel_cost + busy * problem.robot_cost) / size
         self._hot = max(HOT * min(iterations / size / WARM_UP, 1.0), COLD)
         self._warp_cost = 5 * problem.travel_cost
