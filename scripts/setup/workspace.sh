@@ -99,7 +99,7 @@ build() {
   # Installing removes nothing, so a deleted file would live on.
   rm -rf "$workspace/install/amr_scheduler"
   local what="Building"
-  [ -d "$workspace/build" ] || what="Building, which takes about two minutes the first time"
+  [ -d "$workspace/build" ] || what="Building, which takes a few minutes the first time"
   logged "$what" python -m colcon --log-base "$workspace/log" build --paths "${packages[@]}" \
     --build-base "$workspace/build" --install-base "$workspace/install" \
     --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python"
