@@ -56,7 +56,7 @@ function(install_executable name module destination)
   install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION ${destination})
 endfunction()
 
-foreach(node scheduler executor simulator feed)
+foreach(node scheduler executor simulator feed dashboard)
   install_executable(${node} ros.${node}_node lib/${PROJECT_NAME})
 endforeach()
 install_executable(demo cli.demo lib/${PROJECT_NAME})
