@@ -2,7 +2,7 @@
 
 uint8 LOAD=0
 uint8 NAVIGATE=1
-uint8 ELEVATOR=2  # From the waiting pose on one floor to that on another.
+uint8 ELEVATOR=2  # From a spot beside the door to the elevator's exit on another floor.
 uint8 DELIVER=3
 uint8 UNLOAD=4    # Hands an item back at the depot.
 uint8 CHARGE=5

@@ -97,7 +97,7 @@ def _moves(source: SiteProblem, leg: Leg) -> Iterator[Task]:
             share * (leg.seconds - waits), travel.variance(step.metres, float(step.levels))
         )
         eta = leg.arrival if step is steps[-1] else eta + duration
-        # The model's distances end in the cabin, and a drive's at the waiting pose.
+        # The model's distances end in the cabin, and a drive's outside it.
         doorways = sum(_doorway(travel.site, at) for at in (step.origin, step.target))
         if not step.levels:
             yield _task(
@@ -128,4 +128,4 @@ def _doorway(site: Site, at: Waypoint) -> float:
     if at.name not in site.elevators:
         return 0.0
     landing = site.elevators[at.name].landings[at.floor]
-    return landing.cabin.distance_to(landing.waiting)
+    return landing.cabin.distance_to(landing.exit)

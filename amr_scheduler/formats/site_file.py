@@ -17,7 +17,7 @@ from amr_scheduler.formats.site_layout import (
     read_elevations,
     read_layout,
     read_normal,
-    read_walls,
+    read_pose,
     require_known,
 )
 from amr_scheduler.formats.site_schema import validated
@@ -90,7 +90,7 @@ def _site(data: dict[str, Any], path: Path) -> Site:
         floors=tuple(data["floors"]),
         elevations=read_elevations(data),
         maps=maps,
-        walls=read_walls(data),
+        walls=layout.walls,
         depot=require_known("depot", "place", data["depot"], layout.places),
         places=layout.places,
         junctions=layout.junctions,
@@ -102,13 +102,26 @@ def _site(data: dict[str, Any], path: Path) -> Site:
         peaks=_peaks(travel.get("peaks", []), pace, ride),
         load=read_normal(handling.get("load", {"mean": 60.0, "sd": 10.0})),
         service=read_normal(handling.get("service", {"mean": 90.0, "sd": 15.0})),
-        robots={name: _robot(name, robot, layout.places) for name, robot in data["robots"].items()},
+        robots=_robots(data["robots"], layout.places),
         priorities={
             priority: replace(rule, **data.get("priorities", {}).get(priority.name.lower(), {}))
             for priority, rule in _PRIORITIES.items()
         },
         costs=replace(_COSTS, **data.get("costs", {})),
     )
+
+
+def _robots(entries: dict[str, Any], places: Collection[str]) -> dict[str, Robot]:
+    robots = {name: _robot(name, entry, places) for name, entry in entries.items()}
+    owners: dict[str, str] = {}
+    for name, robot in robots.items():
+        # In a fleet without a namespace, amr1 and /amr1 are the same.
+        if (owner := owners.setdefault(robot.namespace.strip("/"), name)) != name:
+            raise InputError(
+                f"robots.{name}.namespace: {robot.namespace!r} is also that of {owner}, so both "
+                "would drive one Nav2; give each robot its own"
+            )
+    return robots
 
 
 def _robot(name: str, entry: dict[str, Any], places: Collection[str]) -> Robot:
@@ -118,7 +131,9 @@ def _robot(name: str, entry: dict[str, Any], places: Collection[str]) -> Robot:
         raise InputError(f"{key}.battery: charged must be above low, which is {battery.low:g}")
     if "charger" in entry:
         require_known(f"{key}.charger", "place", entry["charger"], places)
-    return Robot(entry["capacity"], entry.get("namespace", name), battery, entry.get("charger"))
+    bay = read_pose(entry["bay"]) if "bay" in entry else None
+    namespace = entry.get("namespace", name)
+    return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay)
 
 
 def _timezone(name: str | None) -> tzinfo:

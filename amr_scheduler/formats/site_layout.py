@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from amr_scheduler.errors import InputError, did_you_mean
+from amr_scheduler.formats.default_spots import with_default_spots
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
@@ -16,8 +16,9 @@ from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
 MAX_LANDINGS = 500
 STOREY = 4.0
 CABIN_SIZE = 2.0
-WAITING_DISTANCE = 1.5
-"""Metres from a cabin's door to the default waiting pose."""
+EXIT_DISTANCE = 1.5
+"""Metres from a cabin's door to its default exit."""
+_OUTSIDE = 0.5
 
 Corridors = tuple[tuple[Waypoint, Waypoint], ...]
 
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
     corridors: Corridors
     one_way: Corridors
     elevators: dict[str, Elevator]
+    walls: dict[str, tuple[tuple[Pose, Pose], ...]]
 
 
 def read_layout(data: dict[str, Any]) -> Layout:
@@ -51,10 +53,13 @@ def read_layout(data: dict[str, Any]) -> Layout:
         name: _elevator(name, entry, data["floors"], named, corridors + one_way)
         for name, entry in entries.items()
     }
-    return Layout(places, junctions, corridors, one_way, elevators)
+    walls = _walls(data)
+    return Layout(
+        places, junctions, corridors, one_way, with_default_spots(elevators, walls), walls
+    )
 
 
-def read_walls(data: dict[str, Any]) -> dict[str, tuple[tuple[Pose, Pose], ...]]:
+def _walls(data: dict[str, Any]) -> dict[str, tuple[tuple[Pose, Pose], ...]]:
     return {
         require_known("walls", "floor", floor, data["floors"]): tuple(
             (Pose(*a), Pose(*b)) for line in lines for a, b in pairwise(line) if a != b
@@ -94,7 +99,7 @@ def _check_names(data: dict[str, Any]) -> None:
                 raise InputError(f"{section}.{name}: is also in {sections[name]}; rename one")
 
 
-def _pose(entry: dict[str, Any]) -> Pose:
+def read_pose(entry: dict[str, Any]) -> Pose:
     return Pose(entry["x"], entry["y"], entry.get("yaw", 0.0))
 
 
@@ -102,7 +107,7 @@ def _places(data: dict[str, Any], section: str) -> dict[str, Place]:
     return {
         name: Place(
             require_known(f"{section}.{name}.floor", "floor", entry["floor"], data["floors"]),
-            _pose(entry),
+            read_pose(entry),
         )
         for name, entry in data.get(section, {}).items()
     }
@@ -147,15 +152,22 @@ def _elevator(
         given = entry | landing.get("cabin", {})
         if "x" not in given or "y" not in given:
             raise InputError(f"{key}: has no position on floor {floor}; add x and y")
-        cabin = _pose(given)
-        waiting = _pose(landing["waiting"]) if "waiting" in landing else None
+        cabin = read_pose(given)
+        outside = read_pose(landing["exit"]) if "exit" in landing else None
         if "yaw" not in given:
-            faces = waiting or _neighbour(Waypoint(name, floor), cabin, named, corridors)
+            faces = outside or _neighbour(Waypoint(name, floor), cabin, named, corridors)
             cabin = replace(cabin, yaw=cabin.heading_to(faces))
-        facing_door = Pose(depth / 2 + WAITING_DISTANCE, 0.0, math.pi).moved(Pose(), cabin)
-        landings[floor] = Landing(cabin, waiting or facing_door)
+        outside = outside or Pose(depth / 2 + EXIT_DISTANCE).moved(Pose(), cabin)
+        landings[floor] = Landing(cabin, outside, tuple(map(read_pose, landing.get("spots", []))))
     wait = read_normal(entry.get("wait", {"mean": 20.0, "sd": 10.0}))
-    return Elevator(wait, landings, entry.get("width", CABIN_SIZE), depth)
+    elevator = Elevator(wait, landings, entry.get("width", CABIN_SIZE), depth)
+    for floor, at in landings.items():
+        if any(elevator.holds(at.cabin, pose, _OUTSIDE) for pose in (at.exit, *at.spots)):
+            raise InputError(
+                f"{key}.landings.{floor}: the exit and the spots must be at least "
+                f"{_OUTSIDE:g} m outside the cabin"
+            )
+    return elevator
 
 
 def _neighbour(at: Waypoint, cabin: Pose, named: dict[str, Place], corridors: Corridors) -> Pose:

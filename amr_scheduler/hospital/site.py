@@ -38,7 +38,10 @@ class Landing:
     """An elevator on one floor's map. The cabin's yaw points out of its door."""
 
     cabin: Pose
-    waiting: Pose
+    exit: Pose
+    """In front of the door. Robots get out to it."""
+    spots: tuple[Pose, ...]
+    """Where robots wait their turn, clear of the door."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ class Elevator:
     width: float
     """Of the cabin's inside, along its door."""
     depth: float
+
+    def holds(self, cabin: Pose, pose: Pose, margin: float = 0.0) -> bool:
+        """Tell whether a pose is in the cabin that stands at ``cabin``."""
+        seen = pose.moved(cabin, Pose())
+        return abs(seen.x) < self.depth / 2 + margin and abs(seen.y) < self.width / 2 + margin
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,8 @@ class Robot:
     battery: Battery | None = None
     charger: str | None = None
     """The place where it charges, if that is not the depot."""
+    bay: Pose | None = None
+    """Where it stands at the depot, if that is not the depot's own pose."""
 
 
 @dataclass(frozen=True)
@@ -135,10 +145,12 @@ class Site:
             for floor, landing in elevator.landings.items()
         }
 
-    def goal(self, waypoint: Waypoint) -> Pose:
-        """Return where a robot stands at a waypoint; at an elevator, that is outside it."""
+    def goal(self, waypoint: Waypoint, robot: str = "") -> Pose:
+        """Return where a robot stands at a waypoint; at an elevator, that is its exit."""
+        if robot and waypoint.name == self.depot and (bay := self.robots[robot].bay):
+            return bay
         if waypoint.name in self.elevators:
-            return self.elevators[waypoint.name].landings[waypoint.floor].waiting
+            return self.elevators[waypoint.name].landings[waypoint.floor].exit
         return (self.places.get(waypoint.name) or self.junctions[waypoint.name]).pose
 
     def levels_between(self, floor: str, other: str) -> int:
@@ -157,7 +169,9 @@ class Site:
         first = next(iter(self.robots.values()))
         names = dict.fromkeys([*self.robots, *(f"amr{n + 1}" for n in range(count))])
         chosen = list(names)[:count]
-        return replace(self, robots={name: replace(first, namespace=name) for name in chosen})
+        bays = {name: robot.bay for name, robot in self.robots.items()}
+        robots = {name: replace(first, namespace=name, bay=bays.get(name)) for name in chosen}
+        return replace(self, robots=robots)
 
 
 def moment_on(day: date, time_of_day: float, zone: tzinfo) -> float:

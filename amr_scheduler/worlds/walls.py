@@ -17,6 +17,8 @@ THICKNESS, HEIGHT = 0.1, 2.5
 CORRIDOR_WIDTH = 3.0
 ROOM_SIZE = 6.0
 _MARGIN = 1.0
+_ELBOW_ROOM = 0.9
+"""Metres between a wall and a robot that stands at a bay or a spot."""
 _DOORWAY = 0.5
 """Metres in front of a cabin that are cleared of the site's walls."""
 
@@ -73,7 +75,7 @@ def _open_space(site: Site, floor: str) -> Any:
     if not positions:
         return Point(0, 0).buffer(ROOM_SIZE / 2, cap_style="square")
     corridors = [pair for pair in site.corridors + site.one_way if pair[0].floor == floor]
-    # An elevator is entered from its waiting pose, whichever side a corridor comes from.
+    # An elevator is entered from its exit, whichever side a corridor comes from.
     ends = [[site.goal(a), site.goal(b)] for a, b in corridors]
     if corridors:
         parts = [_passage(poses) for poses in ends]
@@ -85,22 +87,23 @@ def _open_space(site: Site, floor: str) -> Any:
     for at, pose in positions.items():
         if at.name in site.places:
             parts.append(Point(pose.x, pose.y).buffer(ROOM_SIZE / 2, cap_style="square"))
+            if at.name == site.depot:
+                parts.append(_room_for([pose, *(r.bay for r in site.robots.values() if r.bay)]))
         elif at.name in site.elevators:
             elevator = site.elevators[at.name]
             shaft = _shaft(elevator, pose, 0.0, THICKNESS)
             lobby = _shaft(elevator, pose, CORRIDOR_WIDTH, 0.0)
-            parts += [
-                lobby,
-                _passage(
-                    [
-                        Pose(elevator.depth / 2 + CORRIDOR_WIDTH / 2).moved(Pose(), pose),
-                        site.goal(at),
-                    ]
-                ),
-            ]
+            ahead = Pose(elevator.depth / 2 + CORRIDOR_WIDTH / 2).moved(Pose(), pose)
+            spots = elevator.landings[floor].spots
+            parts += [lobby, _passage([ahead, site.goal(at)]), _room_for([ahead, *spots])]
             if any(LineString(_xy(poses)).intersects(shaft) for poses in ends):
                 parts.append(shaft.buffer(CORRIDOR_WIDTH, join_style="mitre"))  # A way round it.
     return shapely.union_all(parts, grid_size=1e-3)
+
+
+def _room_for(poses: list[Pose]) -> Any:
+    hull = MultiPoint(_xy(poses)).minimum_rotated_rectangle
+    return hull.buffer(_ELBOW_ROOM, cap_style="square", join_style="mitre")
 
 
 def _passage(poses: list[Pose]) -> Any:

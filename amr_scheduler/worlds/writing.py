@@ -25,11 +25,14 @@ def write_world(site: Site, folder: Path, radius: float) -> list[str]:
     (folder / "maps").mkdir(parents=True, exist_ok=True)
     for floor, built in floors.items():
         goals = {name: place.pose for name, place in site.places.items() if place.floor == floor}
+        if floor == site.places[site.depot].floor:
+            goals |= {f"the bay of {name}": r.bay for name, r in site.robots.items() if r.bay}
         for name, elevator in site.elevators.items():
             if landing := elevator.landings.get(floor):
                 goals |= {
                     f"the cabin of {name}": landing.cabin,
-                    f"the waiting pose of {name}": landing.waiting,
+                    f"the exit of {name}": landing.exit,
+                    **{f"spot {n} of {name}": at for n, at in enumerate(landing.spots, 1)},
                 }
         try:
             grid = OccupancyMap(built, goals.values())

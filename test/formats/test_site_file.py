@@ -47,10 +47,53 @@ def test_priority_keeps_the_defaults_that_it_does_not_name():
     assert (stat.turnaround, stat.factor, stat.second) == (300, 10, 0.5)
 
 
-def test_waiting_pose_is_in_front_of_the_door_and_faces_it():
-    east = {"x": 30, "y": 0, "yaw": math.pi / 2, "floors": ["G", "1", "2"]}
-    waiting = three_wards(elevators={"east": east}).elevators["east"].landings["G"].waiting
-    assert (waiting.x, waiting.y, waiting.yaw) == pytest.approx((30, 2.5, -math.pi / 2))
+def landing_of(name="east", **changes):
+    facing_north = {"y": 0, "yaw": math.pi / 2, "floors": ["G", "1", "2"]}
+    elevators = {"east": facing_north | {"x": 30}} | changes.pop("elevators", {})
+    elevators = {key: facing_north | entry for key, entry in elevators.items()}
+    return three_wards(elevators=elevators, **changes).elevators[name].landings["G"]
+
+
+def points(poses):
+    return [(round(pose.x, 1), round(pose.y, 1)) for pose in poses]
+
+
+def test_exit_is_in_front_of_the_door_and_the_spots_are_beside_it():
+    landing = landing_of()
+    assert (landing.exit.x, landing.exit.y, landing.exit.yaw) == pytest.approx(
+        (30, 2.5, math.pi / 2)
+    )
+    assert points(landing.spots) == [(28.4, 1.9), (31.6, 1.9), (28.4, 3.1), (31.6, 3.1)]
+
+
+def test_default_spots_keep_clear_of_walls_other_doors_and_each_other():
+    bank = {"next": {"x": 32.4}}
+    assert all(x < 29 for x, _ in points(landing_of(elevators=bank).spots))
+    assert all(x > 33.4 for x, _ in points(landing_of("next", elevators=bank).spots))
+    passage = {"G": [[[29, 1], [29, 9]], [[31, 1], [31, 9]]]}
+    assert points(landing_of(walls=passage).spots) == [(30, 3.7), (30, 4.9)]
+
+
+def test_spots_of_the_site_file_are_used_unless_they_are_in_the_cabin():
+    def with_spot(y):
+        return {"east": {"x": 30, "landings": {"G": {"spots": [{"x": 30, "y": y}]}}}}
+
+    assert points(landing_of(elevators=with_spot(7)).spots) == [(30, 7)]
+    with pytest.raises(InputError, match=r"east\.landings\.G: .* outside the cabin"):
+        landing_of(elevators=with_spot(1.2))
+
+
+@pytest.mark.parametrize("namespace", ["amr1", "/amr1/"])
+def test_n6_two_robots_with_one_namespace_are_refused(namespace):
+    robots = {"amr1": {"capacity": 5}, "amr2": {"capacity": 5, "namespace": namespace}}
+    with pytest.raises(InputError, match=r"robots\.amr2\.namespace: .* also that of amr1"):
+        three_wards(robots=robots)
+
+
+def test_copies_of_the_first_robot_do_not_share_its_bay():
+    site = three_wards(robots={"amr1": {"capacity": 5, "bay": {"x": 2, "y": 1}}}).with_robots(2)
+    depot = site.waypoint("pharmacy")
+    assert points(site.goal(depot, name) for name in site.robots) == [(2, 1), (0, 0)]
 
 
 def test_maps_are_beside_the_site_file_whatever_a_floor_is_called(tmp_path):
