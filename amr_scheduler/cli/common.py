@@ -6,7 +6,7 @@ import json
 import math
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Event
@@ -32,12 +32,6 @@ class Number(click.FloatRange):
 
 
 site_option = click.option("--site", "site_file", type=FILE, required=True, help="The site file.")
-start_option = click.option(
-    "--start",
-    metavar="DATETIME",
-    help="When work starts, such as 2027-03-01T07:30. [default: the site's day_start on the "
-    "requests' date, or today]",
-)
 robots_option = click.option(
     "--robots",
     type=click.IntRange(0, 1000),
@@ -66,6 +60,10 @@ def search_options(command: Command) -> Command:
             help="Threads to search with.",
         ),
     )
+    return with_options(command, options)
+
+
+def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
     for option in reversed(options):
         command = option(command)
     return command

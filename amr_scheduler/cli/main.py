@@ -12,6 +12,8 @@ from amr_scheduler import __version__
 from amr_scheduler.cli.common import run
 
 COMMANDS = (
+    "example",
+    "check",
     "plan",
     "simulate",
     "size",
@@ -46,7 +48,8 @@ def cli() -> None:
 
     \b
     Example:
-      amr-scheduler plan --site config/hospital.yaml config/requests.csv
+      amr-scheduler example
+      amr-scheduler plan --site site.yaml requests.csv
     """
 
 

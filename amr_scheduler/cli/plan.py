@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import click
 
-from amr_scheduler.cli import common
+from amr_scheduler.cli import common, inputs
+from amr_scheduler.cli.progress import progress_bar
 
 # About how long one request takes to time and print, which comes out of the time limit.
-_JSON_SECONDS, _TABLE_SECONDS = 1.5e-4, 8e-4
+_PRINTING_SECONDS = 1.5e-4
 
 
 @click.command("plan")
-@click.argument("requests_file", metavar="REQUESTS", type=common.FILE)
-@common.site_option
-@common.start_option
+@inputs.options
 @common.robots_option
 @click.option(
     "--service-level",
@@ -27,9 +24,7 @@ _JSON_SECONDS, _TABLE_SECONDS = 1.5e-4, 8e-4
 @common.search_options
 @common.json_option
 def command(
-    requests_file: Path,
-    site_file: Path,
-    start: str | None,
+    files: inputs.Files,
     robots: int | None,
     service_level: float,
     time_limit: float | None,
@@ -40,37 +35,35 @@ def command(
 ) -> None:
     """Plan a day that is known in advance.
 
-    REQUESTS is a CSV, TSV, YAML or JSON file. Ctrl-C ends the search with its best plan.
+    REQUESTS is a CSV, TSV, xlsx, YAML or JSON file. Ctrl-C ends the search with its best plan.
 
     \b
     Example:
       amr-scheduler plan --site config/hospital.yaml config/requests.csv --robots 6
     """
+    from amr_scheduler import api
     from amr_scheduler.cli.plan_view import print_plan
-    from amr_scheduler.fleet.day_plan import plan_day
-    from amr_scheduler.formats.plan_json import plan_document
-    from amr_scheduler.formats.request_file import load_requests
-    from amr_scheduler.formats.site_file import load_site
-    from amr_scheduler.planning.search import Search
 
-    site = load_site(site_file)
-    if robots is not None:
-        site = site.with_robots(robots)
-    file = load_requests(requests_file, site, start)
-    for note in file.notes:
-        common.tell(f"note: {note}")
+    site, demand = files.load(robots)
     if time_limit is not None:
-        printing = len(file.requests) * (_JSON_SECONDS if as_json else _TABLE_SECONDS)
-        time_limit = max(time_limit - printing, time_limit / 2)
-    search = Search(seed=seed, threads=threads)
-    with common.stop_on_signal() as stop:
-        budget = search.budget(iterations, time_limit, stop)
-        plan = plan_day(site, file.requests, file.start, budget, search, service_level)
+        time_limit = max(time_limit - len(demand.requests) * _PRINTING_SECONDS, time_limit / 2)
+    with common.stop_on_signal() as stop, progress_bar() as progress:
+        plan = api.plan(
+            site,
+            demand,
+            service_level=service_level,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            stop=stop,
+            progress=progress,
+        )
     if as_json:
-        common.print_json(plan_document(plan, site))
+        common.print_json(plan.to_dict())
     else:
-        print_plan(plan, site, file.start)
-    for name, reason in plan.unplanned:
+        print_plan(plan.detail, site, demand.start)
+    for name, reason in plan.unplanned.items():
         common.tell(f"warning: {name!r} is not planned: {reason}")
-    for name, reason in plan.warnings:
+    for name, reason in plan.warnings.items():
         common.tell(f"warning: {name!r} {reason}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from amr_scheduler.cli.tables import add_row, console, percent, printable, table
+from amr_scheduler.cli.tables import LongTable, console, percent, printable
 from amr_scheduler.fleet.day_plan import LIKELY_LATE, DayPlan
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind
@@ -17,24 +17,25 @@ def print_plan(plan: DayPlan, site: Site, start: float) -> None:
             else f"{local:%m-%d %H:%M}"
         )
 
-    rows = table("Robot", ">Trip", "Stop", "Floor", "Request", "Arrival", ">SD", "Due", ">On time")
+    rows = LongTable(
+        "Robot", ">Trip", "Stop", "Floor", "Request", "Arrival", ">SD", "Due", ">On time"
+    )
     for robot, trips in plan.trips.items():
         for number, trip in enumerate(trips, 1):
             for task in trip.tasks:
                 where = (robot, number, task.place, task.floor)
                 if task.kind == TaskKind.LOAD:
-                    add_row(rows, (*where, f"load {trip.weight:.1f} kg", clock(task.eta)), "dim")
+                    rows.add_row((*where, f"load {trip.weight:.1f} kg", clock(task.eta)), "dim")
                 elif task.kind == TaskKind.DELIVER:
                     (name,) = task.requests
                     times = (clock(task.eta), f"{task.eta_sd:.0f} s", clock(plan.deadlines[name]))
                     style = "bold red" if task.on_time < LIKELY_LATE else None
-                    add_row(rows, (*where, name, *times, percent(task.on_time)), style)
+                    rows.add_row((*where, name, *times, percent(task.on_time)), style)
         rows.add_section()
 
     out = console()
     out.print(f"{printable(site.name)}, from {site.local(start):%Y-%m-%d %H:%M %Z}\n")
-    if rows.row_count:
-        out.print(rows, "")
+    rows.print_to(out)
     planned, trip_count = len(plan.deadlines), sum(map(len, plan.trips.values()))
     out.print(f"Planned           {planned} of {planned + len(plan.unplanned)} requests")
     out.print(f"Robots            {plan.robots_used} of {len(plan.trips)}")

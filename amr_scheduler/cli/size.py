@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
-from amr_scheduler.cli import common, scenarios
+from amr_scheduler.cli import common, inputs, scenarios
+from amr_scheduler.cli.progress import progress_bar
 
 
 @click.command("size")
+@inputs.options
 @scenarios.options
 @click.option(
     "--service-level",
@@ -29,7 +31,11 @@ from amr_scheduler.cli import common, scenarios
     help="The largest fleet to try.",
 )
 def command(
-    service_level: float, max_robots: int, days: int, threads: int, as_json: bool, **options: Any
+    files: inputs.Files,
+    service_level: float,
+    world_file: Path | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Find how many robots, like the site's first, this demand needs.
 
@@ -39,33 +45,24 @@ def command(
     Example:
       amr-scheduler size --site config/hospital.yaml config/requests.csv --service-level 0.98
     """
+    from amr_scheduler import api
     from amr_scheduler.cli.tables import add_row, console, table
-    from amr_scheduler.simulation.scenario import Summary
-    from amr_scheduler.simulation.sizing import first_guess, smallest_fleet
 
-    scenario = scenarios.load_scenario(**options)
-
-    def simulate(robots: int) -> Summary:
-        return scenarios.simulate_with_progress(
-            replace(scenario, site=scenario.site.with_robots(robots)), days, threads
+    site, demand = files.load()
+    world = scenarios.load_world(world_file)
+    with progress_bar() as progress:
+        sizing = api.size(
+            site, demand, service_level=service_level, world=world, progress=progress, **options
         )
-
-    sizing = smallest_fleet(service_level, first_guess(scenario), max_robots, simulate)
-    curve = [{"robots": n, **scenarios.figures(summary)} for n, summary in sizing.curve.items()]
-    rejected = scenarios.rejections(next(iter(sizing.curve.values())))
+    scenarios.warn_of(sizing.rejected)
     if as_json:
-        about = {"service_level": service_level, "policy": scenario.policy, "days": days}
-        common.print_json({"robots": sizing.robots, **about, "curve": curve, "rejected": rejected})
+        common.print_json(sizing.to_dict())
     else:
         rows = table(">Robots", ">On time", "95% interval", ">Cost", "95% interval")
-        for point in curve:
-            share = f"{point['on_time']:.1%}", scenarios.span(point["on_time_interval"], ".1%")
-            cost = f"{point['cost']:.0f}", scenarios.span(point["cost_interval"], ".0f")
-            add_row(
-                rows,
-                (point["robots"], *share, *cost),
-                "bold" if point["robots"] == sizing.robots else None,
-            )
+        for robots, point in sizing.curve.items():
+            share = f"{point.on_time:.1%}", scenarios.span(point.on_time_interval, ".1%")
+            cost = f"{point.cost:.0f}", scenarios.span(point.cost_interval, ".0f")
+            add_row(rows, (robots, *share, *cost), "bold" if robots == sizing.robots else None)
         if sizing.robots:
             click.echo(f"Robots needed for {100 * service_level:g}% on time: {sizing.robots}\n")
         console().print(rows)
@@ -74,6 +71,6 @@ def command(
             f"no fleet of up to {max(sizing.curve)} robots reaches {100 * service_level:g}%; "
             "plan names the requests that cannot be on time"
         )
-    interval = sizing.curve[sizing.robots].on_time_interval()
+    interval = sizing.curve[sizing.robots].on_time_interval
     if interval is None or interval[0] < service_level:
         common.tell("note: the interval reaches below the level; more --days would narrow it")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from amr_scheduler.cli import common
+from amr_scheduler.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from amr_scheduler.planning.problem import Problem
@@ -70,8 +72,10 @@ def command(
         deterministic |= algorithm == "exact"
         problem = load_solomon(file, period.upper(), requests, deterministic=deterministic)
     search = Search(algorithm, seed, threads)
-    with common.stop_on_signal() as stop:
-        solution = solve(problem, search.budget(iterations, time_limit, stop), search)
+    with common.stop_on_signal() as stop, progress_bar() as progress:
+        budget = search.budget(iterations, time_limit, stop)
+        budget.on_progress = partial(progress, "Searching") if progress else None
+        solution = solve(problem, budget, search)
     _report(file, problem, solution, as_json)
 
 

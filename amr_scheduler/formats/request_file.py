@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -19,14 +19,17 @@ COLUMNS = ("id", "origin", "destination", "weight", *_TIMES, "service", "priorit
 
 
 @dataclass(frozen=True)
-class RequestFile:
-    requests: list[Request]
+class Demand:
+    """A day's requests."""
+
+    requests: Sequence[Request]
     start: float
     """The POSIX time at which the day's work starts."""
-    notes: list[str]
+    notes: Sequence[str] = ()
+    """What was ignored or assumed in reading them."""
 
 
-def load_requests(path: str | Path, site: Site, start: str | None = None) -> RequestFile:
+def load_requests(path: str | Path, site: Site, start: str | None = None) -> Demand:
     """Read the requests in a CSV, TSV, YAML or JSON file.
 
     A cell that cannot be read raises ``InputError``. A request that can be read but not served is
@@ -63,7 +66,7 @@ def load_requests(path: str | Path, site: Site, start: str | None = None) -> Req
         requests.append(request)
     ignored = dict.fromkeys(column for row in rows for column in row.cells if column not in COLUMNS)
     notes = [f"{path}: column {name!r} is ignored{did_you_mean(name, COLUMNS)}" for name in ignored]
-    return RequestFile(requests, begins, notes)
+    return Demand(requests, begins, notes)
 
 
 def _request(row: Row, site: Site, day: date) -> Request:

@@ -19,6 +19,8 @@ class Budget:
     stop: Event = field(default_factory=Event)
     """Ends the search from another thread or from a signal handler."""
     clock: Callable[[], float] = time.monotonic
+    on_progress: Callable[[float], object] | None = None
+    """Hears what share is spent, whenever the search asks."""
 
     def __post_init__(self) -> None:
         if self.iterations is None and self.seconds is None:
@@ -34,6 +36,10 @@ class Budget:
         return math.inf if self.seconds is None else max(self.seconds - self.elapsed, 0.0)
 
     def is_spent(self, iterations: int) -> bool:
+        if self.on_progress:
+            by_count = iterations / self.iterations if self.iterations else 0.0
+            by_clock = self.elapsed / self.seconds if self.seconds else 0.0
+            self.on_progress(min(1.0, max(by_count, by_clock)))
         return (
             self.stop.is_set()
             or (self.iterations is not None and iterations >= self.iterations)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -29,6 +29,8 @@ from amr_scheduler.simulation.world import World
 MAX_DAYS = 62
 """The longest span of requests that is simulated."""
 _Z_95 = 1.959964
+_LAST_TRIP = 1800.0
+"""A guess at how long a day goes on after its last request, for progress alone."""
 
 
 @dataclass(frozen=True)
@@ -110,21 +112,37 @@ class Summary:
 
 
 def simulate(
-    scenario: Scenario, days: int, processes: int = 1, on_day: Callable[[], object] = lambda: None
+    scenario: Scenario,
+    days: int,
+    processes: int = 1,
+    on_progress: Callable[[float], object] = lambda share: None,
 ) -> Summary:
     """Live independent days. The result does not depend on the number of processes."""
     learned = LearnedTimes() if scenario.learn else None
-    for number in range(scenario.learning_days if learned else 0):
-        learned = live(scenario, -1 - number, learned).fleet.learned
-        on_day()
-    results = []
-    for result in _map(partial(_counted_day, scenario, learned), range(days), processes):
+    lessons = scenario.learning_days if learned else 0
+
+    def within(days_done: int) -> Callable[[float], object]:
+        return lambda share: on_progress((days_done + share) / (lessons + days))
+
+    for number in range(lessons):
+        learned = live(scenario, -1 - number, learned, within(number)).fleet.learned
+    results: list[DayResult] = []
+    if min(processes, days) <= 1:
+        lived = (_counted_day(scenario, learned, n, within(lessons + n)) for n in range(days))
+    else:
+        lived = _in_processes(partial(_counted_day, scenario, learned), days, processes)
+    for result in lived:
         results.append(result)
-        on_day()
+        on_progress((lessons + len(results)) / (lessons + days))
     return Summary(results)
 
 
-def live(scenario: Scenario, number: int, learned: LearnedTimes | None) -> Day:
+def live(
+    scenario: Scenario,
+    number: int,
+    learned: LearnedTimes | None,
+    on_progress: Callable[[float], object] = lambda share: None,
+) -> Day:
     """Return one day, run until every request has ended or for a day past the last window."""
     seed = Random(f"{scenario.seed} {number}").getrandbits(31)
     truth = replace(scenario.world or scenario.site, robots=scenario.site.robots)
@@ -136,7 +154,12 @@ def live(scenario: Scenario, number: int, learned: LearnedTimes | None) -> Day:
     times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]
     last = max([scenario.start, *times])
     faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
-    day.run(last + DAY, lambda: day.is_over)
+
+    def is_over() -> bool:
+        on_progress(min(1.0, (day.now - scenario.start) / (last + _LAST_TRIP - scenario.start)))
+        return day.is_over
+
+    day.run(last + DAY, is_over)
     day.close()
     return day
 
@@ -174,8 +197,14 @@ def result_of(day: Day, requests: int) -> DayResult:
     )
 
 
-def _counted_day(scenario: Scenario, learned: LearnedTimes | None, number: int) -> DayResult:
-    return result_of(live(scenario, number, deepcopy(learned)), len(scenario.requests))
+def _counted_day(
+    scenario: Scenario,
+    learned: LearnedTimes | None,
+    number: int,
+    on_progress: Callable[[float], object] = lambda share: None,
+) -> DayResult:
+    day = live(scenario, number, deepcopy(learned), on_progress)
+    return result_of(day, len(scenario.requests))
 
 
 def _policy(scenario: Scenario, seed: int) -> policies.Policy:
@@ -184,14 +213,11 @@ def _policy(scenario: Scenario, seed: int) -> policies.Policy:
     return policies.greedy if scenario.policy == "greedy" else scenario.dispatch
 
 
-def _map(
-    function: Callable[[int], DayResult], numbers: range, processes: int
-) -> Iterator[DayResult]:
-    if min(processes, len(numbers)) <= 1:
-        yield from map(function, numbers)
-        return
-    pool = ProcessPoolExecutor(min(processes, len(numbers)), get_context("forkserver"))
+def _in_processes(
+    function: Callable[[int], DayResult], days: int, processes: int
+) -> Generator[DayResult, None, None]:
+    pool = ProcessPoolExecutor(min(processes, days), get_context("forkserver"))
     try:
-        yield from pool.map(function, numbers)
+        yield from pool.map(function, range(days))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -23,16 +23,11 @@ class Sizing:
 
 
 def smallest_fleet(
-    level: float,
-    guess: int,
-    most: int,
-    simulate: Callable[[int], Summary],
-    *,
-    neighbours: bool = True,
+    level: float, guess: int, most: int, simulate: Callable[[int], Summary]
 ) -> Sizing:
     """Search outwards from a guess, taking it that more robots are never worse.
 
-    The curve includes the fleet one below the answer, and with ``neighbours`` the one above.
+    The curve includes the fleets one below and one above the answer.
     """
     curve: dict[int, Summary] = {}
 
@@ -57,7 +52,7 @@ def smallest_fleet(
         else:
             robots = (too_few + enough) // 2 if too_few else max(enough - step, 1)
         step *= 2
-    if neighbours and enough < most:
+    if enough < most:
         share(enough + 1)
     return Sizing(enough if enough <= most else None, dict(sorted(curve.items())))
 

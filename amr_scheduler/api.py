@@ -1,0 +1,194 @@
+"""The public API. The commands call it too.
+
+Whatever a release has here keeps working in every later one, so add to it with care.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection
+from functools import partial
+from threading import Event
+from typing import Any, Literal
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.day_plan import plan_day
+from amr_scheduler.formats.request_file import Demand, load_requests
+from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.planning.search import DAY_ITERATIONS, Search
+from amr_scheduler.results import FleetSize, Plan, Simulation, Stop, plan_of, simulation_of
+from amr_scheduler.simulation import scenario as scenarios
+from amr_scheduler.simulation.delays import slowed
+from amr_scheduler.simulation.sizing import first_guess, smallest_fleet
+
+__all__ = [
+    "Demand",
+    "FleetSize",
+    "InputError",
+    "Plan",
+    "Priority",
+    "Request",
+    "Simulation",
+    "Site",
+    "Stop",
+    "load_requests",
+    "load_site",
+    "plan",
+    "simulate",
+    "size",
+]
+
+Progress = Callable[[str, float], object]
+"""Hears what is being done, and what share of it is done. It is called often."""
+
+
+def plan(
+    site: Site,
+    demand: Demand,
+    *,
+    service_level: float = 0.0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    stop: Event | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Plan a day that is known in advance. A request that cannot be served is left out, by name.
+
+    Parameters
+    ----------
+    service_level
+        The on-time probability that every request should reach.
+    time_limit, iterations
+        The search ends at the first of them; with neither, after its usual iterations.
+    seed, threads
+        With the same iterations, they give the same plan.
+    stop
+        Once it is set, the search ends with its best plan.
+    """
+    _require_within(0, 1, service_level=service_level)
+    _require_within(0, math.inf, time_limit=time_limit, iterations=iterations, seed=seed)
+    _require_within(1, 256, threads=threads)
+    search = Search(seed=seed, threads=threads)
+    budget = search.budget(iterations, time_limit, stop or Event())
+    budget.on_progress = partial(progress, "Planning") if progress else None
+    requests = _requests(demand)
+    return plan_of(plan_day(site, requests, demand.start, budget, search, service_level), site)
+
+
+def simulate(
+    site: Site,
+    demand: Demand,
+    *,
+    days: int = 3,
+    policy: Literal["planner", "greedy", "dispatch"] = "planner",
+    delays: Literal["normal", "lognormal"] = "normal",
+    world: Site | None = None,
+    slowdown: float = 1.0,
+    faults: int = 0,
+    learning: bool = True,
+    learning_days: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Live a day ``days`` times under random delays. Requests become known when they are ready.
+
+    Parameters
+    ----------
+    delays
+        Lognormal delays have the same mean and variance, and a long tail.
+    world, slowdown
+        The same building with its true times, and a factor on them. The scheduler knows neither.
+    faults
+        Random faults a day.
+    learning, learning_days
+        Whether the scheduler learns times, and from how many uncounted days beforehand.
+    time_limit, iterations
+        Of each planning cycle. A run that reaches the time limit does not repeat.
+    threads
+        Days that are lived at once, each in a process. It changes no result.
+    """
+    _require_one_of(("planner", "greedy", "dispatch"), policy=policy)
+    _require_one_of(("normal", "lognormal"), delays=delays)
+    _require_within(1, 10_000, days=days)
+    _require_within(1, 256, threads=threads)
+    _require_within(0.1, 10, slowdown=slowdown)
+    _require_within(0, 10_000, faults=faults, learning_days=learning_days)
+    _require_within(0, math.inf, time_limit=time_limit, iterations=iterations, seed=seed)
+    if world and (world.positions(), world.depot) != (site.positions(), site.depot):
+        raise InputError(
+            "world: its depot, places, junctions and elevators differ from the site's; "
+            "copy the site file, and change only times and corridors"
+        )
+    scenario = scenarios.Scenario(
+        site,
+        _requests(demand),
+        demand.start,
+        policy,
+        seed,
+        iterations=DAY_ITERATIONS if iterations is None else iterations,
+        time_limit=time_limit,
+        world=slowed(world or site, slowdown),
+        skewed=delays == "lognormal",
+        faults=faults,
+        learn=learning,
+        learning_days=learning_days,
+    )
+    what = f"Simulating a fleet of {len(site.robots)}"
+    summary = scenarios.simulate(
+        scenario, days, threads, lambda share: progress and progress(what, share)
+    )
+    return simulation_of(scenario, summary)
+
+
+def size(
+    site: Site,
+    demand: Demand,
+    *,
+    service_level: float = 0.95,
+    max_robots: int = 100,
+    **options: Any,
+) -> FleetSize:
+    """Find how many robots like the site's first deliver a share of the requests on time.
+
+    Each fleet is tried by ``simulate``, which is given the ``options``.
+    """
+    _require_within(0, 1, service_level=service_level)
+    _require_within(1, 1000, max_robots=max_robots)
+    tried: dict[int, Simulation] = {}
+
+    def summary(robots: int) -> scenarios.Summary:
+        tried[robots] = simulate(site.with_robots(robots), demand, **options)
+        return tried[robots].detail[1]
+
+    guess = first_guess(scenarios.Scenario(site, _requests(demand), demand.start))
+    robots = smallest_fleet(service_level, guess, max_robots, summary).robots
+    return FleetSize(robots=robots, service_level=service_level, curve=dict(sorted(tried.items())))
+
+
+def _requests(demand: Demand) -> list[Request]:
+    """Hold a demand that was made in code to what a file's reader ensures."""
+    for name, count in Counter(request.id for request in demand.requests).items():
+        if count > 1 or not name:
+            raise InputError(f"give each request an id of its own; {count} have {name!r}")
+    return list(demand.requests)
+
+
+def _require_within(low: float, high: float, **values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None and not (low <= value <= high and value != math.inf):
+            bounds = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+            raise InputError(f"{name} must be {bounds}, not {value!r}")
+
+
+def _require_one_of(choices: Collection[str], **values: str) -> None:
+    for name, value in values.items():
+        if value not in choices:
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

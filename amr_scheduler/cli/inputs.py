@@ -1,0 +1,59 @@
+"""The site and request files that commands read, and the flags that say how to read them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from amr_scheduler.cli import common
+
+if TYPE_CHECKING:
+    from amr_scheduler.api import Demand, Site
+
+# By the name of the argument of ``load_requests``.
+_READING = {
+    "start": click.option(
+        "--start",
+        metavar="DATETIME",
+        help="When work starts, such as 2027-03-01T07:30. [default: the site's day_start on the "
+        "requests' date, or today]",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Files:
+    site: Path
+    requests: Path
+    reading: dict[str, Any]
+
+    def load(self, robots: int | None = None) -> tuple[Site, Demand]:
+        """Read both files, and pass on the reader's notes."""
+        from amr_scheduler import api
+
+        site = api.load_site(self.site)
+        demand = api.load_requests(self.requests, site, **self.reading)
+        for note in demand.notes:
+            common.tell(f"note: {note}")
+        return site if robots is None else site.with_robots(robots), demand
+
+
+def options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add REQUESTS, --site and the reading flags, which the command gets as ``files``."""
+
+    @wraps(command)
+    def with_files(site_file: Path, requests_file: Path, **others: Any) -> None:
+        reading = {name: others.pop(name) for name in _READING}
+        command(files=Files(site_file, requests_file, reading), **others)
+
+    requests = click.argument("requests_file", metavar="REQUESTS", type=common.FILE)
+    return requests(common.site_option(reading_options(with_files)))
+
+
+def reading_options(command: common.Command) -> common.Command:
+    return common.with_options(command, list(_READING.values()))

@@ -1,0 +1,179 @@
+"""What the public API returns. A field called ``detail`` is internal, and may change."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from amr_scheduler.fleet.day_plan import DayPlan
+from amr_scheduler.formats.plan_json import plan_document
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.protocol import TaskKind
+from amr_scheduler.simulation.scenario import Scenario, Summary
+
+_MEANS = (
+    "requests",
+    "delivered",
+    "on_time",
+    "promised_on_time",
+    "travel_seconds",
+    "late",
+    "trips",
+    "elevator_rides",
+    "cost",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """The planned hand-over of one request."""
+
+    request: str
+    robot: str
+    trip: int
+    """Counted from 1 for each robot."""
+    place: str
+    arrival: datetime
+    arrival_sd: float
+    """In seconds."""
+    deadline: datetime
+    on_time: float
+    """The probability of arriving by the deadline."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A day's trips."""
+
+    stops: tuple[Stop, ...] = field(repr=False)
+    """Robot by robot, in the order of their visits."""
+    unplanned: Mapping[str, str]
+    """Why each request that cannot be served is left out, by id."""
+    warnings: Mapping[str, str]
+    """By id, for requests that are likely to be late or that miss the service level."""
+    on_time: float
+    """The expected share of the planned requests that arrives on time."""
+    robots_used: int
+    travel_seconds: float
+    cost: float
+    site: Site = field(repr=False, compare=False)
+    detail: DayPlan = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``plan --json`` prints, which includes every task."""
+        return plan_document(self.detail, self.site)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """Means per simulated day. An interval holds the true mean with 95% confidence."""
+
+    robots: int
+    policy: str
+    days: int
+    requests: float
+    delivered: float
+    late: float
+    on_time: float
+    """The share of the accepted requests."""
+    on_time_interval: tuple[float, float] | None
+    """None after a single day."""
+    promised_on_time: float
+    """The mean probability that was promised at loading."""
+    travel_seconds: float
+    trips: float
+    elevator_rides: float
+    cost: float
+    cost_interval: tuple[float, float] | None
+    rejected: Mapping[str, str]
+    """Why each request that cannot be served is left out, by id."""
+    detail: tuple[Scenario, Summary] = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``simulate --json`` prints."""
+        about = {"policy": self.policy, "days": self.days, "iterations": self.detail[0].iterations}
+        return _figures(self) | about | {"rejected": _remarks(self.rejected)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetSize:
+    """The smallest fleet that reaches a service level."""
+
+    robots: int | None
+    """None if no fleet that was tried is enough."""
+    service_level: float
+    curve: Mapping[int, Simulation]
+    """Every fleet that was tried, by its number of robots, ascending."""
+
+    @property
+    def rejected(self) -> Mapping[str, str]:
+        """Why each request that cannot be served is left out, by id."""
+        return self.curve[min(self.curve)].rejected
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``size --json`` prints."""
+        first = self.curve[min(self.curve)]
+        return {
+            "robots": self.robots,
+            "service_level": self.service_level,
+            "policy": first.policy,
+            "days": first.days,
+            "curve": [_figures(point) for point in self.curve.values()],
+            "rejected": _remarks(self.rejected),
+        }
+
+
+def plan_of(day: DayPlan, site: Site) -> Plan:
+    stops = tuple(
+        Stop(
+            request=task.requests[0],
+            robot=robot,
+            trip=number,
+            place=task.place,
+            arrival=site.local(task.eta or 0.0),
+            arrival_sd=task.eta_sd,
+            deadline=site.local(day.deadlines[task.requests[0]]),
+            on_time=task.on_time,
+        )
+        for robot, trips in day.trips.items()
+        for number, trip in enumerate(trips, 1)
+        for task in trip.tasks
+        if task.kind == TaskKind.DELIVER
+    )
+    return Plan(
+        stops=stops,
+        unplanned=dict(day.unplanned),
+        warnings=dict(day.warnings),
+        on_time=day.on_time,
+        robots_used=day.robots_used,
+        travel_seconds=day.travel_seconds,
+        cost=day.cost,
+        site=site,
+        detail=day,
+    )
+
+
+def simulation_of(scenario: Scenario, summary: Summary) -> Simulation:
+    return Simulation(
+        robots=len(scenario.site.robots),
+        policy=scenario.policy,
+        days=len(summary.days),
+        on_time_interval=summary.on_time_interval(),
+        cost_interval=summary.interval("cost"),
+        rejected=summary.days[0].rejected,
+        detail=(scenario, summary),
+        **{name: summary.mean(name) for name in _MEANS},
+    )
+
+
+def _figures(simulation: Simulation) -> dict[str, Any]:
+    intervals = {name: getattr(simulation, name) for name in ("on_time_interval", "cost_interval")}
+    return {name: getattr(simulation, name) for name in ("robots", *_MEANS)} | {
+        name: interval and list(interval) for name, interval in intervals.items()
+    }
+
+
+def _remarks(reasons: Mapping[str, str]) -> list[dict[str, str]]:
+    return [{"request": name, "reason": reason} for name, reason in reasons.items()]
