@@ -26,6 +26,7 @@ from amr_scheduler.ros import names
 from amr_scheduler.ros.diagnostics import to_diagnostics
 from amr_scheduler.ros.geometry import seconds_now
 from amr_scheduler.ros.lift_messages import from_lift_state
+from amr_scheduler.ros.markers import PlanMarkers
 from amr_scheduler.ros.messages import Messages
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.planner_thread import PlannerThread
@@ -65,6 +66,7 @@ class SchedulerNode(Node):
         )
         self._plans = self.create_publisher(msg.FleetPlan, names.FLEET_PLAN, names.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, names.DIAGNOSTICS, 10)
+        self._markers = PlanMarkers(self, site)
         for topic in topics:
             names.checked(topic, "parameter 'request_topics'")
             self.create_subscription(msg.DeliveryRequest, topic, self._on_request, names.BURST)
@@ -100,7 +102,10 @@ class SchedulerNode(Node):
         return answer
 
     def _on_status(self, message: msg.RobotStatus) -> None:
-        if not self._fleet.report(self._messages.from_robot_status(message), self._now()):
+        status = self._messages.from_robot_status(message)
+        if self._fleet.report(status, self._now()):
+            self._markers.statuses[status.name] = status
+        else:
             text = f"ignoring robot {message.name!r:.80}, which is not in the site file"
             self.get_logger().warning(text, throttle_duration_sec=30)
         self._publish()
@@ -137,6 +142,7 @@ class SchedulerNode(Node):
             self._fleet.start_listening(now)
         sequences, statuses = self._fleet.update(now)
         for sequence in sequences:
+            self._markers.sequences[sequence.robot] = sequence
             self._sequences[sequence.robot] = self._messages.to_sequence(sequence)
             self._to_robots[sequence.robot].publish(self._sequences[sequence.robot])
         for status in statuses:
