@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from urllib.parse import quote
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.elements import add, numbers, placed, system, xml_text
 from amr_scheduler.worlds.walls import HEIGHT, THICKNESS, FloorWalls
 
 WORLD = "hospital"
@@ -27,24 +27,23 @@ _STATION, _DEPOT = "0.1 0.45 0.8 1", "0.1 0.6 0.3 1"
 _MARK = 0.002
 
 
-def world_sdf(site: Site, floors: Mapping[str, FloorWalls]) -> str:
+def world_sdf(site: Site, floors: Mapping[str, FloorWalls], robots: Iterable[Element] = ()) -> str:
     """Each floor lies at its elevation, with the x and y of its own map."""
     root = Element("sdf", version="1.9")
     world = SubElement(root, "world", name=WORLD)
     for file, name in _SYSTEMS.items():
-        plugin = SubElement(
-            world, "plugin", filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{name}"
-        )
+        plugin = system(world, file, name)
         if file == "sensors":
-            _add(plugin, render_engine="ogre2")
-    _add(SubElement(world, "scene"), ambient="0.8 0.8 0.8 1", shadows="false")
-    _add(SubElement(world, "light", name="sun", type="directional"), direction="-0.3 0.2 -0.9")
+            add(plugin, render_engine="ogre2")
+    add(SubElement(world, "scene"), ambient="0.8 0.8 0.8 1", shadows="false")
+    add(SubElement(world, "light", name="sun", type="directional"), direction="-0.3 0.2 -0.9")
 
     for floor, built in floors.items():
         link = _model(world, "floor", floor, Pose(), site.elevations[floor])
         left, bottom, right, top = built.bounds
         centre = Pose((left + right) / 2, (bottom + top) / 2)
-        _box(link, "slab", centre, -SLAB, (right - left, top - bottom, SLAB), _FLOOR, solid=True)
+        size = right - left, top - bottom, SLAB
+        _box(link, "slab", centre, -SLAB, size, _FLOOR, solid=True)
         for number, wall in enumerate(built.walls, 1):
             _box(
                 link,
@@ -70,14 +69,14 @@ def world_sdf(site: Site, floors: Mapping[str, FloorWalls]) -> str:
         _box(
             link, "mark", Pose(), 0.0, (1.0, 1.0, _MARK), _DEPOT if name == site.depot else _STATION
         )
-    ElementTree.indent(root)
-    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+    world.extend(robots)
+    return xml_text(root)
 
 
 def _model(world: Element, kind: str, name: str, pose: Pose, z: float) -> Element:
     # Quoted, because SDF reserves "::", and XML cannot hold every character.
     model = SubElement(world, "model", name=f"{kind}_{quote(name, safe='')}")
-    _add(model, static="true", pose=_pose(pose, z))
+    add(model, static="true", pose=placed(pose, z))
     return SubElement(model, "link", name="link")
 
 
@@ -94,20 +93,7 @@ def _box(
     # A lidar sees visuals, and wheels meet collisions.
     for kind in ("visual", "collision") if solid else ("visual",):
         part = SubElement(link, kind, name=f"{name}_{kind}")
-        _add(part, pose=_pose(pose, bottom + size[2] / 2))
-        _add(SubElement(SubElement(part, "geometry"), "box"), size=_numbers(*size))
+        add(part, pose=placed(pose, bottom + size[2] / 2))
+        add(SubElement(SubElement(part, "geometry"), "box"), size=numbers(*size))
         if kind == "visual":
-            _add(SubElement(part, "material"), ambient=colour, diffuse=colour)
-
-
-def _add(parent: Element, **children: str) -> None:
-    for tag, text in children.items():
-        SubElement(parent, tag).text = text
-
-
-def _pose(pose: Pose, z: float) -> str:
-    return _numbers(pose.x, pose.y, z, 0, 0, pose.yaw)
-
-
-def _numbers(*values: float) -> str:
-    return " ".join(f"{round(value, 6) + 0.0:.12g}" for value in values)
+            add(SubElement(part, "material"), ambient=colour, diffuse=colour)

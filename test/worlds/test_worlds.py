@@ -14,9 +14,9 @@ from support.commands import json_of
 from support.sites import ROOT, three_wards, write_site
 
 from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.worlds.robot import RADIUS
 from amr_scheduler.worlds.writing import write_world
 
-RADIUS = 0.3
 SHIPPED = ["clinic", "hospital"]
 
 
@@ -50,8 +50,11 @@ def check_world(site, folder):
     for floor in site.floors:
         grid = Map(folder / "maps" / f"{floor}.yaml")
         goals = [site.goal(at) for at in site.positions() if at.floor == floor]
-        goals += [e.landings[floor].cabin for e in site.elevators.values() if floor in e.landings]
-        areas, _ = ndimage.label(ndimage.distance_transform_edt(grid.free) * grid.step > RADIUS)
+        landings = [e.landings[floor] for e in site.elevators.values() if floor in e.landings]
+        goals += [pose for landing in landings for pose in (landing.cabin, *landing.spots)]
+        # Distances are between pixels' centres, and Nav2 pads a footprint by 0.01 m.
+        clearance = (ndimage.distance_transform_edt(grid.free) - 0.5) * grid.step
+        areas, _ = ndimage.label(clearance > RADIUS + 0.01)
         (area,) = {areas[grid.cell(goal.x, goal.y)] for goal in goals}
         assert area
 
