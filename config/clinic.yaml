@@ -30,7 +30,12 @@ corridors:
   - [up_east, day_surgery]
 
 elevators:
-  main: {x: 10, y: 5, floors: [G, "1"]}
+  main: {x: 10, y: 5, floors: [G, "1"], wait: {mean: 10, sd: 3}}
+
+# Brief, since Gazebo runs in real time.
+handling:
+  load: {mean: 15, sd: 3}
+  service: {mean: 20, sd: 5}
 
 robots:
   amr1: {capacity: 30}

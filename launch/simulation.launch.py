@@ -5,42 +5,39 @@ from pathlib import Path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from amr_scheduler.ros.bringup import config, feed_for, simulated_hospital
-from amr_scheduler.ros.launching import argument, node, site_arguments
+from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.ros import launching
+from amr_scheduler.ros.bringup import feed_for, request_file, simulated_hospital
+from amr_scheduler.ros.launching import argument, is_set, node, whole_number
+from amr_scheduler.ros.packages import RVIZ, require_packages
 
 
 def _nodes(context: LaunchContext) -> list[Action]:
-    values = context.launch_configurations
-    site = Path(values["site"])
+    given = context.launch_configurations
+    site = Path(given["site"]).expanduser()
     specs = simulated_hospital(
         site,
-        speed=float(values["speed"]),
-        robots=int(values["robots"]),
-        seed=int(values["seed"]),
-        start=values["start"],
+        speed=float(given["speed"]),
+        robots=whole_number(context, "robots"),
+        seed=whole_number(context, "seed"),
+        start=given["start"],
     )
-    shipped = config("requests.csv") if site == config("hospital.yaml") else "none"
-    requests = values["requests"] or shipped
-    if requests != "none":
-        specs.append(feed_for(specs, Path(requests)))
-    return [node(spec.executable, spec.name, spec.parameters) for spec in specs]
+    if requests := request_file(given["requests"], site):
+        specs.append(feed_for(specs, requests))
+    actions = [node(spec) for spec in specs]
+    if is_set(context, "rviz"):
+        require_packages([RVIZ])
+        actions.append(launching.rviz(load_site(site), launching.fleet_namespace(context)))
+    return actions
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *site_arguments(),
-            argument(
-                "requests",
-                "A request file to feed, or none. The synthetic hospital has its own.",
-                "",
-            ),
+            *launching.site_arguments(),
+            *launching.simulation_arguments(),
             argument("speed", "Simulated seconds per second.", 10),
-            argument("robots", "This many robots like the site's first; 0 for the site's own.", 0),
-            argument("seed", "The seed of the travel times and of the search.", 0),
-            argument(
-                "start", "The date and time of the clock's zero; by default today's day_start.", ""
-            ),
+            argument("rviz", "Show the fleet in RViz.", "false"),
             OpaqueFunction(function=_nodes),
         ]
     )

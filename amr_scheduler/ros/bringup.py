@@ -13,6 +13,7 @@ from amr_scheduler.formats.times import iso, parse_start
 
 PACKAGE = "amr_scheduler"
 MAX_SPEED = 1000.0
+_SAMPLE_REQUESTS = {"hospital.yaml": "requests.csv", "clinic.yaml": "clinic_requests.csv"}
 
 Value = str | int | float | bool
 
@@ -30,6 +31,21 @@ class NodeSpec:
 
 def config(name: str) -> Path:
     return Path(get_package_share_path(PACKAGE), "config", name)
+
+
+def request_file(given: str, site_file: Path) -> Path | None:
+    """Return the file that a launch argument names. Empty, it is a shipped site's own."""
+    if given:
+        return None if given == "none" else Path(given).expanduser()
+    shipped = (
+        config(file) for site, file in _SAMPLE_REQUESTS.items() if _is(site_file, config(site))
+    )
+    return next(shipped, None)
+
+
+def _is(file: Path, other: Path) -> bool:
+    """By content, since the checkout's copy of a sample is as good as the installed one."""
+    return file.is_file() and file.read_bytes() == other.read_bytes()
 
 
 def heartbeat(speed: float) -> float:

@@ -1,5 +1,7 @@
 """Runs the installed launch files."""
 
+import subprocess
+
 import pytest
 
 # Not `launch`, for which the folder of launch files would pass.
@@ -7,11 +9,12 @@ pytest.importorskip("launch_ros", reason="launch_ros is not installed; source a 
 pytest.importorskip("launch_pytest", reason="launch_pytest is not installed")
 
 import launch_pytest
-from ament_index_python.packages import get_package_share_path
+from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
 from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
 from amr_scheduler.srv import SubmitDelivery
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
+from support.nav2 import CLINIC
 from support.ros import Graph
 from support.sites import THREE_WARDS
 
@@ -70,3 +73,35 @@ def test_executor_without_nav2_reports_that_it_is_not_ready(graph):
 def test_simulated_hospital_delivers_its_feed(graph):
     statuses = graph.collect(DeliveryStatus, "delivery_status")
     graph.wait_until(lambda: {s.id for s in statuses if s.state == s.DELIVERED} == {"a", "b"})
+
+
+def ros2_launch(*arguments):
+    with own_domain():
+        command = ["ros2", "launch", "amr_scheduler", *arguments]
+        ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    return ended.returncode, ended.stdout + ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["scheduler.launch.py", "site:=/nowhere.yaml"], "/nowhere.yaml: cannot be read"),
+        (["executor.launch.py", "robot:=amr1", "params_file:=/nowhere"], "no file /nowhere"),
+    ],
+)
+def test_launch_that_cannot_work_fails_with_the_cause(arguments, cause):
+    status, output = ros2_launch(*arguments)
+    assert status == 1
+    assert cause in output
+
+
+@pytest.mark.parametrize(
+    ("file", "package"),
+    [("gazebo", "ros_gz_bridge"), ("robot", "nav2_bringup"), ("rviz", "rviz2")],
+)
+def test_missing_package_is_named(file, package):
+    if package in get_packages_with_prefixes():
+        pytest.skip(f"{package} is installed")
+    status, output = ros2_launch(f"{file}.launch.py", f"site:={CLINIC}", "robot:=amr1")
+    assert status == 1
+    assert f"-{package.replace('_', '-')}" in output.partition("sudo apt install")[2]

@@ -1,0 +1,1 @@
+"""A fleet in Gazebo Harmonic, with Nav2 on each robot."""

@@ -1,0 +1,151 @@
+"""Writes all that a run in Gazebo needs into one folder, and says what to start."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import yaml
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.request_file import load_requests
+from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.times import iso, parse_start
+from amr_scheduler.formats.yaml_text import read_yaml
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.ros.bringup import NodeSpec, Value, feed_for
+from amr_scheduler.ros.gazebo.bridge import bridge_config
+from amr_scheduler.ros.gazebo.navigation import CONTROLLER, cruising_speed, fit_to_robot
+from amr_scheduler.ros.nav2_bringup import absolute, nav2_arguments
+from amr_scheduler.ros.nav2_parameters import Nav2Parameters
+from amr_scheduler.ros.packages import GAZEBO, NAV2
+from amr_scheduler.worlds.bays import bays_of
+from amr_scheduler.worlds.elements import xml_text
+from amr_scheduler.worlds.robot import RADIUS, TOP_SPEED, robot_model, robot_urdf
+from amr_scheduler.worlds.writing import write_world
+
+BRIDGE, STATE_PUBLISHER = "ros_gz_bridge", "robot_state_publisher"
+PACKAGES = (GAZEBO, BRIDGE, STATE_PUBLISHER, NAV2, CONTROLLER)
+MAX_ROBOTS = 30
+
+
+@dataclass(frozen=True)
+class Stage:
+    site: Site
+    site_file: Path
+    """A copy of the user's, with the generated maps and a bay for every robot."""
+    world: Path
+    bridge: Path
+    urdf: str
+    nav2: dict[str, dict[str, str]]
+    """By each robot's absolute namespace, the arguments of its Nav2."""
+    warnings: list[str]
+
+    def server(self, *, headless: bool) -> list[str]:
+        """Return the command of Gazebo's server. Its window is a process of its own."""
+        rendering = ["--headless-rendering"] if headless else []
+        return ["gz", "sim", "-r", "-s", *rendering, str(self.world)]
+
+    def fleet(self, requests: Path | None, start: str = "", seed: int = 0) -> list[NodeSpec]:
+        """Return the scheduler, the elevators, the executors and a feed, all on Gazebo's clock."""
+        origin = iso(parse_start(start, self.site), self.site.timezone)
+        timed: dict[str, Value] = {"site": str(self.site_file), "use_sim_time": True}
+        seeded: dict[str, Value] = {**timed, "clock_origin": origin, "seed": seed}
+        nodes = [
+            NodeSpec("scheduler", "scheduler", seeded),
+            NodeSpec("gazebo_elevators", "elevators", seeded),
+            *(
+                NodeSpec("executor", f"executor_{r}", timed | {"robot": r})
+                for r in self.site.robots
+            ),
+        ]
+        if requests:
+            load_requests(requests, self.site, origin)  # A fault shows before Gazebo starts.
+            nodes.append(feed_for(nodes, requests))
+        return nodes
+
+    def wait(self) -> NodeSpec:
+        return NodeSpec("gazebo_wait", "wait_for_gazebo", {"site": str(self.site_file)})
+
+    def check(self, requests: Path, timeout: float) -> NodeSpec:
+        files: dict[str, Value] = {"site": str(self.site_file), "requests": str(requests)}
+        return NodeSpec("gazebo_check", "check", files | {"timeout": timeout})
+
+    def write_trial(self) -> Path:
+        """Write a file with one request: to the nearest place on another floor, if there is one."""
+        site, travel = self.site, Travel(self.site)
+        home = site.waypoint(site.depot)
+        goals = [at for at in map(site.waypoint, site.places) if at in travel.reachable - {home}]
+        if not goals:
+            raise InputError("the check needs a place that a robot can reach from the depot")
+        seconds = {at: sum(map(travel.off_peak_seconds, travel.way(home, at))) for at in goals}
+        goal = min(goals, key=lambda at: (at.floor == home.floor, seconds[at]))
+        path = self.site_file.with_name("trial.csv")
+        with path.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([("id", "destination"), ("trial", goal.name)])
+        return path
+
+
+def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> Stage:
+    """``fleet`` is the fleet's absolute namespace. ``robots`` is their number, or 0 for all."""
+    site, folder = load_site(site_file), folder.absolute()
+    if not 1 <= (count := robots or len(site.robots)) <= MAX_ROBOTS:
+        raise InputError(f"Gazebo runs 1 to {MAX_ROBOTS} robots, not {count}; give robots:=N")
+    site = site.with_robots(robots) if robots else site
+    floor, speed = site.places[site.depot].floor, cruising_speed(site.pace.mean)
+    namespaces = {name: absolute(fleet, name) for name in site.robots}
+    _claim(folder, site_file)
+    try:
+        bays = bays_of(site, RADIUS)
+        models = [robot_model(r, namespaces[r], bays[r], site.elevations[floor]) for r in bays]
+        warnings = write_world(site, folder, RADIUS, models)
+    except InputError as error:
+        raise InputError(f"{site_file}: {error}") from error
+    if site.pace.mean * TOP_SPEED < 1:
+        warnings.append(
+            f"the site's pace is {site.pace.mean:g} s a metre, but this robot drives at most "
+            f"{TOP_SPEED:g} m/s; it will arrive later than planned"
+        )
+    copy = _write(folder / "site.yaml", _site_document(site_file, site, bays, alike=robots > 0))
+    site, nav2 = load_site(copy), {}
+    for name, namespace in namespaces.items():
+        parameters = Nav2Parameters.stock(namespace)
+        parameters.start_at(bays[name])
+        fit_to_robot(parameters, speed)
+        file = parameters.write(folder / f"nav2_{name}.yaml")
+        nav2[namespace] = nav2_arguments(namespace, site.maps[floor], file, use_sim_time=True)
+    bridge = _write(folder / "bridge.yaml", bridge_config(nav2))
+    return Stage(site, copy, folder / "world.sdf", bridge, xml_text(robot_urdf()), nav2, warnings)
+
+
+def _claim(folder: Path, site_file: Path) -> None:
+    """Refuse a folder of the user's own, whose site file and maps would be overwritten."""
+    mark = folder / ".generated"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        is_foreign = not mark.exists() and any(folder.iterdir())
+        if is_foreign or site_file.resolve() == (folder / "site.yaml").resolve():
+            raise InputError(f"{folder}: its files would be overwritten; choose an empty folder")
+        mark.touch()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from error
+
+
+def _site_document(path: Path, site: Site, bays: dict[str, Pose], *, alike: bool) -> object:
+    """Return the site file for Gazebo. Without ``maps``, it means those generated beside it."""
+    document = {key: value for key, value in read_yaml(path).items() if key != "maps"}
+    entries = document["robots"]
+    if alike:
+        entries = dict.fromkeys(bays, next(iter(entries.values())))
+    robots = {
+        name: entries[name] | {"namespace": name, "bay": asdict(bay)} for name, bay in bays.items()
+    }
+    return document | {"name": site.name, "robots": robots}
+
+
+def _write(path: Path, document: object) -> Path:
+    path.write_text(yaml.safe_dump(document, sort_keys=False), encoding="utf-8")
+    return path

@@ -1,0 +1,161 @@
+"""Our nodes for Gazebo, over DDS. The test plays the bridge, and a script records calls of `gz`."""
+
+import math
+import os
+import re
+
+import pytest
+import yaml
+from amr_scheduler.msg import DeliveryRequest, DeliveryStatus
+from nav_msgs.msg import Odometry
+from rmf_lift_msgs.msg import LiftRequest, LiftState
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
+from support.nav2 import CLINIC, provide_nav2
+from support.sites import THREE_WARDS, write_site
+
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.ros.gazebo.staging import stage
+from amr_scheduler.ros.geometry import to_pose, to_time
+
+
+@pytest.fixture
+def gz_calls(graph, tmp_path, monkeypatch):
+    command, calls = tmp_path / "gz", tmp_path / "gz.calls"
+    command.write_text('#!/bin/sh\necho "$@" >> "$0.calls"\necho "data: true"\n')
+    command.chmod(0o755)
+    calls.touch()
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    return lambda: calls.read_text().splitlines()
+
+
+def keep_publishing(graph, topic, make):
+    publisher = graph.node.create_publisher(type(make()), topic, 10)
+    graph.node.create_timer(0.05, lambda: publisher.publish(make()))
+    return publisher
+
+
+def true_pose(pose, z):
+    message = Odometry()
+    message.pose.pose = to_pose(pose)
+    message.pose.pose.position.z = z
+    return message
+
+
+def ending(graph, node):
+    graph.wait_until(lambda: node.process.poll() is not None)
+    return node.process.returncode, node.log.read_text()
+
+
+def test_elevator_carries_its_rider_and_opens_only_once_gazebo_has_moved_it(
+    graph, gz_calls, tmp_path
+):
+    # On floor 1's map the cabin is elsewhere, and turned by a quarter.
+    upstairs = {"cabin": {"x": 10, "y": 20, "yaw": math.pi / 2}}
+    east = {"x": 30, "y": 0, "yaw": 0, "floors": ["G", "1", "2"], "landings": {"1": upstairs}}
+    site = write_site(
+        tmp_path,
+        elevators={"east": east | {"wait": {"mean": 0.2}}},
+        travel={"ride": {"mean": 0.2}},
+        robots={name: {"capacity": 1} for name in ("rider", "outside", "above")},
+    )
+    graph.start("gazebo_elevators", site=str(site))
+    bodies = {
+        "rider": true_pose(Pose(30.2, 0.1, math.pi), 0.0),
+        "outside": true_pose(Pose(31.5, 0), 0.0),
+        "above": true_pose(Pose(30, 0), 8.0),
+    }
+    poses = [keep_publishing(graph, f"{r}/true_pose", lambda r=r: bodies[r]) for r in bodies]
+    request = LiftRequest(
+        lift_name="east", session_id="s", request_type=1, destination_floor="G", door_state=2
+    )
+    keep_publishing(graph, "lift_requests", lambda: request)
+    keep_publishing(graph, "lift_requests", lambda: LiftRequest(lift_name="unknown"))
+    states = graph.collect(LiftState, "lift_states")
+
+    def is_open_at(floor):
+        return any(
+            (s.current_floor, s.door_state, s.motion_state, s.session_id)
+            == (floor, s.DOOR_OPEN, s.MOTION_STOPPED, "s")
+            for s in states
+        )
+
+    graph.wait_until(lambda: is_open_at("G") and all(p.get_subscription_count() for p in poses))
+    assert gz_calls() == []
+    request.destination_floor = "1"
+    graph.wait_until(lambda: len(gz_calls()) >= 2)  # Gazebo has ignored the first.
+    assert not is_open_at("1")
+    assert states[-1].motion_state == LiftState.MOTION_UP
+    (call,) = set(gz_calls())
+    assert call.startswith("service --service /world/hospital/set_pose --reqtype gz.msgs.Pose ")
+    assert 'name: "robot_rider"' in call
+    x, y, z, qz, qw = map(float, re.findall(r"[xyzw]: (-?[\d.]+)", call))
+    assert (x, y, z, 2 * math.atan2(qz, qw)) == pytest.approx((9.9, 20.2, 4.01, -math.pi / 2))
+    bodies["rider"] = true_pose(Pose(x, y), 4.0)
+    graph.wait_until(lambda: is_open_at("1"))
+    request.request_type = LiftRequest.REQUEST_END_SESSION
+    graph.wait_until(lambda: states[-1].session_id == "")
+
+
+def test_our_nodes_listen_where_the_bridge_and_nav2_speak(graph, gz_calls, tmp_path, monkeypatch):
+    provide_nav2(monkeypatch, tmp_path / "nav2")
+    staged = stage(CLINIC, tmp_path / "out", graph.namespace, robots=1)
+    _, *specs = staged.fleet(None)
+    *_, wait = (graph.start(s.executable, s.name, **s.parameters) for s in (*specs, staged.wait()))
+    bridged = {
+        entry["ros_type_name"].rpartition("/")[2]: entry["ros_topic_name"]
+        for entry in yaml.safe_load(staged.bridge.read_text())
+    }
+    (nav2,) = (f"/{arguments['namespace']}" for arguments in staged.nav2.values())
+    expected = {
+        bridged["Clock"]: {"elevators", "executor_amr1", "wait_for_gazebo"},
+        bridged["Odometry"]: {"elevators"},
+        bridged["LaserScan"]: {"wait_for_gazebo"},
+        f"{nav2}/amcl_pose": {"executor_amr1"},
+        f"{nav2}/navigate_to_pose/_action/feedback": {"executor_amr1"},
+    }
+    listeners = graph.node.get_subscriptions_info_by_topic
+    graph.wait_until(lambda: {t: {s.node_name for s in listeners(t)} for t in expected} == expected)
+    keep_publishing(graph, bridged["Clock"], lambda: Clock(clock=to_time(1.0)))
+    keep_publishing(graph, bridged["LaserScan"], lambda: LaserScan(range_min=0.3, ranges=[2.0]))
+    assert ending(graph, wait)[0] == 0
+
+
+def test_wait_gives_up_on_a_blind_lidar_and_says_so(graph):
+    keep_publishing(graph, "/clock", Clock)
+    keep_publishing(graph, "amr1/scan", lambda: LaserScan(range_min=0.3, ranges=[-math.inf]))
+    status, log = ending(graph, graph.start("gazebo_wait", site=str(CLINIC), robots=1, timeout=2))
+    assert status == 1
+    assert "giving up" in log
+
+
+def test_check_passes_only_a_delivery_that_gazebo_confirms(graph, tmp_path):
+    # Each node checks one request. Both robots claim ward_1, but amr2 is a floor below it.
+    claims = {
+        "true": ("amr1", DeliveryStatus.DELIVERED, 0, "check passed"),
+        "false": ("amr2", DeliveryStatus.DELIVERED, 1, "shows it at 30.0, 40.0 on floor G"),
+        "failed": ("amr1", DeliveryStatus.FAILED, 1, "failed is FAILED"),
+        "late": ("amr1", DeliveryStatus.PLANNED, 1, "time is up: late is"),
+    }
+    nodes = {}
+    for name in claims:
+        (file := tmp_path / f"{name}.csv").write_text(f"id,destination\n{name},ward_1\n")
+        given = {"site": str(THREE_WARDS), "requests": str(file)}
+        timeout = 0.5 if name == "late" else 90
+        nodes[name] = graph.start("gazebo_check", f"check_{name}", timeout=timeout, **given)
+    ending(graph, nodes["late"])
+    poses = [
+        keep_publishing(graph, f"{robot}/true_pose", lambda z=z: true_pose(Pose(30, 40), z))
+        for robot, z in (("amr1", 4.0), ("amr2", 0.0))
+    ]
+    echoes = graph.collect(Odometry, "amr2/true_pose")
+    graph.wait_until(lambda: [p.get_subscription_count() for p in poses] == [3, 4])
+    echoes.clear()
+    graph.wait_until(lambda: len(echoes) > 15)
+    for name, (robot, state, status, words) in claims.items():
+        request = DeliveryRequest(destination="ward_1")
+        claim = DeliveryStatus(id=name, robot=robot, state=state, request=request)
+        keep_publishing(graph, "delivery_status", lambda claim=claim: claim)
+        returned, log = ending(graph, nodes[name])
+        assert returned == status
+        assert words in log
