@@ -1,9 +1,16 @@
 # An executor's parameters, at their defaults. docs/ros.md describes them.
 /**:
   ros__parameters:
+    navigation: action  # or topic
     lift_request_topic: lift_requests  # adapter_lift_requests behind Open-RMF's lift supervisor
+    lift_state_topic: lift_states
+    confirm_at_depot: false
+    confirm_at_ward: false
+    confirm_timeout: 300.0
     status_period: 1.0
     attempts: 3
     retry_delay: 5.0
     reply_timeout: 30.0
     elevator_timeout: 300.0
+    pose_tolerance: 0.5
+    near_enough: 1.5

@@ -1,4 +1,6 @@
+import pytest
 from hypothesis import HealthCheck, settings
+from support.rig import Rig
 
 settings.register_profile(
     "repeatable",
@@ -8,3 +10,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def rig():
+    return Rig()

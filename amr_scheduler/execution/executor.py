@@ -7,11 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
+from amr_scheduler.execution.driving import Driver
+from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
+from amr_scheduler.execution.locating import Locator
 from amr_scheduler.execution.ports import Elevators, Navigation
-from amr_scheduler.execution.procedures import Procedure, Procedures, Settings, TaskError
+from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
+from amr_scheduler.execution.settings import Settings
+from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import (
     ElevatorPhase,
     RobotState,
@@ -37,6 +43,7 @@ class _Running:
 class Executor:
     def __init__(
         self,
+        site: Site,
         name: str,
         floor: str,
         navigation: Navigation,
@@ -50,15 +57,18 @@ class Executor:
         self.name = name
         self.wake = -math.inf
         self._navigation, self._settings = navigation, settings
-        self._sessions = Sessions(elevators, session, settings.status_period)
-        self._procedures = Procedures(navigation, self._sessions, floor, settings)
+        self._waiter = waiter = Waiter(settings)
+        self._sessions = Sessions(elevators, session, settings)
+        self._locator = Locator(navigation, waiter, floor)
+        self._driver = Driver(navigation, self._locator, waiter)
+        self._rider = Rider(site.elevators, self._sessions, self._driver, self._locator, waiter)
+        self._handler = Handler(waiter, handling_time)
+        self._on_board = self._handler.on_board
         self._agenda = Agenda()
         self._running: _Running | None = None
-        self._on_board: dict[str, None] = {}
         self._rest_until = -math.inf
         self._waits_for = ""
         self._told = RobotStatus(name, stamp=-math.inf)
-        self._handling_time = handling_time
         self._journal, self._journal_fault = journal, ""
         self._saved: object = None
         if journal and (checkpoint := journal.read()):
@@ -66,18 +76,26 @@ class Executor:
 
     @property
     def uses_elevator(self) -> bool:
-        return self._procedures.phase != ElevatorPhase.NONE or bool(self._sessions.requests)
+        return self._rider.phase != ElevatorPhase.NONE or bool(self._sessions.requests)
 
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
 
+    def confirm(self, request: str) -> list[str]:
+        """Take a person's word for one item, or with '' for all. Return the items confirmed."""
+        return self._handler.confirm(request)
+
     def step(self, now: float) -> RobotStatus | None:
         """Get on with the work, and return a status if one is to be published."""
-        self._procedures.now = now
+        self._waiter.now = now
+        self._locator.step()
+        self._rider.release_forgotten()
         wake = None
         while wake is None:
             self._catch_up()
             wake = self._resume(self._running, now) if self._running else self._begin_next(now)
+        # Again, because a ride may have reached its floor.
+        wake = min(wake, self._locator.step())
         # The journal comes first: no elevator may move a robot without its knowing.
         if self._save():
             wake = min(wake, self._sessions.step(now))
@@ -86,8 +104,8 @@ class Executor:
         return status
 
     def _restore(self, checkpoint: Checkpoint) -> None:
-        self._procedures.floor, self._procedures.cabin = checkpoint.floor, checkpoint.cabin
-        self._on_board = dict.fromkeys(checkpoint.on_board)
+        self._locator.fix, self._rider.cabin = checkpoint.fix, checkpoint.cabin
+        self._on_board.update(dict.fromkeys(checkpoint.on_board))
         self._agenda.resume(checkpoint.sequence, checkpoint.outcomes)
         self._sessions.resume(checkpoint.sessions)
         if checkpoint.task:
@@ -101,13 +119,13 @@ class Executor:
             return True
         running = self._running
         checkpoint = Checkpoint(
-            floor=self._procedures.floor,
+            fix=self._locator.fix,
             on_board=tuple(self._on_board),
             sequence=self._agenda.followed,
             outcomes=self._agenda.outcomes,
             task=running.task if running else None,
             started=running.started if running else 0.0,
-            cabin=self._procedures.cabin,
+            cabin=self._rider.cabin,
             sessions=self._sessions.requests,
         )
         try:
@@ -125,7 +143,7 @@ class Executor:
 
     def _catch_up(self) -> None:
         running = self._running
-        is_inside = self._procedures.cabin is not None
+        is_inside = self._rider.cabin is not None
         self._agenda.catch_up(
             running.task.id if running and (running.task.requests or is_inside) else ""
         )
@@ -155,7 +173,7 @@ class Executor:
     def _begin_next(self, now: float) -> float | None:
         """Return when to look again, or None if a task has been begun or skipped."""
         task, self._waits_for = self._agenda.next_task(), ""
-        if task is None or self._journal_fault or self._navigation.why_not_ready():
+        if task is None or self._fault or not self._driver.is_ready:
             return math.inf
         if now < self._rest_until:
             return self._rest_until
@@ -185,31 +203,25 @@ class Executor:
         if task.hands_over and not self._on_board.keys() >= set(task.requests):
             return "the item is not on board"
         floor = task.from_floor if task.kind == TaskKind.ELEVATOR else task.floor
-        if floor != self._procedures.floor:
-            return f"the robot is on floor {self._procedures.floor}, not {floor}"
-        pose = self._navigation.pose
-        if task.requests and pose and pose.distance_to(task.pose) > HANDLING_DISTANCE:
+        fix = self._locator.fix
+        if floor != fix.floor:
+            return f"the robot is on floor {fix.floor}, not {floor}"
+        if task.requests and fix.pose and fix.pose.distance_to(task.pose) > HANDLING_DISTANCE:
             return f"the robot is not at {task.place}"
         return None
 
     def _carry_out(self, task: Task, started: float) -> Procedure[None]:
-        procedures = self._procedures
         if task.kind == TaskKind.NAVIGATE:
-            yield from procedures.drive(task.pose, task.duration)
-        elif task.kind == TaskKind.ELEVATOR:
-            yield from procedures.ride(task, lambda: self._is_turn(task.elevator))
-        else:
-            yield from procedures.pause(started + self._handling_time(task) - procedures.now)
-            for name in task.requests:
-                if task.kind == TaskKind.LOAD:
-                    self._on_board[name] = None
-                else:
-                    self._on_board.pop(name, None)
+            return self._driver.drive(task.pose, task.duration)
+        if task.kind == TaskKind.ELEVATOR:
+            return self._rider.ride(task, lambda: self._turn(task.elevator))
+        return self._handler.handle(task, started)
 
-    def _is_turn(self, elevator: str) -> bool:
+    def _turn(self, elevator: str) -> Turn:
         newest = self._agenda.newest
-        is_out_of_contact = not self._has_lease(newest, self._procedures.now)
-        return is_out_of_contact or (newest is not None and newest.elevator_grant == elevator)
+        if newest is None or not self._has_lease(newest, self._waiter.now):
+            return Turn.OUT_OF_CONTACT
+        return Turn.GRANTED if newest.elevator_grant == elevator else Turn.NOT_YET
 
     @staticmethod
     def _has_lease(sequence: TaskSequence | None, now: float) -> bool:
@@ -218,18 +230,18 @@ class Executor:
         )
 
     def _report(self, now: float) -> RobotStatus | None:
-        procedures, told = self._procedures, self._told
+        fix, told = self._locator.fix, self._told
         state, detail = self._state()
         status = RobotStatus(
             name=self.name,
             stamp=told.stamp,
-            floor=procedures.floor,
+            floor=fix.floor,
             pose=told.pose,
             battery=told.battery,
             state=state,
             revision=self._agenda.followed.revision if self._agenda.followed else 0,
             task=self._running.task.id if self._running else "",
-            elevator_phase=procedures.phase,
+            elevator_phase=self._rider.phase,
             on_board=tuple(self._on_board),
             outcomes=self._agenda.outcomes,
             detail=detail,
@@ -239,20 +251,26 @@ class Executor:
             return None
         stamp = max(now, last + STAMP_STEP)
         self._agenda.note_status(stamp)
-        pose, battery = self._navigation.pose or Pose(), self._navigation.battery
+        pose, battery = fix.pose or Pose(), self._navigation.battery
         self._told = replace(status, stamp=stamp, pose=pose, battery=battery)
         return self._told
 
+    @property
+    def _fault(self) -> str:
+        return self._journal_fault or self._rider.fault or self._waiter.fault
+
     def _state(self) -> tuple[RobotState, str]:
-        if fault := self._journal_fault or self._procedures.fault:
-            return RobotState.FAULT, fault
+        if self._fault:
+            return RobotState.FAULT, self._fault
         if reason := self._navigation.why_not_ready():
             return RobotState.NOT_READY, reason
-        if self._running and self._procedures.is_rejected:
+        if not self._locator.is_located and self._rider.cabin is None:
+            return RobotState.NOT_READY, "giving Nav2 its map and pose"
+        if self._running and self._driver.is_rejected:
             return RobotState.NOT_READY, "Nav2 rejects goals; it is not active"
         if self._running and self._running.task.kind == TaskKind.CHARGE:
             return RobotState.CHARGING, ""
         return (
             RobotState.WORKING if self._running or self._on_board else RobotState.IDLE,
-            self._waits_for,
+            self._waits_for or self._handler.waits_for,
         )

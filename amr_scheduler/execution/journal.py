@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from amr_scheduler.execution.locating import Fix
 from amr_scheduler.execution.ports import ElevatorRequest
-from amr_scheduler.execution.procedures import Cabin
+from amr_scheduler.execution.riding import Cabin
 from amr_scheduler.protocol import Task, TaskOutcome, TaskSequence
 from amr_scheduler.storage import Database, Format, from_json, to_json
 
@@ -17,10 +18,13 @@ FORMAT = Format(
     tables="CREATE TABLE robot (name TEXT PRIMARY KEY, data TEXT NOT NULL);",
 )
 
+_CELL = 0.5
+"""Metres and radians of movement that are worth a write. A localiser recovers from less."""
+
 
 @dataclass(frozen=True)
 class Checkpoint:
-    floor: str
+    fix: Fix
     on_board: tuple[str, ...]
     sequence: TaskSequence | None
     outcomes: tuple[TaskOutcome, ...]
@@ -33,7 +37,10 @@ class Checkpoint:
     def facts(self) -> tuple[object, ...]:
         """What must not be lost. A renewed lease or a new estimate is not worth a write."""
         revision, task = self.sequence and self.sequence.revision, self.task and self.task.id
-        return self.floor, self.on_board, revision, self.outcomes, task, self.cabin, self.sessions
+        floor, pose, localiser = self.fix.floor, self.fix.pose, self.fix.localiser
+        cell = pose and (pose.x // _CELL, pose.y // _CELL, pose.yaw // _CELL)
+        where = floor, cell, localiser
+        return where, self.on_board, revision, self.outcomes, task, self.cabin, self.sessions
 
 
 class ExecutorJournal:

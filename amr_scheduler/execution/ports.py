@@ -17,6 +17,10 @@ class Reply:
     rejected: bool = False
     """Nav2 did not take the goal, because it is not active."""
 
+    @property
+    def is_settled(self) -> bool:
+        return self.success is not None
+
     def settle(self, success: bool, reason: str = "") -> None:
         if self.success is None:
             self.success, self.reason = success, reason
@@ -35,6 +39,10 @@ class Navigation(Protocol):
     @property
     def localisation(self) -> Localisation | None:
         """The newest pose from the localiser itself."""
+
+    @property
+    def localiser(self) -> str:
+        """Differs after each restart of the localiser; empty until one has been found."""
 
     @property
     def battery(self) -> float:
@@ -58,6 +66,11 @@ class ElevatorState:
     session: str = ""
     outage: str = ""
     """``fire``, ``offline`` or ``emergency``; empty while robots may use it."""
+
+    @property
+    def open_floor(self) -> str:
+        """Where it stands with open doors, or ''. On the way, ``floor`` is the nearest one."""
+        return self.floor if self.doors_open and not self.moving else ""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.ports import ElevatorRequest, Elevators, ElevatorState
+from amr_scheduler.execution.settings import Settings
 
 
 @dataclass
@@ -15,8 +16,8 @@ class _Pending:
 
 
 class Sessions:
-    def __init__(self, elevators: Elevators, session: str, resend_period: float) -> None:
-        self._elevators, self._session, self._resend_period = elevators, session, resend_period
+    def __init__(self, elevators: Elevators, session: str, settings: Settings) -> None:
+        self._elevators, self._session, self._settings = elevators, session, settings
         self._pending: dict[str, _Pending] = {}
 
     @property
@@ -26,44 +27,67 @@ class Sessions:
     def resume(self, requests: tuple[ElevatorRequest, ...]) -> None:
         self._pending = {request.elevator: _Pending(request) for request in requests}
 
-    def is_free(self, elevator: str) -> bool:
-        state = self._elevators.state(elevator)
-        return state is not None and not state.outage and state.session in ("", self._session)
+    def has_state(self, elevator: str) -> bool:
+        return self._elevators.state(elevator) is not None
 
-    def is_denied(self, elevator: str) -> bool:
-        """Tell whether the elevator says that it is out of use, or serves another session."""
-        return self._elevators.state(elevator) is not None and not self.is_free(elevator)
+    def why_denied(self, elevator: str) -> str:
+        """Return why the elevator is not to be called or boarded, or ''."""
+        state = self._elevators.state(elevator)
+        if state is None:
+            return f"elevator {elevator} sends no state"
+        if state.outage:
+            return f"elevator {elevator} is in {state.outage} mode"
+        if state.session not in ("", self._session):
+            return f"elevator {elevator} is held by session {state.session}"
+        return ""
 
     def is_open_at(self, elevator: str, floor: str) -> bool:
         """Tell whether the cabin stands at a floor with open doors, for this robot."""
         state = self._elevators.state(elevator)
-        return (
-            state is not None
-            and (state.session, state.floor) == (self._session, floor)
-            and state.doors_open
-            and not state.moving
-        )
+        return state is not None and self._is_ours(state) and state.open_floor == floor
+
+    def let_out_at(self, elevator: str) -> str:
+        """Return the floor at which a cabin that is out of use stands open, or ''."""
+        state = self._elevators.state(elevator)
+        return state.open_floor if state and state.outage else ""
+
+    def is_forgotten(self, elevator: str) -> bool:
+        """Tell whether the elevator serves this robot's session unasked."""
+        return elevator not in self._pending and self._is_ours(self._elevators.state(elevator))
 
     def hold(self, elevator: str, floor: str) -> None:
         self._pending[elevator] = _Pending(ElevatorRequest(elevator, self._session, floor))
 
     def release(self, elevator: str) -> None:
-        if pending := self._pending.get(elevator):
-            self._pending[elevator] = _Pending(replace(pending.request, ends_session=True))
+        pending, state = self._pending.get(elevator), self._elevators.state(elevator)
+        if pending is None and state and self._is_ours(state):
+            pending = _Pending(ElevatorRequest(elevator, self._session, state.floor))
+        if pending:
+            # An end request moves the cabin too, so it names the floor where that is.
+            floor = state.open_floor if state and self._is_ours(state) else ""
+            floor = floor or pending.request.floor
+            request = replace(pending.request, floor=floor, ends_session=True)
+            self._pending[elevator] = _Pending(request)
 
     def step(self, now: float) -> float:
         """Send what is due, and return when something next will be."""
         for elevator, pending in list(self._pending.items()):
             state, request = self._elevators.state(elevator), pending.request
             is_new = pending.due == -math.inf
-            if request.ends_session and not is_new and state and state.session != self._session:
+            if request.ends_session and not is_new and state and not self._is_ours(state):
                 del self._pending[elevator]
             elif now >= pending.due:
-                pending.due = now + self._resend_period
-                if not self._is_taken(state):
+                pending.due = now + self._settings.status_period
+                if self._may_send(request, state):
                     self._elevators.send(request)
         return min((pending.due for pending in self._pending.values()), default=math.inf)
 
-    def _is_taken(self, state: ElevatorState | None) -> bool:
-        # Without a supervisor, any request of ours would take over or end the other's session.
-        return state is not None and state.session not in ("", self._session)
+    def _may_send(self, request: ElevatorRequest, state: ElevatorState | None) -> bool:
+        # The supervisor can hold a call that no state shows yet, and protects other sessions.
+        # Without it, a request of ours would take over another's session, or end it.
+        if self._settings.is_supervised or self._is_ours(state):
+            return True
+        return not request.ends_session and not (state and state.session)
+
+    def _is_ours(self, state: ElevatorState | None) -> bool:
+        return state is not None and state.session == self._session

@@ -34,8 +34,14 @@ def checks(state: FleetState, journal_fault: str | None, now: float) -> Iterator
     )
     for name, robot in state.robots.items():
         is_down = robot.lost or robot.status.state == RobotState.FAULT
-        level = Level.OK if not robot.hindrance else Level.ERROR if is_down else Level.WARN
-        yield Check(f"robot {name}", level, robot.hindrance or "is available")
+        trouble = robot.hindrance
+        if not trouble and robot.last_failure and robot.failures > 1:
+            task, cause = robot.last_failure
+            trouble = (
+                f"has failed {robot.failures} tasks in a row, the last for {task.place}: {cause}"
+            )
+        level = Level.OK if not trouble else Level.ERROR if is_down else Level.WARN
+        yield Check(f"robot {name}", level, trouble or "is available")
     for name in state.site.elevators:
         why = state.conditions.closed.get(name)
         yield Check(f"elevator {name}", Level.WARN if why else Level.OK, why or "is in the plan")

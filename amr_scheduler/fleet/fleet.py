@@ -130,7 +130,7 @@ class Fleet:
             self._unsent.add(robot.name)
             state.outdated.discard(robot.name)
         silent = {name for name, robot in state.robots.items() if state.is_silent(robot, now)}
-        self._unsent.update(state.grants.assign(silent))
+        self._unsent.update(state.grants.assign(silent, now))
         state.unsaved |= self._unsent
         if not self._recorder.save():
             return Update([], [])

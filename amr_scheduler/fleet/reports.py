@@ -60,6 +60,7 @@ def _claim(state: FleetState, robot: RobotRecord, delivery: Delivery, loaded: fl
 def _succeeded(
     state: FleetState, robot: RobotRecord, task: Task, outcome: TaskOutcome, now: float
 ) -> None:
+    robot.failures, robot.last_failure = 0, None
     _learn(state, task, outcome)
     finished = min(outcome.finished or now, now)
     for delivery in _open(state, robot, task.requests):
@@ -85,6 +86,9 @@ def _failed(
         if not delivery.recall:
             state.recall(delivery, Ending(DeliveryState.FAILED, reason), now)
 
+    if not outcome.skipped:
+        robot.failures, robot.spot = robot.failures + 1, None
+        robot.last_failure = task, why
     if task.kind == TaskKind.ELEVATOR and not outcome.skipped:
         state.conditions.avoid(task.elevator, why, now)
     if task.kind == TaskKind.NAVIGATE and not outcome.skipped:
@@ -93,7 +97,8 @@ def _failed(
                 give_up(delivery, f"{robot.name} could not reach {task.place}: {why}")
     for delivery in _open(state, robot, task.requests):
         if task.kind == TaskKind.LOAD:
-            delivery.failed_loads += not outcome.skipped
+            # A person may have confirmed some of the items.
+            delivery.failed_loads += not (outcome.skipped or delivery.id in robot.status.on_board)
             if delivery.failed_loads >= MAX_FAILED_LOADS:
                 give_up(delivery, f"loading failed {MAX_FAILED_LOADS} times: {why}")
         elif delivery.id not in robot.on_board:

@@ -29,7 +29,7 @@ def resume(state: FleetState, contents: Contents, now: float) -> None:
         state.settle_offers(robot, now)
         if name in contents.robots and contents.robots[name].has_grant:
             state.grants.want(name, next(iter(robot.book.listed), None))
-    state.grants.assign(silent=())
+    state.grants.assign((), now)
     for delivery in list(state.ledger.open.values()):
         reason = why_unservable(delivery.request, state.conditions.intact, delivery.received)
         if reason and not delivery.recall:

@@ -25,6 +25,15 @@ class Whereabouts(NamedTuple):
     metres_off: float = 0.0
 
 
+class Booking(NamedTuple):
+    """A robot's next elevator ride."""
+
+    elevator: str
+    arrives: Normal
+    holds: Normal
+    """Seconds from its turn to its release."""
+
+
 @dataclass(frozen=True)
 class SavedRobot:
     """What the journal keeps of a robot."""
@@ -71,6 +80,13 @@ class RobotRecord:
         self.offered: set[str] = set()
         self.sequence: TaskSequence | None = None
         self.cost = 0.0
+        self.booking: Booking | None = None
+        self.spot: tuple[Waypoint, Pose] | None = None
+        """Where it waits for its next ride, or is about to."""
+        self.failures = 0
+        """How many of its last tasks have failed in a row."""
+        self.last_failure: tuple[Task, str] | None = None
+        self._has_ridden_last = False
         self._task_since = 0.0
         self._arrival: tuple[Waypoint, Pose] | None = None
 
@@ -78,6 +94,11 @@ class RobotRecord:
     def task(self) -> Task | None:
         """The task under way."""
         return None if self.status.task == self.abandoned else self.book.task(self.status.task)
+
+    @property
+    def is_at_an_exit(self) -> bool:
+        """Its last task, or the one under way, leaves it in front of an elevator's door."""
+        return self.task.kind == TaskKind.ELEVATOR if self.task else self._has_ridden_last
 
     @property
     def has_reported(self) -> bool:
@@ -133,6 +154,7 @@ class RobotRecord:
                 finished.append((task, outcome))
                 at = Waypoint(task.place, task.floor)
                 self._arrival = (at, status.pose) if outcome.success else None
+                self._has_ridden_last = outcome.success and task.kind == TaskKind.ELEVATOR
         self.book.confirm(status.revision, status.task)
         return finished
 
@@ -148,10 +170,13 @@ class RobotRecord:
             is_there = floor in ("", waypoint.floor) and pose.distance_to(reported) <= NEAR
             if is_there and waypoint in travel.reachable:
                 return Whereabouts(waypoint)
-        if not floor:
+        bay = travel.site.robots[self.name].bay
+        if not floor or (bay and floor == travel.depot.floor and pose.distance_to(bay) <= NEAR):
             return Whereabouts(travel.depot)
         nearest = travel.nearest(floor, pose)
-        return nearest and Whereabouts(nearest, pose.distance_to(travel.site.goal(nearest)))
+        return nearest and Whereabouts(
+            nearest, pose.distance_to(travel.site.goal(nearest, self.name))
+        )
 
     def task_with_estimate(self, now: float) -> Task | None:
         """Return the task under way, with its eta as things now stand."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from amr_scheduler.fleet.fitness import battery_of
 from amr_scheduler.fleet.itinerary import into_trips, task_at, tasks_of
+from amr_scheduler.fleet.queues import book_next_ride
 from amr_scheduler.fleet.robot_record import RobotRecord
 from amr_scheduler.fleet.share import Share, Trips, share_of
+from amr_scheduler.fleet.standing import placed
 from amr_scheduler.fleet.state import FleetState
 from amr_scheduler.planning.problem import route_of
 from amr_scheduler.planning.site_problem import SiteProblem
@@ -19,7 +21,7 @@ def next_sequence(state: FleetState, robot: RobotRecord, now: float) -> TaskSequ
     """Issue a robot's tasks, and update its deliveries' estimates. The grant is left open."""
     book, share = robot.book, share_of(state, robot, now)
     under_way = robot.task_with_estimate(now)
-    tasks = _tasks(state, robot, share, under_way, now) if share else []
+    tasks = placed(state, robot, _tasks(state, robot, share, under_way, now) if share else [])
     # A robot that has run out of work may be better placed for what others have yet to load.
     state.needs_plan |= bool(book.order and not under_way and not tasks and state.ledger.open)
     book.issue([under_way, *tasks] if under_way else tasks, now)
@@ -50,6 +52,9 @@ def _tasks(
     state: FleetState, robot: RobotRecord, share: Share, under_way: Task | None, now: float
 ) -> list[Task]:
     tasks, robot.cost = _itinerary(state, share, now)
+    if travel := book_next_ride(state, robot, share, tasks, now):
+        share = share._replace(travel=travel)
+        tasks, robot.cost = _itinerary(state, share, now)
     _estimate(state, robot, tasks, under_way)
     if (free := _until_reserved(state, robot, share.trips)) is not share.trips:
         tasks, _ = _itinerary(state, share._replace(trips=free), now)
@@ -61,8 +66,10 @@ def _tasks(
         # Cut off: it waits where it makes its last delivery.
         while tasks and not tasks[-1].requests:
             tasks.pop()
-    if not under_way and start.free.mean and not (tasks and tasks[0].kind == TaskKind.NAVIGATE):
-        times = {"duration": start.free.mean, "eta": now + start.free.mean}
+    first = tasks[0].kind if tasks else None
+    is_astray = not under_way and start.free.mean and first != TaskKind.NAVIGATE
+    if is_astray or (first == TaskKind.ELEVATOR and robot.is_at_an_exit):
+        times = {"duration": start.free.mean * bool(is_astray), "eta": now + start.free.mean}
         tasks.insert(0, task_at(state.site, TaskKind.NAVIGATE, start.waypoint, **times))
     return tasks
 

@@ -67,6 +67,7 @@ class Travel:
         ]
         self._link_landings()
         self._ways: dict[tuple[Waypoint, Waypoint], tuple[Step, ...]] = {}
+        self._diversion: tuple[Step, ...] = ()
         self._index = {at: i for i, at in enumerate(self._waypoints)}
         self._table = (
             self._compose(self._waypoints) if len(self._waypoints) <= _SMALL_SITE else None
@@ -80,6 +81,12 @@ class Travel:
         based = copy(self)
         based._base_at(waypoint)
         return based
+
+    def diverted(self, way: tuple[Step, ...]) -> Travel:
+        """Return the same ways, but for the one between this way's ends."""
+        diverted = copy(self)
+        diverted._diversion = way
+        return diverted
 
     def _base_at(self, waypoint: Waypoint) -> None:
         out = self._choose([waypoint], self._waypoints)[0][0]
@@ -96,6 +103,8 @@ class Travel:
 
     def way(self, origin: Waypoint, target: Waypoint) -> tuple[Step, ...]:
         """Return the steps from one reachable waypoint to another."""
+        if self._diversion and _ends(self._diversion) == (origin, target):
+            return self._diversion
         if (origin, target) not in self._ways:
             table, (a, b) = self._look_up([origin, target])
             first, last = table.first[a, b], table.last[a, b]
@@ -103,10 +112,31 @@ class Travel:
             self._ways[origin, target] = tuple(self._steps([origin, *via, target]))
         return self._ways[origin, target]
 
+    def other_ways(self, origin: Waypoint, target: Waypoint) -> list[tuple[Step, ...]]:
+        """Return the ways by each other open elevator, if the quickest way has one ride."""
+        ridden = [step.origin.name for step in self.way(origin, target) if step.levels]
+        if len(ridden) != 1:
+            return []
+        pairs = (
+            (at, Waypoint(at.name, target.floor))
+            for at in self._landings
+            if at.floor == origin.floor and at.name not in ridden
+        )
+        ways = (
+            tuple(self._steps([origin, *pair, target])) for pair in pairs if pair[1] in self._index
+        )
+        return [way for way in ways if all(step.metres < np.inf for step in way)]
+
     def legs(self, waypoints: Sequence[Waypoint]) -> Legs:
         """Return the legs between all of these reachable waypoints."""
         table, rows = self._look_up(waypoints)
-        return table.legs[np.ix_(rows, rows)] if table is self._table else table.legs
+        legs = table.legs[np.ix_(rows, rows)] if table is self._table else table.legs
+        if self._diversion and all(end in waypoints for end in _ends(self._diversion)):
+            leg = _summed(self._diversion)
+            leg[3] += self.variance(leg[0], leg[1])
+            origin, target = map(waypoints.index, _ends(self._diversion))
+            legs[origin, target] = leg
+        return legs
 
     def variance(self, metres: Amount, levels: Amount) -> Amount:
         """Return the variance of a leg's driving and riding, its elevator waits aside."""
@@ -155,8 +185,7 @@ class Travel:
             csgraph_from_dense(self._landing_seconds, null_value=np.inf), return_predecessors=True
         )
         for first, last in np.argwhere(np.isfinite(self._landing_seconds)):
-            for _, _, metres, levels, wait in self._steps(self._between(first, last)):
-                self._landing_legs[first, last] += (metres, levels, wait.mean, wait.variance)
+            self._landing_legs[first, last] = _summed(self._steps(self._between(first, last)))
 
     def _choose(
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
@@ -207,3 +236,15 @@ class Travel:
             return Step(a, b, 0.0, levels, self.site.elevators[a.name].wait)
         plan = self.floor_plans[a.floor]
         return Step(a, b, float(plan.metres[plan.index[a], plan.index[b]]), 0, Normal(0.0))
+
+
+def _ends(way: Sequence[Step]) -> tuple[Waypoint, Waypoint]:
+    return way[0].origin, way[-1].target
+
+
+def _summed(way: Sequence[Step]) -> NDArray[np.float64]:
+    """Return the metres, the levels, and the mean and the variance of the waits."""
+    total = np.zeros(4)
+    for step in way:
+        total += (step.metres, step.levels, step.wait.mean, step.wait.variance)
+    return total

@@ -20,14 +20,17 @@ _REQUESTS = QoSProfile(depth=2, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 class ElevatorClient:
     def __init__(
-        self, node: Node, topic: str, max_age: float, on_event: Callable[[], None]
+        self,
+        node: Node,
+        request_topic: str,
+        state_topic: str,
+        max_age: float,
+        on_event: Callable[[], None],
     ) -> None:
         self._node, self._max_age, self._on_event = node, max_age, on_event
         self._states: dict[str, tuple[ElevatorState | None, float]] = {}
-        self._requests = node.create_publisher(LiftRequest, topic, _REQUESTS)
-        node.create_subscription(
-            LiftState, names.LIFT_STATES, self._on_state, names.FROM_ANY_PUBLISHER
-        )
+        self._requests = node.create_publisher(LiftRequest, request_topic, _REQUESTS)
+        node.create_subscription(LiftState, state_topic, self._on_state, names.FROM_ANY_PUBLISHER)
 
     def state(self, elevator: str) -> ElevatorState | None:
         state, received = self._states.get(elevator, (None, -math.inf))

@@ -16,12 +16,15 @@ CANCEL_DELIVERY = "cancel_delivery"
 SETTLE_DELIVERY = "settle_delivery"
 SET_IN_SERVICE = "set_in_service"
 REPLAN = "replan"
+SIMULATE_FAULT = "simulate_fault"
 
 LIFT_REQUESTS = "lift_requests"
+SUPERVISED_LIFT_REQUESTS = "adapter_lift_requests"
 LIFT_STATES = "lift_states"
 
 # Under a robot's Nav2 namespace.
 NAVIGATE_TO_POSE = "navigate_to_pose"
+GOAL_POSE = "goal_pose"
 NAVIGATOR_STATE = "bt_navigator/get_state"
 AMCL_POSE = "amcl_pose"
 BATTERY_STATE = "battery_state"
@@ -43,6 +46,10 @@ FROM_ANY_PUBLISHER = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_E
 
 def task_sequence(robot: str) -> str:
     return checked(f"{robot}/task_sequence", f"robots.{robot}")
+
+
+def confirm_hand_over(robot: str) -> str:
+    return checked(f"{robot}/confirm_hand_over", f"robots.{robot}")
 
 
 def under(namespace: str, name: str) -> str:

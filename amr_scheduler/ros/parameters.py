@@ -13,6 +13,7 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.formats.times import parse_start
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.ros import names
 
 
 class Parameters:
@@ -47,6 +48,13 @@ class Parameters:
         value = self._declare(name, default, about, "true or false")
         _require(name, value, "true or false", isinstance(value, bool))
         return bool(value)
+
+    def topic(self, name: str, default: str, about: str) -> str:
+        return names.checked(self.text(name, default, about), f"parameter {name!r}")
+
+    def lift_state_topic(self) -> str:
+        about = "The topic of the elevators' states."
+        return self.topic("lift_state_topic", names.LIFT_STATES, about)
 
     def journal(self) -> Path | None:
         text = self.text("journal", "", "The path of the journal, which is made if it is missing.")

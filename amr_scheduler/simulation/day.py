@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
@@ -12,7 +12,7 @@ from random import Random
 
 from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.journal import ExecutorJournal
-from amr_scheduler.execution.procedures import Settings
+from amr_scheduler.execution.settings import Settings
 from amr_scheduler.fleet.admission import Receipt
 from amr_scheduler.fleet.delivery import DeliveryStatus
 from amr_scheduler.fleet.fleet import Fleet
@@ -35,7 +35,7 @@ from amr_scheduler.simulation.policies import Policy
 from amr_scheduler.simulation.world import World
 
 # Changes are reported at once. Heartbeats are rarer than on real robots, as they are most events.
-STATUS_PERIOD = 60.0
+ROBOT_SETTINGS = Settings(status_period=60.0)
 ROBOT_TIMEOUT = 450.0
 PLANNING_PERIOD = 60.0
 
@@ -70,9 +70,11 @@ class Day:
         *,
         learned: LearnedTimes | None = None,
         journals: bool = False,
+        robot_settings: Settings = ROBOT_SETTINGS,
     ) -> None:
         """Without ``learned`` nothing is learned. ``journals`` are needed to restart anything."""
         self.site, self.world, self.start, self.record = site, world, world.now, Record()
+        self._robot_settings = robot_settings
         self.network = Network(Random(world.seed))
         self.journal = Journal() if journals else None
         self._settings = FleetSettings(ROBOT_TIMEOUT, learn_times=learned is not None)
@@ -161,11 +163,12 @@ class Day:
 
     def _executor(self, name: str) -> Executor:
         return Executor(
+            self.site,
             name,
             self.site.places[self.site.depot].floor,
             self.world.robots[name],
             self.world,
-            Settings(STATUS_PERIOD),
+            replace(self._robot_settings, is_supervised=bool(self.world.supervisors)),
             session=name,
             journal=self._journals.get(name),
             handling_time=self._handling_time,

@@ -10,8 +10,6 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.simulation.delays import Delays
 
-CABIN_RADIUS = 1.0
-
 
 class SimulatedElevator:
     def __init__(self, site: Site, name: str, delays: Delays) -> None:
@@ -22,12 +20,21 @@ class SimulatedElevator:
         self.state = ElevatorState(name, lowest, lowest)
         self._site, self._delays = site, delays
         self._left = math.inf
+        self._began = 0.0
+        self.is_deaf = False
+        """It drops every request."""
+        self.is_silent = False
+        """It drops every request, and sends no state."""
 
     def holds(self, floor: str, pose: Pose) -> bool:
         """Tell whether a pose on a floor is in this elevator's shaft."""
-        return (
-            floor in self.landings and pose.distance_to(self.landings[floor].cabin) < CABIN_RADIUS
-        )
+        landing, elevator = self.landings.get(floor), self._site.elevators[self.state.elevator]
+        return landing is not None and elevator.holds(landing.cabin, pose)
+
+    def nearest_floor(self, now: float) -> str:
+        """Return the floor that its state message shows, which changes on the way."""
+        is_nearly_there = self.state.moving and now - self._began > self.due - now
+        return self.state.destination if is_nearly_there else self.state.floor
 
     def is_open_at(self, floor: str) -> bool:
         return self.state.floor == floor and self.state.doors_open
@@ -35,6 +42,8 @@ class SimulatedElevator:
     def receive(self, request: ElevatorRequest, now: float) -> None:
         """Drop a request while busy. Otherwise obey it, even if another session holds the cabin."""
         state = self.state
+        if self.is_deaf or self.is_silent:
+            return
         if state.outage or self.due < math.inf or request.floor not in self.landings:
             return
         if request.ends_session:
@@ -47,7 +56,7 @@ class SimulatedElevator:
             seconds = self._delays.ride(now, self._site.levels_between(state.floor, request.floor))
         else:
             return
-        self.due = now + seconds
+        self._began, self.due = now, now + seconds
         moves = request.floor != state.floor
         self.state = replace(
             state,
@@ -58,12 +67,17 @@ class SimulatedElevator:
         )
 
     def set_outage(self, outage: str, now: float) -> None:
-        """Stop where it is, or with '' go on."""
+        """Stop where it is, or with '' go on. In a fire it goes to its lowest floor, and opens."""
         if outage and not self.state.outage:
             self._left, self.due = self.due - now, math.inf
         elif self.state.outage and not outage:
-            self.due = now + self._left
+            self.due = min(self.due, now + self._left)
         self.state = replace(self.state, outage=outage)
+        lowest = min(self.landings, key=self._site.floors.index)
+        if outage == "fire" and not self.is_open_at(lowest):
+            levels = max(1, self._site.levels_between(self.state.floor, lowest))
+            self._began, self._left, self.due = now, math.inf, now + self._delays.ride(now, levels)
+            self.state = replace(self.state, destination=lowest, doors_open=False, moving=True)
 
     def arrive(self) -> None:
         self.due = math.inf

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from random import Random
 
+from amr_scheduler.simulation import world_faults
 from amr_scheduler.simulation.day import Day
 
 SHORTEST, LONGEST = 30.0, 900.0
 UNRELIABILITY = 0.2
+_NAV2_FAULTS, _ELEVATOR_FAULTS = (
+    [name for name, fault in world_faults.FAULTS.items() if fault.target == target]
+    for target in ("robot", "elevator")
+)
 
 
 def partition(day: Day, robot: str, seconds: float) -> None:
@@ -21,35 +27,26 @@ def bad_network(day: Day, seconds: float) -> None:
     day.at(day.now + seconds, lambda: setattr(day.network, "unreliability", 0.0))
 
 
-def outage(day: Day, elevator: str, mode: str, seconds: float) -> None:
-    day.world.elevators[elevator].set_outage(mode, day.now)
-    day.at(day.now + seconds, lambda: day.world.elevators[elevator].set_outage("", day.now))
-
-
-def nav2_down(day: Day, robot: str, seconds: float) -> None:
-    day.world.robots[robot].set_active(False)
-    day.at(day.now + seconds, lambda: day.world.robots[robot].set_active(True))
-
-
-def blocked(day: Day, robot: str, seconds: float) -> None:
-    day.world.robots[robot].is_blocked = True
-    day.at(day.now + seconds, lambda: setattr(day.world.robots[robot], "is_blocked", False))
+def cause(day: Day, fault: str, target: str, seconds: float) -> None:
+    """Cause one of the world's faults."""
+    day.at(day.now + seconds, world_faults.begin(day.world, fault, target))
 
 
 def strike(day: Day, random: Random) -> None:
     """Cause one fault now. The day must have journals."""
     robot, seconds = random.choice(list(day.executors)), random.uniform(SHORTEST, LONGEST)
-    faults = [
+    faults: list[Callable[[], None]] = [
         lambda: partition(day, robot, seconds),
         lambda: bad_network(day, seconds),
-        lambda: nav2_down(day, robot, seconds),
-        lambda: blocked(day, robot, seconds / 10),
         lambda: day.restart_executor(robot),
         day.restart_scheduler,
     ]
-    if elevators := list(day.world.elevators):
-        elevator, mode = random.choice(elevators), random.choice(("fire", "offline", "emergency"))
-        faults.append(lambda: outage(day, elevator, mode, seconds))
+    for kinds in (_NAV2_FAULTS, _NAV2_FAULTS, _ELEVATOR_FAULTS):
+        kind = random.choice(kinds)
+        if targets := world_faults.targets(day.world, kind):
+            # For longer, these would fail every request on the robot.
+            lasts = seconds / 10 if kind in ("blocked", "stops_short") else seconds
+            faults.append(partial(cause, day, kind, random.choice(targets), lasts))
     random.choice(faults)()
 
 

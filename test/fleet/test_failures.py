@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import pytest
-from support.days import CheckedDay, loads, quick_plan
-from support.sites import ONE_ROBOT, START, three_wards
+from support.days import CheckedDay, alone, carrying, loads, quick_plan
+from support.sites import START, three_wards
 
 from amr_scheduler.fleet.delivery import DeliveryState as State
 from amr_scheduler.fleet.orders import Settlement
@@ -16,16 +16,6 @@ TWO_ELEVATORS = {
     "east": {"x": 30, "y": 0, "floors": FLOORS},
     "west": {"x": -60, "y": 0, "floors": FLOORS},
 }
-
-
-def alone(**changes):
-    return CheckedDay(three_wards(robots=ONE_ROBOT, **changes))
-
-
-def carrying(day, name="a", destination="ward_1", **fields):
-    day.order(name, destination, **fields)
-    day.wait_until(lambda: day.state(name) == State.ON_BOARD)
-    return day.statuses[name].robot
 
 
 def test_f3_silent_robot_strands_what_it_carries_and_loses_its_later_trip():
@@ -140,24 +130,6 @@ def test_cancellation_during_the_hand_over_comes_too_late():
     assert day.fleet.cancel("a", day.now) == "it is DELIVERED already"
 
 
-def test_item_for_a_ward_that_cannot_be_reached_goes_back_and_the_others_are_served():
-    day = alone()
-    robot, ward = day.world.robots["amr1"], day.site.places["ward_1"].pose
-    go_to = robot.go_to
-
-    def aborting(goal):
-        robot.is_blocked = goal == ward
-        return go_to(goal)
-
-    robot.go_to = aborting
-    for name, destination in (("a", "ward_1"), ("b", "ward_2")):
-        day.order(name, destination, ready=START + 10)
-    day.finish()
-    assert (day.state("a"), day.state("b")) == (State.FAILED, State.DELIVERED)
-    assert day.statuses["a"].reason == "amr1 could not reach ward_1: no valid path"
-    assert day.record.handled(TaskKind.UNLOAD) == [("amr1", "a")]
-
-
 def test_request_is_called_likely_late_before_it_is():
     day = alone()
     carrying(day, "long", service=1200.0, priority=Priority.STAT)
@@ -207,7 +179,7 @@ def test_operator_settles_a_stranded_item_and_its_robot_returns_without_it(
     robot = carrying(day)
     assert "cancel it instead" in day.fleet.settle("a", settlement, "", day.now)
     faults.partition(day, robot, 2000)
-    faults.nav2_down(day, robot, 2100)
+    faults.cause(day, "deactivated", robot, 2100)
     day.wait_until(lambda: day.state("a") == State.STRANDED)
     day.resent["a"] += 1
     assert day.fleet.settle("a", settlement, "found in the corridor", day.now) is None
@@ -222,7 +194,7 @@ def test_operator_settles_a_stranded_item_and_its_robot_returns_without_it(
 def test_item_on_a_stuck_robot_has_no_promise_and_says_why():
     day = alone()
     carrying(day)
-    faults.nav2_down(day, "amr1", 300)
+    faults.cause(day, "deactivated", "amr1", 300)
     day.wait(1)
     status = day.statuses["a"]
     assert (status.state, status.eta, status.reason) == (
@@ -239,7 +211,7 @@ def test_elevator_that_closes_while_a_robot_calls_it_is_planned_around(mode):
     day = alone(elevators=TWO_ELEVATORS)
     carrying(day)
     day.wait_until(lambda: day.reports["amr1"].elevator_phase == ElevatorPhase.CALLING)
-    faults.outage(day, "east", mode, 5000)
+    faults.cause(day, mode, "east", 5000)
     day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=600)
     assert mode in day.alerts()["elevator east"]
     day.finish()
@@ -248,7 +220,7 @@ def test_elevator_that_closes_while_a_robot_calls_it_is_planned_around(mode):
 def test_requests_for_a_cut_off_floor_wait_with_the_reason_and_others_go_on():
     day = alone()
     carrying(day, weight=60.0)
-    faults.outage(day, "east", "offline", 2000)
+    faults.cause(day, "offline", "east", 2000)
     day.order("upstairs", "ward_2")
     day.order("light", "emergency", 40.0)
     day.order("heavy", "emergency", 41.0)
@@ -269,19 +241,11 @@ def test_robot_on_a_cut_off_floor_delivers_there_and_comes_home_later():
     day.wait_until(
         lambda: day.reports["amr1"].floor == "1" and day.is_doing("amr1", TaskKind.NAVIGATE)
     )
-    faults.outage(day, "east", "offline", 2000)
+    faults.cause(day, "offline", "east", 2000)
     day.wait(1900)
     assert day.state("a") == State.DELIVERED
     assert day.alerts()["robot amr1"].startswith("cannot come home: floor 1 is cut off")
     day.finish()
-
-
-def test_elevator_that_does_not_come_is_given_up_for_another():
-    day = alone(elevators=TWO_ELEVATORS)
-    day.world.elevators["east"].receive = lambda request, now: None
-    day.order("a")
-    day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=900)
-    assert day.alerts() == {"elevator east": "has failed a robot (elevator east did not come)"}
 
 
 @pytest.mark.parametrize("victim", ["scheduler", "executor"])
@@ -307,7 +271,7 @@ def test_robot_whose_nav2_fails_at_the_elevator_does_not_keep_it():
     day = CheckedDay()
     robot = carrying(day)
     day.wait_until(lambda: day.reports[robot].elevator_phase == ElevatorPhase.CALLING)
-    faults.nav2_down(day, robot, 3000)
+    faults.cause(day, "deactivated", robot, 3000)
     day.order("b")
     day.wait_until(lambda: day.state("b") == State.DELIVERED, limit=600)
     day.finish()

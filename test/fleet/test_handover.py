@@ -121,8 +121,10 @@ def test_task_under_way_keeps_its_id_and_the_new_plan_starts_where_it_ends(bench
     load, drive, ride = bench.sequences["amr1"].tasks[:3]
     bench.report("amr1", task=ride.id, on_board=("a",), outcomes=success(load) + success(drive))
     bench.give(amr1=["ba"])
-    first, second = bench.sequences["amr1"].tasks[:2]
+    first, aside, second = bench.sequences["amr1"].tasks[:3]
     assert (first.id, first.floor) == (ride.id, "1")
+    assert (aside.kind, aside.place, aside.floor) == (TaskKind.NAVIGATE, "east", "1")
+    assert aside.pose != first.pose
     assert (second.kind, second.from_floor, second.floor) == (TaskKind.ELEVATOR, "1", "G")
 
 

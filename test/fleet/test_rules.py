@@ -91,7 +91,7 @@ class Hospital(RuleBasedStateMachine):
 
     @rule(elevator=st.sampled_from(list(SITE.elevators)), seconds=durations, pause=pauses)
     def outage(self, elevator, seconds, pause):
-        faults.outage(self.day, elevator, "fire", seconds)
+        faults.cause(self.day, "fire", elevator, seconds)
         self.day.wait(pause)
 
     @rule(pause=pauses)

@@ -1,15 +1,16 @@
 """A simulated day that checks the rules of docs/architecture.md on every message."""
 
 from collections import Counter
+from dataclasses import replace
 
 from amr_scheduler.fleet.delivery import DeliveryState
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import ElevatorPhase, TaskKind
-from amr_scheduler.simulation.day import ROBOT_TIMEOUT, Day
+from amr_scheduler.simulation.day import ROBOT_SETTINGS, ROBOT_TIMEOUT, Day
 from amr_scheduler.simulation.policies import planner
 from amr_scheduler.simulation.world import World
-from support.sites import START, three_wards
+from support.sites import ONE_ROBOT, START, three_wards
 
 
 def quick_plan(snapshot):
@@ -22,11 +23,25 @@ def loads(sequence):
 
 class CheckedDay(Day):
     def __init__(
-        self, site=None, seed=0, *, start=START, truth=None, learned=None, policy=quick_plan
+        self,
+        site=None,
+        seed=0,
+        *,
+        start=START,
+        truth=None,
+        learned=None,
+        policy=quick_plan,
+        supervised=False,
+        **settings,
     ):
         site = site or three_wards()
         super().__init__(
-            site, World(truth or site, seed, now=start), policy, learned=learned, journals=True
+            site,
+            World(truth or site, seed, now=start, supervised=supervised),
+            policy,
+            learned=learned,
+            journals=True,
+            robot_settings=replace(ROBOT_SETTINGS, **settings),
         )
         self.statuses, self.sequences, self.reports = (
             self.record.statuses,
@@ -126,15 +141,16 @@ class CheckedDay(Day):
 
     def finish(self):
         """Run until all has ended, every robot is home, and no elevator is kept."""
-        depot = self.site.places[self.site.depot]
+        depot = self.site.waypoint(self.site.depot)
         self.wait_until(
             lambda: (
                 self.is_over
                 and not any(state.session for state in self.world.states())
                 and not any(report.on_board for report in self.reports.values())
                 and all(
-                    (r.floor, r.true_pose.distance_to(depot.pose) < 2) == (depot.floor, True)
-                    for r in self.world.robots.values()
+                    (r.floor, r.true_pose.distance_to(self.site.goal(depot, name)) < 2)
+                    == (depot.floor, True)
+                    for name, r in self.world.robots.items()
                 )
             )
         )
@@ -156,3 +172,23 @@ class CheckedDay(Day):
         return {
             check.subject: check.message for check in self.fleet.checks(self.now) if check.level
         }
+
+    def lose_journal(self, robot):
+        self._journals.pop(robot).close()
+        self.reports.pop(robot)
+        self.restart_executor(robot)
+
+    def phase(self, robot="amr1"):
+        return self.reports[robot].elevator_phase
+
+
+def alone(supervised=False, settings=None, **changes):
+    return CheckedDay(
+        three_wards(robots=ONE_ROBOT, **changes), supervised=supervised, **(settings or {})
+    )
+
+
+def carrying(day, name="a", destination="ward_1", **fields):
+    day.order(name, destination, **fields)
+    day.wait_until(lambda: day.state(name) == DeliveryState.ON_BOARD)
+    return day.statuses[name].robot

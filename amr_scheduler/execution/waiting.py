@@ -1,0 +1,63 @@
+"""Procedures, and the ways in which they wait.
+
+A procedure is a generator. It yields the time by which it must be resumed, is resumed sooner
+whenever something happens, and ends by returning or by raising ``TaskError``. Closing it cancels
+its goal and releases its elevator.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
+from amr_scheduler.execution.ports import Reply
+from amr_scheduler.execution.settings import Settings
+
+Result = TypeVar("Result")
+Procedure = Generator[float, None, Result]
+
+
+class TaskError(Exception):
+    """A task has failed, for the reason given."""
+
+
+class Waiter:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.now = 0.0
+        self._faults: dict[object, str] = {}
+
+    @property
+    def fault(self) -> str:
+        """Why the robot is stuck in something that it must not give up."""
+        return next(iter(self._faults.values()), "")
+
+    def until(self, condition: Callable[[], object], timeout: float = math.inf) -> Procedure[bool]:
+        deadline = self.now + timeout
+        while not condition():
+            if self.now >= deadline:
+                return False
+            yield deadline
+        return True
+
+    def pause(self, seconds: float) -> Procedure[None]:
+        yield from self.until(lambda: False, seconds)
+
+    def require(self, reply: Reply, doing: str) -> Procedure[None]:
+        yield from self.until(lambda: reply.is_settled, self.settings.reply_timeout)
+        reply.settle(False, "no answer")
+        if not reply.success:
+            raise TaskError(f"{doing} failed: {reply.reason}")
+
+    def insist(self, attempt: Callable[[], Procedure[None]]) -> Procedure[None]:
+        """Try for ever, and show a fault meanwhile."""
+        try:
+            while True:
+                try:
+                    return (yield from attempt())
+                except TaskError as error:
+                    self._faults[attempt] = str(error)
+                yield from self.pause(self.settings.retry_delay)
+        finally:
+            self._faults.pop(attempt, None)

@@ -1,0 +1,53 @@
+"""Loads and hand-overs that a person confirms."""
+
+from support.days import alone
+from support.sites import START
+
+from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.protocol import TaskKind
+
+
+def confirm(day, request=""):
+    confirmed = day.executors["amr1"].confirm(request)
+    day.wait(0)
+    return confirmed
+
+
+def test_robot_waits_for_a_person_at_the_depot_and_at_the_ward():
+    day = alone(settings={"confirm_at_depot": True, "confirm_at_ward": True})
+    assert confirm(day) == []
+    day.order("a")
+    day.wait(200)
+    assert day.state("a") == State.PLANNED
+    assert day.reports["amr1"].detail == "waiting for a person to confirm loading a"
+    assert (confirm(day, "other"), confirm(day), confirm(day)) == ([], ["a"], [])
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.DELIVER))
+    day.wait(200)
+    day.restart_executor("amr1")
+    day.wait(1)
+    assert day.state("a") == State.ON_BOARD
+    assert confirm(day, "a") == ["a"]
+    assert day.state("a") == State.DELIVERED
+
+
+def test_item_that_nobody_takes_goes_back():
+    day = alone(settings={"confirm_at_ward": True})
+    day.order("a")
+    day.finish()
+    assert (day.state("a"), day.statuses["a"].reason) == (
+        State.FAILED,
+        "not handed over at ward_1: nobody confirmed it within 300 s",
+    )
+    assert day.record.handled(TaskKind.UNLOAD) == [("amr1", "a")]
+
+
+def test_items_that_were_confirmed_are_delivered_and_the_rest_fail_in_the_end():
+    day = alone(settings={"confirm_at_depot": True})
+    for name in "ab":
+        day.order(name, ready=START + 10)
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.LOAD))
+    assert confirm(day, "a") == ["a"]
+    assert (day.state("a"), day.state("b")) == (State.ON_BOARD, State.PLANNED)
+    day.finish()
+    assert (day.state("a"), day.state("b")) == (State.DELIVERED, State.FAILED)
+    assert day.statuses["b"].reason == "loading failed 3 times: nobody confirmed it within 300 s"
