@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import sys
 from pathlib import Path
@@ -10,8 +11,23 @@ import click
 
 from amr_scheduler.cli import common
 
+_MINUTES, _SPEED, _WATCHABLE_SPEED = 60.0, 100.0, 10.0
+
 
 @click.command()
+@click.option(
+    "--watch",
+    "is_watched",
+    is_flag=True,
+    help="Run the whole day slowly enough to follow on the dashboard, and go on until Ctrl-C.",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65_535),
+    default=0,
+    metavar="N",
+    help="The dashboard's port. [default: any free one]",
+)
 @click.option(
     "--site", "site_file", type=common.FILE, help="A site file. [default: the shipped hospital]"
 )
@@ -24,16 +40,13 @@ from amr_scheduler.cli import common
 @click.option(
     "--minutes",
     type=common.Number(0),
-    default=60.0,
-    show_default=True,
-    help="Take the requests that become ready in the day's first so many minutes.",
+    help="Take the requests that become ready in the day's first so many minutes. "
+    f"[default: {_MINUTES:g}; all with --watch]",
 )
 @click.option(
     "--speed",
     type=common.Number(0, 1000, min_open=True),
-    default=100.0,
-    show_default=True,
-    help="Simulated seconds per second.",
+    help=f"Simulated seconds per second. [default: {_SPEED:g}; {_WATCHABLE_SPEED:g} with --watch]",
 )
 @click.option(
     "--robots", type=click.IntRange(1, 24), metavar="N", help="Use N robots like the site's first."
@@ -42,20 +55,23 @@ from amr_scheduler.cli import common
     "--seed", type=click.IntRange(0, 2**31), default=0, metavar="K", help="The random seed."
 )
 def command(
+    is_watched: bool,
+    port: int,
     site_file: Path | None,
     requests_file: Path | None,
-    minutes: float,
-    speed: float,
+    minutes: float | None,
+    speed: float | None,
     robots: int | None,
     seed: int,
 ) -> None:
     """Run a hospital morning: scheduler, executors and simulator, over ROS 2 on this computer.
 
-    The exit status is 0 if every request was delivered.
+    It prints the address of its dashboard. The exit status is 0 if every request was delivered,
+    and when Ctrl-C ends --watch.
 
     \b
     Example:
-      scripts/demo --minutes 20 --speed 30
+      scripts/demo --watch
     """
     from amr_scheduler.cli.demo_view import DemoView
     from amr_scheduler.formats.request_file import load_requests
@@ -64,6 +80,9 @@ def command(
     from amr_scheduler.ros.bringup import config, simulated_hospital
     from amr_scheduler.ros.demo import DemoError, Progress, run_demo
 
+    speed = speed or (_WATCHABLE_SPEED if is_watched else _SPEED)
+    if minutes is None:
+        minutes = math.inf if is_watched else _MINUTES
     site_file = site_file or config("hospital.yaml")
     site = load_site(site_file)
     file = load_requests(requests_file or config("requests.csv"), site)
@@ -75,18 +94,20 @@ def command(
     click.echo(f"{site.name}: {len(requests)} requests, {fleet}, at {speed:g} times real time")
 
     ending = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    with common.stop_on_signal(*ending) as stop, DemoView(site, len(requests)) as view:
+    with common.stop_on_signal(*ending) as stop, DemoView(site, requests) as view:
 
         def watch(progress: Progress) -> bool:
             view.show(progress)
             return not stop.is_set()
 
         try:
-            progress = run_demo(nodes, requests, file.start, watch)
+            progress = run_demo(
+                nodes, requests, file.start, watch, port=port, is_endless=is_watched
+            )
         except DemoError as error:
             raise click.ClickException(str(error)) from error
     is_complete = view.print_outcome(progress)
-    sys.exit(130 if stop.is_set() else 0 if is_complete else 1)
+    sys.exit(0 if is_watched else 130 if stop.is_set() else 0 if is_complete else 1)
 
 
 def main() -> None:

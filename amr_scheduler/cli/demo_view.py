@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from statistics import fmean
 
 from rich.console import Group
@@ -13,44 +14,42 @@ from rich.text import Text
 
 from amr_scheduler.cli.tables import add_row, console, printable, table
 from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import ElevatorPhase, RobotStatus, TaskKind
+from amr_scheduler.protocol import TaskKind
 from amr_scheduler.ros.demo import Progress
+from amr_scheduler.web.timeline import doing
 
 _LINE_SECONDS = 300.0
-_DOING = {
-    TaskKind.LOAD: "loading at",
-    TaskKind.NAVIGATE: "driving to",
-    TaskKind.DELIVER: "delivering at",
-    TaskKind.UNLOAD: "unloading at",
-    TaskKind.CHARGE: "charging at",
-}
-_RIDING = {ElevatorPhase.QUEUING: "queuing for", ElevatorPhase.CALLING: "calling"}
 
 
 class DemoView(Live):
-    def __init__(self, site: Site, total: int) -> None:
+    def __init__(self, site: Site, requests: Sequence[Request]) -> None:
         super().__init__(console=console(), auto_refresh=False, transient=True)
-        self._site, self._total = site, total
+        self._site, self._names = site, {request.id for request in requests}
+        self._has_told_address = False
         self._last_line = -math.inf
 
     def show(self, progress: Progress) -> None:
+        if progress.dashboard and not self._has_told_address:
+            self._has_told_address = True
+            self.console.print(f"Dashboard: {progress.dashboard}")
+        total = len(self._names | progress.deliveries.keys())
         states = Counter(status.state for status in progress.deliveries.values())
         waiting = states[DeliveryState.QUEUED] + states[DeliveryState.PLANNED]
         line = (
             f"{self._site.local(progress.now):%H:%M}  {waiting:3} waiting  "
             f"{states[DeliveryState.ON_BOARD]:3} on board  "
-            f"{states[DeliveryState.DELIVERED]:3} of {self._total} delivered"
+            f"{states[DeliveryState.DELIVERED]:3} of {total} delivered"
         )
         if self.console.is_terminal:
             robots = table("Robot", "Floor", ">Items", ">Trips", "Doing")
             for name, status in sorted(progress.robots.items()):
                 trips = progress.count(TaskKind.LOAD, name)
-                add_row(
-                    robots,
-                    (name, status.floor, len(status.on_board), trips, _doing(status, progress)),
-                )
-            bar = ProgressBar(self._total, states[DeliveryState.DELIVERED], width=56)
+                task = progress.tasks.get(status.task)
+                what = status.detail or (doing(task, status.elevator_phase) if task else "idle")
+                add_row(robots, (name, status.floor, len(status.on_board), trips, what))
+            bar = ProgressBar(total, states[DeliveryState.DELIVERED], width=56)
             self.update(Group(Text(line), bar, Text("\n"), robots), refresh=True)
         elif progress.now >= self._last_line + _LINE_SECONDS:
             self._last_line = progress.now
@@ -58,9 +57,12 @@ class DemoView(Live):
 
     def print_outcome(self, progress: Progress) -> bool:
         """Print the figures, and return whether every request was delivered."""
-        statuses = progress.deliveries.values()
+        statuses, total = (
+            progress.deliveries.values(),
+            len(self._names | progress.deliveries.keys()),
+        )
         delivered = [status for status in statuses if status.state == DeliveryState.DELIVERED]
-        lines = {"Delivered": f"{len(delivered)} of {self._total}"}
+        lines = {"Delivered": f"{len(delivered)} of {total}"}
         if delivered:
             on_time = sum(status.on_time for status in delivered)
             lines["On time"] = f"{on_time:.0f} ({on_time / len(delivered):.1%})"
@@ -76,15 +78,4 @@ class DemoView(Live):
         for status in statuses:
             if status.state.is_final and status.state != DeliveryState.DELIVERED:
                 print(printable(f"{status.request.id} is {status.state.name}: {status.reason}"))
-        return len(delivered) == self._total
-
-
-def _doing(status: RobotStatus, progress: Progress) -> str:
-    task = progress.tasks.get(status.task)
-    if task is None:
-        return status.detail or "idle"
-    if task.kind == TaskKind.ELEVATOR:
-        return (
-            f"{_RIDING.get(status.elevator_phase, 'riding')} {task.elevator} to floor {task.floor}"
-        )
-    return f"{_DOING[task.kind]} {task.place}"
+        return len(delivered) == total

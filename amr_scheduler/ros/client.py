@@ -27,7 +27,7 @@ from amr_scheduler.ros.diagnostics import LEARNED_TIMES, PREFIX
 from amr_scheduler.ros.geometry import from_time
 from amr_scheduler.ros.messages import Messages
 
-_RETRY_SECONDS = 2.0
+RETRY_SECONDS = 2.0
 _CYCLE_SECONDS = 3.0
 
 
@@ -41,6 +41,14 @@ class Overview:
     deliveries: list[DeliveryStatus]
     checks: list[Check]
     learned_times: dict[str, str]
+
+
+def checks_of(plan: msg.FleetPlan) -> list[Check]:
+    return [
+        Check(d.name.removeprefix(PREFIX), Level(min(ord(d.level), Level.ERROR)), d.message)
+        for d in plan.diagnostics
+        if d.name != LEARNED_TIMES
+    ]
 
 
 class Client:
@@ -72,11 +80,7 @@ class Client:
             origin=plan.clock_origin,
             timezone=ZoneInfo(plan.timezone) if plan.timezone else tzlocal(),
             deliveries=list(map(Messages(plan.clock_origin).from_delivery_status, deliveries)),
-            checks=[
-                Check(d.name.removeprefix(PREFIX), Level(ord(d.level)), d.message)
-                for d in plan.diagnostics
-                if d.name != LEARNED_TIMES
-            ],
+            checks=checks_of(plan),
             learned_times={
                 v.key: v.value
                 for d in plan.diagnostics
@@ -117,7 +121,7 @@ class Client:
             and time.monotonic() < deadline
         ):
             calls.append(client.call_async(kind.Request(**fields)))
-            if self._wait(lambda: any(call.done() for call in calls), _RETRY_SECONDS):
+            if self._wait(lambda: any(call.done() for call in calls), RETRY_SECONDS):
                 answer = next(call for call in calls if call.done()).result()
                 return None if answer.success else str(answer.reason)
         raise self._no_answer()

@@ -44,6 +44,8 @@ class Progress:
     tasks: dict[str, Task] = field(default_factory=dict)
     done: dict[str, str] = field(default_factory=dict)
     """The robot of each task that has succeeded."""
+    dashboard: str | None = None
+    """Its address."""
 
     def count(self, kind: TaskKind, robot: str | None = None) -> int:
         own = (task for task, by in self.done.items() if robot in (None, by) and task in self.tasks)
@@ -85,11 +87,21 @@ class _Observer(Node):
         self.progress.tasks |= {t.id: t for t in self._messages.from_sequence(message).tasks}
 
 
+def dashboard_for(nodes: Sequence[NodeSpec], port: int) -> NodeSpec:
+    """Return a dashboard on the same site and clock as these nodes' scheduler."""
+    scheduler = next(node for node in nodes if node.executable == "scheduler").parameters
+    shared = {key: scheduler[key] for key in ("site", "robots", "use_sim_time")}
+    return NodeSpec("dashboard", "dashboard", shared | {"port": port})
+
+
 def run_demo(
     nodes: Sequence[NodeSpec],
     requests: Sequence[Request],
     start: float,
     watch: Callable[[Progress], bool],
+    *,
+    port: int = 0,
+    is_endless: bool = False,
 ) -> Progress:
     """Run until every request has ended, or until ``watch``, called often, returns False."""
     simulator, *others = nodes
@@ -103,6 +115,7 @@ def run_demo(
         processes: list[NodeProcess] = []
         stack.callback(stop, processes)
         processes.extend(NodeProcess(spec, folder) for spec in (paused, *others))
+        processes.append(dashboard := NodeProcess(dashboard_for(nodes, port), folder))
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.shutdown)
         observer, executor = _Observer(robots, requests, start), SingleThreadedExecutor()
@@ -123,8 +136,11 @@ def run_demo(
             return False
 
         def is_over() -> bool:
-            ended = sum(status.state.is_final for status in progress.deliveries.values())
-            return ended >= len(requests) or progress.now > max(last, start) + _PATIENCE
+            # People may have added requests of their own on the dashboard.
+            known = progress.deliveries
+            have_ended = all(status.state.is_final for status in known.values())
+            have_come = all(request.id in known for request in requests)
+            return (have_come and have_ended) or progress.now > max(last, start) + _PATIENCE
 
         def has_started() -> bool:
             if time.monotonic() > deadline:
@@ -132,13 +148,14 @@ def run_demo(
                     "the nodes did not find each other; does a firewall block localhost?"
                 )
             # Setting it again does no harm, and a call just after discovery can get lost.
-            if observer.is_complete():
+            progress.dashboard = dashboard.address()
+            if progress.dashboard and observer.is_complete():
                 observer.simulator.call_async(SetParameters.Request(parameters=[speed]))
             return progress.now > start + 0.001
 
         deadline = time.monotonic() + _START_SECONDS
         if spin_until(has_started):
-            spin_until(is_over)
+            spin_until(lambda: not is_endless and is_over())
         return progress
 
 

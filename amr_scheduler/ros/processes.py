@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import os
 import random
+import re
 import signal
 import subprocess
 from collections.abc import Iterator
@@ -64,6 +65,11 @@ class NodeProcess:
                 # It ends with this process, even if that is killed.
                 preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
             )
+
+    def address(self) -> str | None:
+        """Return the web address that the node has logged, once it listens."""
+        found = re.search(r" is at (http://\S+/)\n", self.log.read_text(errors="replace"))
+        return found[1] if found else None
 
 
 def stop(nodes: list[NodeProcess]) -> None:

@@ -4,6 +4,7 @@ import subprocess
 
 import psutil
 import pytest
+from support.http import call
 
 from amr_scheduler.ros.bringup import NodeSpec
 
@@ -28,5 +29,20 @@ def test_interrupted_demo_leaves_no_process(number, status):
         demo.send_signal(number)
         assert demo.wait(60) == status
     _, left = psutil.wait_procs(nodes, timeout=0 if number == signal.SIGINT else 10)
-    assert len(nodes) == 4
+    assert len(nodes) == 5
     assert [node for node in left if node.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_watched_demo_prints_its_dashboard_and_outlasts_its_requests(tmp_path):
+    requests = tmp_path / "requests.csv"
+    requests.write_text("id,destination\nfirst,radiology\n")
+    command = [DEMO, "--watch", "--speed", "100", "--robots", "1", "--requests", requests]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            url = next(line.split()[1] for line in demo.stdout if line.startswith("Dashboard: "))
+            assert any("1 of 1 delivered" in line for line in demo.stdout)
+            assert call(url + "api/submit", {"destination": "laboratory"}).json["success"]
+            assert any("2 of 2 delivered" in line for line in demo.stdout)
+        finally:
+            demo.send_signal(signal.SIGINT)
+        assert demo.wait(60) == 0

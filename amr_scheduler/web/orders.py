@@ -1,0 +1,95 @@
+"""Reads the JSON with which requests are submitted and cancelled."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from datetime import timedelta
+from typing import Any
+from uuid import uuid4
+
+from amr_scheduler.errors import InputError, did_you_mean
+from amr_scheduler.formats.times import parse_relative, time_of_day
+from amr_scheduler.hospital.request import MAX_NAME_LENGTH, Request
+from amr_scheduler.hospital.site import Priority, Site
+
+_TIMES = ("ready", "earliest", "latest")
+_KEYS = ("id", "destination", "priority", "weight", "service", *_TIMES)
+_JUST_PAST = 3600.0
+_LARGEST = 1e9
+
+
+def read_request(body: bytes, site: Site, now: float) -> Request:
+    fields = _fields(body, _KEYS)
+    priorities = {priority.name.lower(): priority for priority in Priority}
+    priority = _text(fields, "priority").lower() or "routine"
+    if priority not in priorities:
+        raise InputError(f"priority must be routine, urgent or stat, not {priority!r:.40}")
+    ready, earliest, latest = (_moment(fields, key, site, now) for key in _TIMES)
+    return Request(
+        # Given here and not by the scheduler, so that a repeated call makes no second request.
+        id=_text(fields, "id").strip() or f"rq-{uuid4().hex[:12]}",
+        destination=_required(fields, "destination"),
+        weight=_number(fields, "weight") or 0.0,
+        ready=ready,
+        earliest=earliest,
+        latest=latest,
+        service=_number(fields, "service"),
+        priority=priorities[priority],
+    )
+
+
+def read_id(body: bytes) -> str:
+    return _required(_fields(body, ("id",)), "id")
+
+
+def _fields(body: bytes, keys: Collection[str]) -> dict[str, Any]:
+    try:
+        fields = json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not JSON: {error}") from error
+    if not isinstance(fields, dict):
+        raise InputError("the body must be a JSON object")
+    for key in fields:
+        if key not in keys:
+            raise InputError(f"unknown key {key!r:.40}{did_you_mean(key, keys)}")
+    return {key: value for key, value in fields.items() if value not in (None, "")}
+
+
+def _text(fields: dict[str, Any], key: str) -> str:
+    text = fields.get(key, "")
+    if not isinstance(text, str) or len(text) > MAX_NAME_LENGTH:
+        raise InputError(f"{key} must be text of at most {MAX_NAME_LENGTH} characters")
+    # A ROS string ends at a NUL, and cannot hold half of a surrogate pair.
+    if any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in text):
+        raise InputError(f"{key} holds a character that cannot be sent")
+    return text
+
+
+def _required(fields: dict[str, Any], key: str) -> str:
+    if key not in fields:
+        raise InputError(f"{key} is required")
+    return _text(fields, key)
+
+
+def _number(fields: dict[str, Any], key: str) -> float | None:
+    number = fields.get(key)
+    if number is None:
+        return None
+    if type(number) not in (int, float) or not 0 <= number <= _LARGEST:
+        raise InputError(f"{key} must be a number, 0 or more, not {number!r:.40}")
+    return float(number)
+
+
+def _moment(fields: dict[str, Any], key: str, site: Site, now: float) -> float | None:
+    """A time of day is the next such time, unless it has only just passed."""
+    text, local = _text(fields, key), site.local(now)
+    if not text:
+        return None
+    if (seconds := time_of_day(text)) is not None:
+        days = (local.date() + timedelta(days) for days in (-1, 0, 1))
+        return next(t for day in days if (t := site.moment(day, seconds)) >= now - _JUST_PAST)
+    try:
+        return parse_relative(text, local)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from error

@@ -1,0 +1,66 @@
+"""Fills the templates, which escape every value that they are given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from amr_scheduler.hospital.site import Site
+
+_FOLDER = Path(__file__).parent
+
+
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def static(name: str) -> str:
+    return (_FOLDER / "static" / name).read_text(encoding="utf-8")
+
+
+def chance(probability: float) -> str:
+    """Write a forecast, which is never a certainty, without rounding it up past a threshold."""
+    if probability > 0.99:
+        return ">99%"
+    return "<1%" if not probability >= 0.01 else f"{(100 * probability + 1e-9) // 1:.0f}%"
+
+
+def share(part: float) -> str:
+    """Write a share, without rounding it up to the whole."""
+    return ">99.9%" if 0.999 < part < 1 else f"{part:.1%}"
+
+
+def clock_on(site: Site, today: float) -> Callable[[float | None], str]:
+    """Return a function that writes a time, with its date if that is another day's."""
+
+    def clock(moment: float | None) -> str:
+        if moment is None:
+            return ""
+        local = site.local(moment)
+        is_today = local.date() == site.local(today).date()
+        return f"{local:%H:%M}" if is_today else f"{local.day} {local:%b %H:%M}"
+
+    return clock
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@cache
+def _environment() -> Environment:
+    made = Environment(
+        loader=FileSystemLoader(_FOLDER / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    made.filters |= {"chance": chance, "counted": counted, "share": share}
+    made.globals["static"] = static
+    return made

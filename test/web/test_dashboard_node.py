@@ -1,0 +1,85 @@
+"""The dashboard node beside the real scheduler, executor and simulator, over DDS."""
+
+import pytest
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from support.browser import expect
+from support.http import call
+from support.ros import Graph
+from support.sites import THREE_WARDS
+
+from amr_scheduler.ros.bringup import simulated_hospital
+from amr_scheduler.ros.demo import dashboard_for
+from amr_scheduler.ros.processes import own_domain
+
+MARKUP = """<img src=x onerror="document.title='run'">'&amp;"""
+
+
+@pytest.fixture
+def graph(tmp_path):
+    with own_domain():
+        made = Graph(tmp_path)
+        yield made
+        made.close()
+
+
+def test_request_from_the_form_is_planned_moves_and_is_delivered(graph, page):
+    def set_speed(speed):
+        parameters = [Parameter("speed", value=speed).to_parameter_msg()]
+        graph.call(SetParameters, "simulator/set_parameters", parameters=parameters)
+
+    def request(name, destination):
+        page.get_by_label("Destination").select_option(destination)
+        page.get_by_label("Id, if it has one").fill(name)
+        page.get_by_role("button", name="Request", exact=True).click()
+        expect(page.get_by_role("status")).to_have_text(f"Requested {name} for {destination}.")
+        return page.locator("#requests tbody").filter(has_text=destination)
+
+    nodes = simulated_hospital(THREE_WARDS, speed=50, robots=1, start="2027-03-01T09:00")
+    simulator, scheduler, executor = nodes
+    dashboard = graph.start("dashboard", **dashboard_for(nodes, 0).parameters)
+    graph.start("simulator", **simulator.parameters)
+    graph.start("executor", **executor.parameters)
+    page.goto(url := graph.wait_until(dashboard.address))
+    expect(page.locator("#alerts")).to_contain_text("Waiting for the scheduler")
+    assert call(url + "api/submit", {"destination": "ward_1"}).status == 503
+
+    scheduler = graph.start("scheduler", **scheduler.parameters)
+    floors = {name: page.locator(".floor").filter(has_text=f"Floor {name}") for name in "G2"}
+    expect(floors["G"].locator(".robot")).to_be_visible()
+    expect(page.locator("#alerts")).to_have_text("")
+
+    # Slowly, so that no state can pass between two looks.
+    set_speed(2.0)
+    row = request(MARKUP, "ward_2")
+    expect(row).to_contain_text("Planned")
+    expect(row.locator(".id")).to_have_text(MARKUP)
+    expect(page.locator("#timeline .arrival")).to_have_count(1)
+    other = request("a/../b", "emergency")
+    other.get_by_role("button", name="Cancel").click()
+    page.get_by_role("button", name="Cancel the request").click()
+    expect(other.locator(".state")).to_contain_text("Cancell")
+    assert (
+        "largest capacity"
+        in call(url + "api/submit", {"destination": "ward_1", "weight": 999}).text
+    )
+
+    set_speed(40.0)
+    expect(row).to_contain_text("On board")
+    expect(floors["2"].locator(".robot")).to_be_visible()
+    expect(row.locator(".state")).to_have_text("Delivered")
+    expect(row.locator(".outlook")).to_have_text("on time")
+    expect(other.locator(".state")).to_have_text("Cancelled")
+    assert (page.locator("img").count(), page.title()) == (0, "Three wards: deliveries")
+
+    scheduler.process.terminate()
+    expect(page.locator("#alerts")).to_contain_text("No connection to the scheduler")
+    dashboard.process.terminate()
+    expect(page.get_by_text("No connection to the dashboard")).to_be_visible()
+    assert dashboard.process.wait(30) == 0
+
+
+def test_node_does_not_start_beyond_loopback_without_a_token(graph):
+    node = graph.start("dashboard", site=str(THREE_WARDS), host="0.0.0.0", port=0)
+    assert node.process.wait(60) == 2
+    assert "'token_file' is required" in node.log.read_text()
