@@ -16,6 +16,7 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.day_plan import plan_day
 from amr_scheduler.formats.request_file import Demand, load_requests
 from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
@@ -76,7 +77,7 @@ def plan(
     search = Search(seed=seed, threads=threads)
     budget = search.budget(iterations, time_limit, stop or Event())
     budget.on_progress = partial(progress, "Planning") if progress else None
-    requests = _requests(demand)
+    requests = _requests(demand, site)
     return plan_of(plan_day(site, requests, demand.start, budget, search, service_level), site)
 
 
@@ -129,7 +130,7 @@ def simulate(
         )
     scenario = scenarios.Scenario(
         site,
-        _requests(demand),
+        _requests(demand, site),
         demand.start,
         policy,
         seed,
@@ -168,17 +169,18 @@ def size(
         tried[robots] = simulate(site.with_robots(robots), demand, **options)
         return tried[robots].detail[1]
 
-    guess = first_guess(scenarios.Scenario(site, _requests(demand), demand.start))
+    guess = first_guess(scenarios.Scenario(site, _requests(demand, site), demand.start))
     robots = smallest_fleet(service_level, guess, max_robots, summary).robots
     return FleetSize(robots=robots, service_level=service_level, curve=dict(sorted(tried.items())))
 
 
-def _requests(demand: Demand) -> list[Request]:
+def _requests(demand: Demand, site: Site) -> list[Request]:
     """Hold a demand that was made in code to what a file's reader ensures."""
     for name, count in Counter(request.id for request in demand.requests).items():
         if count > 1 or not name:
             raise InputError(f"give each request an id of its own; {count} have {name!r}")
-    return list(demand.requests)
+    places = Names(site.places)
+    return [request.spelled_as(places) for request in demand.requests]
 
 
 def _require_within(low: float, high: float, **values: float | None) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from amr_scheduler.cli import common
+from amr_scheduler.formats.reading import ABOUT_COLUMNS, SETTINGS, parse_columns
 
 if TYPE_CHECKING:
     from amr_scheduler.api import Demand, Site
@@ -22,6 +23,23 @@ _READING = {
         metavar="DATETIME",
         help="When work starts, such as 2027-03-01T07:30. [default: the site's day_start on the "
         "requests' date, or today]",
+    ),
+    **{
+        name: click.option(
+            f"--{name.replace('_', '-')}",
+            type=click.Choice(choices, case_sensitive=False) if choices else str,
+            metavar=None if choices else "NAME",
+            help=about,
+        )
+        for name, (about, choices) in SETTINGS.items()
+    },
+    "columns": click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="COLUMN=HEADER",
+        callback=lambda _context, _option, pairs: parse_columns(pairs),
+        help=f"{ABOUT_COLUMNS} It may be repeated.",
     ),
 }
 

@@ -9,6 +9,7 @@ import click
 
 from amr_scheduler.cli import common, live
 from amr_scheduler.errors import InputError
+from amr_scheduler.formats.reading import TIMES
 
 
 @click.command("submit")
@@ -53,7 +54,7 @@ def command(
 
     name, moments, origin = name or f"rq-{uuid4().hex[:12]}", dict[str, float](), 0.0
     with live.connect(namespace, timeout) as client:
-        if given := {key: text for key, text in times.items() if text}:
+        if given := {key: text for key in TIMES if (text := times[key])}:
             overview = client.overview()
             origin = overview.origin
             # The plan can be a cycle old, which only a simulated clock has to put up with.
@@ -61,10 +62,10 @@ def command(
             now = datetime.fromtimestamp(overview.now, zone) if origin else datetime.now(zone)
             for key, text in given.items():
                 try:
-                    moments[key] = parse_relative(text, now)
+                    moments[key] = parse_relative(text, now, max(moments.values(), default=None))
                 except InputError as error:
                     raise InputError(f"--{key}: {error}") from error
-        ready, earliest, latest = map(moments.get, ("ready", "earliest", "latest"))
+        ready, earliest, latest = map(moments.get, TIMES)
         request = Request(
             name, destination, weight, ready, earliest, latest, service, Priority[priority.upper()]
         )

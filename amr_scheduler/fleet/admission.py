@@ -7,6 +7,7 @@ from typing import NamedTuple
 from amr_scheduler.fleet.delivery import Delivery, DeliveryState, DeliveryStatus, Ending
 from amr_scheduler.fleet.recorder import Recorder
 from amr_scheduler.fleet.state import FleetState
+from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.storage import JournalError
@@ -23,6 +24,8 @@ class Receipt(NamedTuple):
 def admit(state: FleetState, recorder: Recorder, request: Request, now: float) -> Receipt:
     if not request.id:
         return _refusal(request, "it has no id; give each request its own")
+    # Before it is compared or recorded, so that a repeat in either spelling is the same request.
+    request = request.spelled_as(Names(state.site.places))
     try:
         known = state.ledger.find(request.id)
     except JournalError as error:

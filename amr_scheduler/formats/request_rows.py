@@ -1,105 +1,208 @@
-"""Reads a request file of any kind as rows of text."""
+"""Picks the requests out of a table or a list, and leaves titles, totals and footers behind."""
 
 from __future__ import annotations
 
-import csv
-import io
-import json
-from collections.abc import Iterator
-from itertools import islice, zip_longest
-from pathlib import Path
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.text import read_text
-from amr_scheduler.formats.yaml_text import read_yaml
+from amr_scheduler.formats.findings import Findings, shown
+from amr_scheduler.formats.reading import COLUMNS, TIMES, Reading
+from amr_scheduler.formats.request_columns import (
+    HEADER_ROWS,
+    Column,
+    find_header,
+    is_unit,
+    match_columns,
+    unit_in,
+)
+from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names, folded
 
 MAX_ROWS = 100_000
+UNCALCULATED = "#FORMULA"
+"""Stands for a formula whose result is not in the workbook."""
+
+_MOST_NOTES = 20
+_TOTAL = (
+    r"(?:(?:grand|sub) ?)?(?:totals?|totale|totaal|sum|summe|gesamt(?:summe|ergebnis)?|"
+    r"zwischensumme|somme|suma|合计|合計|итого)"
+)
+_TOTAL_LABEL = re.compile(rf"{_TOTAL}(?: weight| kg| général)?(?: ?[:(].*)?")
+_TOTAL_OF = re.compile(rf"{_TOTAL}:? (?:for )?(.+)|(.+) {_TOTAL}:?")
+_RULE = re.compile(r"[-=:+_ ]*")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+Table = Iterable[tuple[int, Sequence[str]]]
+"""Rows with their numbers."""
 
 
 class Row(NamedTuple):
     label: str
     """Where a person finds it, such as ``row 7``."""
-    cells: dict[str, Any]
-    """By column name in lower case. Text is stripped, and an empty cell is ''."""
+    cells: dict[str, str]
+    """By column, without the empty ones."""
+    columns: Mapping[str, Column]
 
 
-def read_rows(path: Path) -> list[Row]:
-    suffix = path.suffix.lower()
-    if suffix in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"{path}: workbooks cannot be read; save the sheet as CSV UTF-8")
-    if suffix in (".yaml", ".yml"):
-        rows = _entries(path, read_yaml(path))
-    elif suffix == ".json":
-        rows = _entries(path, _read_json(path))
-    else:
-        rows = _table(path)
-    taken = list(islice(rows, MAX_ROWS + 1))
-    if len(taken) > MAX_ROWS:
-        raise InputError(f"{path}: has more than {MAX_ROWS:,} requests; split it")
-    return taken
-
-
-def _read_json(path: Path) -> Any:
+def rows_of_table(
+    table: Table, reading: Reading, places: Collection[str], findings: Findings, separator: str = ""
+) -> list[Row]:
+    filled = ((number, cells) for number, cells in table if "".join(cells).strip())
+    lines = list(islice(filled, MAX_ROWS + 2 * HEADER_ROWS))
+    if not lines:
+        raise InputError("is empty; it needs a header with the column 'destination'")
+    _, index = find_header([cells for _, cells in lines[:HEADER_ROWS]], reading.columns)
+    (number, raw_header), body = lines[index], lines[index + 1 :]
+    _require_few(len(body))
+    header, names = [_clean(cell) for cell in raw_header], Names(places)
     try:
-        return json.loads(read_text(path), parse_int=str, parse_float=str, parse_constant=str)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: line {error.lineno}: is not valid JSON: {error.msg}") from error
-    except RecursionError as error:
-        raise InputError(f"{path}: is nested too deeply for a list of requests") from error
+        columns = match_columns(header, [cells for _, cells in body[:HEADER_ROWS]], reading.columns)
+    except InputError as error:
+        raise InputError(f"row {number}: {error}") from error
+    if index:
+        findings.note(f"row {number}", "is the header; what is above it is skipped")
+    _note_columns(dict.fromkeys(header), [columns], reading, findings)
+    if body and _take_units(body[0][1], columns, names):
+        findings.note(f"row {body.pop(0)[0]}", "is read as the columns' units")
+
+    rows, skipped = [], []
+    last = next((n for n, cells in reversed(body) if _cell(cells, columns["destination"])), 0)
+    for number, cells in body:
+        row = _row(f"row {number}", cells, columns)
+        if cells == raw_header or _RULE.fullmatch("".join(cells)):
+            continue
+        if _is_total(row, cells, names) or (number > last > 0 and _is_footer(row, cells)):
+            skipped.append(number)
+        elif "".join(cells[len(header) :]).strip() or _has_slipped(cells, header):
+            remedy = f"put quotes around a cell that contains {separator!r}"
+            findings.error(row.label, f"has more cells than the header; {remedy}")
+        else:
+            rows.append(row)
+    for number in skipped[:_MOST_NOTES]:
+        findings.note(f"row {number}", "is skipped as a total or a footer")
+    if len(skipped) > _MOST_NOTES:
+        findings.note("", f"{len(skipped) - _MOST_NOTES:,} more totals are skipped")
+    return rows
 
 
-def _entries(path: Path, document: Any) -> Iterator[Row]:
-    if isinstance(document, dict) and "requests" in document:
-        document = document["requests"]
+def rows_of_entries(document: Any, reading: Reading, findings: Findings) -> list[Row]:
+    if isinstance(document, dict):
+        lists = [value for key, value in document.items() if folded(key) == "requests"]
+        document = lists[0] if len(lists) == 1 else document
+    elif document is None:
+        raise InputError("is empty; for a day without requests, write []")
     if not isinstance(document, list | None):
-        raise InputError(f"{path}: must be a list of requests, or have one under 'requests'")
+        raise InputError("must be a list of requests, or have one under 'requests'")
+    _require_few(len(document or []))
+    rows, by_keys = [], dict[tuple[str, ...], dict[str, Column]]()
     for number, entry in enumerate(document or [], 1):
         label = f"request {number}"
-        if not isinstance(entry, dict):
-            raise InputError(f"{path}: {label}: must be a mapping such as {{destination: ward_1}}")
-        columns = _columns(f"{path}: {label}", list(entry))
-        cells = (cell.strip() if isinstance(cell, str) else cell for cell in entry.values())
-        yield Row(label, {k: "" if v is None else v for k, v in zip(columns, cells, strict=True)})
+        try:
+            if not isinstance(entry, dict):
+                raise InputError("must be a mapping such as {destination: ward_1}")
+            keys, values = tuple(entry), list(entry.values())
+            cells = [value if isinstance(value, str) else "" for value in values]
+            if keys not in by_keys:
+                by_keys[keys] = match_columns(keys, [cells], reading.columns)
+            for name, column in by_keys[keys].items():
+                if not all(isinstance(values[index], str | None) for index in column.indices):
+                    raise InputError(f"{name}: must be text or a number")
+        except InputError as error:
+            findings.error(label, str(error))
+        else:
+            rows.append(_row(label, cells, by_keys[keys]))
+    if by_keys:
+        headers = dict.fromkeys(key for keys in by_keys for key in keys)
+        _note_columns(headers, by_keys.values(), reading, findings)
+    return rows
 
 
-def _table(path: Path) -> Iterator[Row]:
-    text = read_text(path)
-    header = text.lstrip().partition("\n")[0]
-    separator = max(",;\t|", key=header.count)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    columns: list[str] = []
-    number = 0
-    try:
-        for number, raw in enumerate(reader, 1):
-            cells = [cell.strip() for cell in raw]
-            if not any(cells):
-                continue
-            if not columns:
-                columns = _columns(f"{path}: row {number}", cells)
-            elif any(cells[len(columns) :]):
-                raise InputError(
-                    f"{path}: row {number}: has more cells than the header; "
-                    f"put quotes around a cell that contains {separator!r}"
-                )
-            else:
-                pairs = zip_longest(columns, cells, fillvalue="")
-                yield Row(f"row {number}", {column: cell for column, cell in pairs if column})
-    except csv.Error as error:
-        raise InputError(f"{path}: row {number + 1}: {error}; check its quotes") from error
-    if not columns:
-        raise InputError(f"{path}: is empty; it needs a header with the column 'destination'")
+def _require_few(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"has more than {MAX_ROWS:,} requests; split it")
 
 
-def _columns(where: str, names: list[str]) -> list[str]:
-    columns = [name.strip().lower() for name in names]
-    if "destination" not in columns:
-        near = [name for name in names if did_you_mean(name, ["destination"])]
-        remedy = f"rename {near[0]!r}" if near else "add it"
-        raise InputError(f"{where}: 'destination' is missing; {remedy}")
-    seen: set[str] = set()
-    for column in filter(None, columns):
-        if column in seen:
-            raise InputError(f"{where}: {column!r} appears twice; remove one")
-        seen.add(column)
-    return columns
+def _row(label: str, cells: Sequence[str], columns: Mapping[str, Column]) -> Row:
+    texts = ((name, _cell(cells, column)) for name, column in columns.items())
+    return Row(label, {name: text for name, text in texts if text}, columns)
+
+
+def _cell(cells: Sequence[str], column: Column) -> str:
+    parts = [_clean(cells[index]) for index in column.indices if index < len(cells)]
+    return parts[0] if len(parts) == 1 else " ".join(parts).strip()
+
+
+def _clean(cell: str) -> str:
+    text = cell.strip()
+    if not text.isascii() and len(text) <= 4 * MAX_NAME_LENGTH:
+        text = normalize("NFC", text).strip("\u200b\u200e\u200f\ufeff").strip()
+    # This is how exports keep Excel from dropping the zeros of 007.
+    if text[:1] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(text)):
+        return kept[1]
+    # An unchanged cell keeps its class.
+    return cell if text == cell else text
+
+
+def _take_units(cells: Sequence[str], columns: dict[str, Column], places: Names) -> bool:
+    """Tell whether the row below the header holds units, and add them to the columns if so."""
+    row = _row("", cells, columns).cells
+    measures = {name: row[name] for name in ("weight", "service", "date", *TIMES) if name in row}
+    if row.get("destination", "") in places or not all(map(is_unit, measures.values())):
+        return False
+    units = {name: unit for name, text in measures.items() if (unit := unit_in(text).strip("-"))}
+    for name, unit in units.items():
+        columns[name] = columns[name]._replace(unit=unit)
+    return bool(units)
+
+
+def _is_total(row: Row, cells: Sequence[str], places: Names) -> bool:
+    destination = row.cells.get("destination", "")
+    if destination in places:
+        return _TOTAL_LABEL.fullmatch(folded(row.cells.get("id", ""))) is not None
+    labels = [folded(cell) for cell in cells if cell]
+    if any(map(_TOTAL_LABEL.fullmatch, labels)):
+        return True
+    # Total parenteral nutrition is an item, so the rest has to be a place.
+    parts = (_TOTAL_OF.fullmatch(label) for label in labels if len(label) <= MAX_NAME_LENGTH)
+    return any(part and (part[1] or part[2]) in places for part in parts)
+
+
+def _is_footer(row: Row, cells: Sequence[str]) -> bool:
+    """Tell whether a row below the last destination is a bare sum, or a line of prose."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if len(filled) == len(row.cells) and row.cells.keys() <= {"weight", "service"}:
+        return True
+    return filled[0].endswith(":") or (len(filled) == 1 and " " in filled[0])
+
+
+def _has_slipped(cells: Sequence[str], header: Sequence[str]) -> bool:
+    """Where every line ends in a separator, one too many in a row does not make it too long."""
+    return not header[-1] and len(cells) > len(header) and bool(cells[len(header) - 1].strip())
+
+
+def _note_columns(
+    headers: Collection[str],
+    matched: Iterable[Mapping[str, Column]],
+    reading: Reading,
+    findings: Findings,
+) -> None:
+    used = {
+        header: name
+        for columns in matched
+        for name, column in columns.items()
+        for header in column.headers
+    }
+    for name, wanted in reading.columns.items():
+        if wanted and name not in used.values():
+            findings.error("", f"there is no column {shown(wanted)}{did_you_mean(wanted, headers)}")
+    if renamed := [f"{shown(h)} as {n}" for h, n in used.items() if not folded(h).startswith(n)]:
+        findings.note("", f"reading {', '.join(renamed[:_MOST_NOTES])}")
+    ignored = [header for header in headers if header and header not in used]
+    unused = [name for name in COLUMNS if name not in used.values()]
+    for header in ignored[:_MOST_NOTES]:
+        findings.note("", f"column {shown(header)} is ignored{did_you_mean(header, unused)}")
+    if len(ignored) > _MOST_NOTES:
+        findings.note("", f"{len(ignored) - _MOST_NOTES:,} more columns are ignored")

@@ -1,68 +1,166 @@
-"""Times as people write them."""
+"""Puts written times on a site's calendar and clocks."""
 
 from __future__ import annotations
 
 import re
-from datetime import date, datetime, timezone, tzinfo
-
-from dateutil.parser import isoparse
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from typing import Protocol
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.formats.findings import shown
+from amr_scheduler.formats.written_times import ORDERS, Written, parse_written
 from amr_scheduler.hospital.periods import DAY
-from amr_scheduler.hospital.site import Site, moment_on
+from amr_scheduler.hospital.site import moment_on
 
-_TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
+OVERNIGHT = DAY / 2
+"""A time without a date that is this far before the one that it follows is on the next day."""
+
 _MINUTES_AHEAD = re.compile(r"\+\d{1,6}(\.\d+)?")
-_YEARS = range(1970, 3000)
+_DOTTED = re.compile(r"\d\. ?\d\d?\. ?\d\d")
+
+
+class Clocks(Protocol):
+    """What times need of a site."""
+
+    @property
+    def timezone(self) -> tzinfo: ...
+    @property
+    def day_start(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Calendar:
+    zone: tzinfo
+    date_order: str | None = None
+    repeated_hour: str | None = None
+
+    def day(self, written: Written) -> date | None:
+        """Return the date that is written, if there is one."""
+        if not written.days:
+            return None
+        order = self.date_order or date_order_of([written])
+        if order is None:
+            raise InputError(ambiguous_date(written))
+        if order not in written.days:
+            raise InputError(
+                f"{shown(written.text)} is no date in the order {order}; correct it, or give "
+                "another --date-order"
+            )
+        return written.days[order]
+
+    def moment(self, written: Written, day: date) -> float:
+        """Return the POSIX time of a written time of day, on this day."""
+        if written.seconds is None:
+            raise InputError(f"{shown(written.text)} has no time of day; add one, such as 07:30")
+        wall = datetime.combine(day, time()) + timedelta(seconds=written.seconds)
+        if written.offset is not None:
+            return wall.replace(tzinfo=timezone.utc).timestamp() - written.offset
+        both = [wall.replace(tzinfo=self.zone, fold=fold) for fold in (0, 1)]
+        if written.zone:
+            both = [local for local in both if (local.tzname() or "").lower() == written.zone]
+            if not both:
+                raise InputError(
+                    f"{shown(written.text)} is not on the site's clocks; write an offset, as in "
+                    "2027-03-01T07:30+01:00"
+                )
+        first, second = both[0].timestamp(), both[-1].timestamp()
+        back = datetime.fromtimestamp(first, self.zone).replace(tzinfo=None)
+        if abs(back - wall) > timedelta(seconds=1):
+            raise InputError(
+                f"{wall:%H:%M} does not exist on {wall:%Y-%m-%d}, when the clocks go forward for "
+                "daylight saving time; write a time before or after the change"
+            )
+        if first != second and not self.repeated_hour:
+            raise InputError(
+                f"{wall:%H:%M} comes twice on {wall:%Y-%m-%d}, when daylight saving time ends; "
+                f"write {both[0].isoformat(timespec='minutes')} or "
+                f"{both[1].isoformat(timespec='minutes')}, or give --repeated-hour first or second"
+            )
+        return second if self.repeated_hour == "second" else first
+
+    def days_of(self, times: Iterable[Written], day: date | None, start: datetime) -> list[date]:
+        """Return the date of each of a request's times, which are given in their natural order.
+
+        A time without a date has that of the time before it, or ``day``, or the start's. It moves
+        to the next day if it is then far in the past, as the end of 23:30 to 00:30 is.
+        """
+        days, is_dated, before = [], day is not None, 0.0
+        day = day or start.date()
+        for written in times:
+            seconds = written.seconds or 0.0
+            if own := self.day(written):
+                day, is_dated = own, True
+            elif before - seconds >= OVERNIGHT:
+                day += timedelta(1)
+            days.append(day)
+            before = seconds
+        begins = 3600 * start.hour + 60 * start.minute + start.second
+        if not is_dated and day == start.date() and begins - before >= OVERNIGHT:
+            return [day + timedelta(1) for day in days]
+        return days
+
+
+def date_order_of(dates: Iterable[Written], near: date | None = None) -> str | None:
+    """Return the order that a file's dates are in, or None if that is open and matters.
+
+    ``near`` is a day on which the work is known to start.
+    """
+    telling = [w for w in dates if w.days and [*w.days.values()] != [w.days.get("ymd")] * 3]
+    # A year of two digits comes first only on request.
+    fitting = {order: sum(order in w.days for w in telling) for order in ORDERS[:2]}
+    if fitting["dmy"] != fitting["mdy"]:
+        return max(fitting, key=fitting.__getitem__)
+    differing = [w for w in telling if len({w.days[o] for o in fitting if o in w.days}) > 1]
+    if all(_DOTTED.search(w.text) for w in differing):
+        return "dmy"
+    if near:
+        close = [o for o in fitting if all(abs((w.days[o] - near).days) <= 7 for w in differing)]
+        if len(close) == 1:
+            return close[0]
+    return None
+
+
+def ambiguous_date(written: Written) -> str:
+    one, other = (f"{written.days[order].day} {written.days[order]:%B}" for order in ORDERS[:2])
+    return (
+        f"{shown(written.text)} may be {one} or {other}; write it like "
+        f"{written.days['dmy']}, or settle it with --date-order dmy or --date-order mdy"
+    )
 
 
 def time_of_day(text: str) -> float | None:
-    """Return the seconds after midnight of ``HH:MM`` or ``HH:MM:SS``, or None for other text."""
-    match = _TIME_OF_DAY.fullmatch(text)
-    if not match:
-        return None
-    seconds = int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)
-    return seconds if seconds <= DAY else None
-
-
-def dated(text: str, zone: tzinfo) -> datetime | None:
-    """Return an ISO 8601 date and time in a zone, or None for other text."""
-    if not _DATE_AND_TIME.fullmatch(text):
-        return None
+    """Return the seconds after midnight of a time without a date or zone, or else None."""
     try:
-        parsed = isoparse(text)
-    except (ValueError, OverflowError):
+        written = parse_written(text)
+    except InputError:
         return None
-    if parsed.year not in _YEARS:
-        return None
-    return parsed.astimezone(zone) if parsed.tzinfo else parsed.replace(tzinfo=zone)
+    return None if written.days or written.zone or written.offset is not None else written.seconds
 
 
-def parse_moment(text: str, zone: tzinfo, day: date) -> float:
-    """Return the POSIX time of ``text``. A time without a date belongs to ``day``."""
-    if (seconds := time_of_day(text)) is not None:
-        return moment_on(day, seconds, zone)
-    if (moment := dated(text, zone)) is not None:
-        return moment.timestamp()
-    raise InputError(f"{text!r:.60} is not a time; write 07:30 or 2027-03-01T07:30")
+def parse_relative(text: str, now: datetime, after: float | None = None) -> float:
+    """Return the POSIX time of a text that is typed now. ``+20`` is 20 minutes from now.
 
-
-def parse_relative(text: str, now: datetime) -> float:
-    """Like ``parse_moment`` for today, and ``+20`` is 20 minutes from now."""
+    A time without a date follows ``after``, or the present, as it would in a request file.
+    """
     if _MINUTES_AHEAD.fullmatch(text):
         return now.timestamp() + 60 * float(text)
-    return parse_moment(text, now.tzinfo or timezone.utc, now.date())
+    calendar, written = Calendar(now.tzinfo or timezone.utc), parse_written(text)
+    follows = now if after is None else datetime.fromtimestamp(after, calendar.zone)
+    return calendar.moment(written, calendar.days_of([written], None, follows)[0])
 
 
-def parse_start(text: str | None, site: Site, day: date | None = None) -> float:
+def parse_start(
+    text: str | None, site: Clocks, day: date | None = None, calendar: Calendar | None = None
+) -> float:
     """Return the start of a day's work: ``day_start`` on ``day`` or today, unless ``text`` says."""
-    day = day or datetime.now(site.timezone).date()
-    if not text:
-        return site.moment(day, site.day_start)
-    if (midnight := dated(f"{text}T00:00", site.timezone)) is not None:
-        return site.moment(midnight.date(), site.day_start)
-    return parse_moment(text, site.timezone, day)
+    calendar = calendar or Calendar(site.timezone)
+    written = parse_written(text) if text else Written("", {})
+    day = calendar.day(written) or day or datetime.now(site.timezone).date()
+    if written.seconds is None:
+        return moment_on(day, site.day_start, site.timezone)
+    return calendar.moment(written, day)
 
 
 def iso(moment: float, zone: tzinfo) -> str:

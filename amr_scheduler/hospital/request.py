@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 from amr_scheduler.errors import did_you_mean
+from amr_scheduler.hospital.names import MAX_NAME_LENGTH as MAX_NAME_LENGTH
+from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
 
 MAX_DAYS_AHEAD, MAX_DAYS_AGO = 366, 31
-MAX_NAME_LENGTH = 256
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class Request:
         begins = ready if self.earliest is None else max(ready, self.earliest)
         return begins + site.priorities[Priority(self.priority)].turnaround
 
+    def spelled_as(self, places: Names) -> Request:
+        """Return the request with the site's own names for its places."""
+        destination, origin = places.spelling(self.destination), places.spelling(self.origin)
+        return replace(self, destination=destination, origin=origin)
+
     def repeats(self, other: Request) -> bool:
         """Tell whether both say the same, which ``==`` denies when a number is NaN."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -44,11 +51,25 @@ class Request:
 
 def why_unservable(request: Request, travel: Travel, now: float) -> str | None:
     """Return the reason for which no plan can serve a request, or None if one can."""
-    return (
-        _fault_in_places(request, travel)
-        or _fault_in_item(request, travel.site)
-        or _fault_in_times(request, travel.site, now)
-    )
+    return next(reasons_unservable(request, travel, now), None)
+
+
+def reasons_unservable(request: Request, travel: Travel, now: float) -> Iterator[str]:
+    """Yield what is wrong with a request's places, with its item and with its times."""
+    if reason := _fault_in_places(request, travel):
+        yield reason
+    if reason := _fault_in_item(request, travel.site):
+        yield reason
+    if reason := _fault_in_times(request, travel.site, now):
+        yield reason
+
+
+def fault_in_destination(destination: str, places: Collection[str]) -> str | None:
+    if not destination:
+        return "it has no destination"
+    if destination not in places:
+        return f"unknown destination {destination!r}{did_you_mean(destination, places)}"
+    return None
 
 
 def _fault_in_places(request: Request, travel: Travel) -> str | None:
@@ -57,10 +78,8 @@ def _fault_in_places(request: Request, travel: Travel) -> str | None:
         return f"the id, origin and destination may have at most {MAX_NAME_LENGTH} characters"
     if request.origin not in ("", site.depot):
         return f"origin {request.origin!r} is not the depot; items start at {site.depot!r}"
-    if not destination:
-        return "it has no destination"
-    if destination not in site.places:
-        return f"unknown destination {destination!r}{did_you_mean(destination, site.places)}"
+    if reason := fault_in_destination(destination, site.places):
+        return reason
     if destination == site.depot:
         return f"destination {destination!r} is the depot, where the item already is"
     waypoint = site.waypoint(destination)

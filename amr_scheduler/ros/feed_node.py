@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from rclpy.node import Node
 
+from amr_scheduler.formats.reading import ABOUT_COLUMNS, SETTINGS, parse_columns
 from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.formats.times import iso
 from amr_scheduler.ros.feed import Feed
@@ -20,12 +23,16 @@ class FeedNode(Node):
         site = given.site()
         origin = given.clock_origin(site)
         path = given.required("requests", "The path of the request file.")
-        file = load_requests(
-            path, site, iso(origin if given.is_simulated else seconds_now(self), site.timezone)
-        )
-        for note in file.notes:
+        reading: dict[str, Any] = {
+            name: given.text(name, "", about, ("", *choices) if choices else ()) or None
+            for name, (about, choices) in SETTINGS.items()
+        }
+        columns = parse_columns(given.texts("columns", [], ABOUT_COLUMNS))
+        start = iso(origin if given.is_simulated else seconds_now(self), site.timezone)
+        demand = load_requests(path, site, start, columns=columns, **reading)
+        for note in demand.notes:
             self.get_logger().warning(note)
-        self._feed = Feed(self, file.requests, Messages(origin if given.is_simulated else 0.0))
+        self._feed = Feed(self, demand.requests, Messages(origin if given.is_simulated else 0.0))
 
 
 def main() -> None:

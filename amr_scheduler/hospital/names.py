@@ -1,0 +1,57 @@
+"""Names as people type them: ``Ward 1`` for ``ward_1``."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from functools import cached_property
+from unicodedata import normalize
+
+MAX_NAME_LENGTH = 256
+
+# A hyphen before a number alone may be its sign: "Store -1" is not "store_1".
+_GAP = re.compile(r"(?:\s+-\s|(?<=[^\W_])-(?=[^\W_])|[\s_])[\s_]*")
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u00ad", "")
+)
+
+
+def plain(text: str) -> str:
+    """Undo what keyboards and word processors do: wide letters, odd spaces, dashes and quotes."""
+    if not text.isascii():
+        text = normalize("NFKC", text).translate(_LOOKALIKES)
+    return " ".join(text.casefold().split())
+
+
+def folded(name: str) -> str:
+    """Return what two spellings of one name share."""
+    return _GAP.sub(" ", plain(name)).strip() if len(name) <= MAX_NAME_LENGTH else name
+
+
+class Names:
+    """Finds known names whatever their case and whatever separates their words.
+
+    Nothing looser counts, since a wrong guess would send medicine to the wrong ward.
+    """
+
+    def __init__(self, known: Collection[str]) -> None:
+        self._known = known
+
+    def __contains__(self, name: str) -> bool:
+        return self.spelling(name) in self._known
+
+    def spelling(self, name: str) -> str:
+        """Return the one known name that is meant, or else ``name`` itself."""
+        if not name or name in self._known:
+            return name
+        meant = self._by_folded.get(folded(name), ())
+        return meant[0] if len(meant) == 1 else name
+
+    @cached_property
+    def _by_folded(self) -> dict[str, list[str]]:
+        index: dict[str, list[str]] = {}
+        for name in self._known:
+            index.setdefault(folded(name), []).append(name)
+        return index
