@@ -17,7 +17,7 @@ from amr_scheduler.web.risk import risk_of
 from amr_scheduler.web.timeline import Axis
 
 MOST_ROWS = 100
-_AHEAD_SECONDS = 2400.0
+_AHEAD_SECONDS = 1800.0
 _MOST_NAMED = 8
 
 

@@ -13,8 +13,8 @@ from amr_scheduler.web.pages import chance
 from amr_scheduler.web.risk import AT_RISK, Risk, risk_at
 
 _Z_90 = 1.645
-_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180)
-_MOST_TICKS = 9
+_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240)
+_MOST_TICKS = 7
 # The width of a letter, as a percentage of an axis on a wide screen and on a narrow one or paper.
 _LETTER = {"wide": 0.7, "narrow": 1.1}
 _MOVES = (TaskKind.NAVIGATE, TaskKind.ELEVATOR)

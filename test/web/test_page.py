@@ -40,12 +40,14 @@ def test_request_is_made_found_and_cancelled_by_keyboard(serve, page):
 
 
 def test_refusal_is_shown_and_the_form_keeps_its_entries(serve, page):
-    page.goto(serve().url)
+    served = serve()
+    served.day.submit(Request("taken", "ward_2"))
+    page.goto(served.url)
     page.get_by_label("Destination").select_option("ward_1")
-    page.get_by_label("Weight").fill("500")
+    page.get_by_label("Id, if it has one").fill("taken")
     page.get_by_role("button", name="Request", exact=True).click()
-    expect(page.get_by_role("status")).to_contain_text("above the largest capacity")
-    expect(page.get_by_label("Weight")).to_have_value("500")
+    expect(page.get_by_role("status")).to_contain_text("belongs to another request")
+    expect(page.get_by_label("Destination")).to_have_value("ward_1")
 
 
 def test_second_try_after_a_lost_answer_makes_no_second_request(serve, page):
@@ -68,7 +70,7 @@ def test_trouble_comes_first_and_is_told_in_words(serve, page):
     served.day.submit(Request("easy", "emergency", latest=START + 3000))
     served.day.submit(Request("hopeless", "ward_2", ready=START + 600, latest=START + 610))
     served.advance(10)
-    faults.outage(served.day, "east", "fire", 20)
+    faults.cause(served.day, "fire", "east", 20)
     served.advance(1)
     told = served.day.record.reports["amr1"]
     served.day.board.hear_robot(replace(told, detail="waiting for <b>somebody</b>"))
