@@ -10,7 +10,7 @@ import click
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.hybrid import TABU_SHARE, HybridSearch
 from amr_scheduler.planning.problem import Route
-from amr_scheduler.planning.start import greedy_start, warm_start
+from amr_scheduler.planning.start import cold_start
 from benchmarks import harness
 
 TABU_SHARES = {"I-TS alone": 1.0, "Ruin and recreate alone": 0.0, "Default": TABU_SHARE}
@@ -28,12 +28,8 @@ TARGETS = {
 def routes(variant: str, instance: harness.Hospital | harness.Multitrip, seed: int) -> list[Route]:
     problem = instance.load()
     budget = Budget(seconds=1)
-    share, start = TABU_SHARES[variant], warm_start(problem, [])
-    if share == 1:
-        # Cheapest insertion may take far too few robots, which I-TS alone cannot put right.
-        start = min(start, greedy_start(problem, reloading=True), key=lambda plan: plan.cost)
-    search = HybridSearch(problem, start, budget, Random(seed), threads=1)
-    search.run(share)
+    search = HybridSearch(problem, cold_start(problem), budget, Random(seed), threads=1)
+    search.run(TABU_SHARES[variant])
     return search.best.routes()
 
 

@@ -12,7 +12,7 @@ from amr_scheduler.planning._kernel import Plan
 from amr_scheduler.planning.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem, Route
-from amr_scheduler.planning.start import greedy_start, random_start, warm_start
+from amr_scheduler.planning.start import cold_start, greedy_start, random_start, warm_start
 
 ALGORITHMS = ("default", "its", "ts", "vns", "greedy")
 """Those that take any problem. There is also ``exact``, for small deterministic ones."""
@@ -123,4 +123,4 @@ def _prove(
 def _own_start(problem: Problem, algorithm: str, random: Random) -> Plan:
     if algorithm in ("greedy", "its"):
         return greedy_start(problem, reloading=algorithm == "its")
-    return random_start(problem, random) if algorithm in ("ts", "vns") else warm_start(problem, [])
+    return random_start(problem, random) if algorithm in ("ts", "vns") else cold_start(problem)

@@ -29,6 +29,17 @@ def random_start(problem: Problem, random: Random) -> _kernel.Plan:
     return plan
 
 
+def cold_start(problem: Problem) -> _kernel.Plan:
+    """Return the cheaper of the greedy plan and the one that cheapest insertion makes.
+
+    Where a robot costs more than a late request, cheapest insertion takes far too few robots.
+    """
+    plan = warm_start(problem, [])
+    if problem.robot_cost:
+        return min(plan, greedy_start(problem, reloading=True), key=lambda start: start.cost)
+    return plan
+
+
 def warm_start(problem: Problem, routes: Sequence[Route]) -> _kernel.Plan:
     """Return these routes, with every request that they lack put where it costs least.
 

@@ -44,6 +44,13 @@ def test_every_search_keeps_the_rules_and_never_worsens_its_start(algorithm, see
     assert objective(problem, routes) <= objective(problem, start) + 1e-4
 
 
+def test_short_default_search_is_no_worse_than_the_greedy_plan(tmp_path):
+    problem = load_solomon(solomon_file(tmp_path, 100))
+    greedy = objective(problem, greedy_start(problem, reloading=True).routes())
+    assert objective(problem, warm_start(problem, []).routes()) > greedy
+    assert objective(problem, solve(problem, Budget(1), Search()).routes) <= greedy
+
+
 @pytest.mark.parametrize("algorithm", [*ALGORITHMS, "exact"])
 def test_nothing_to_do_is_a_plan(algorithm):
     assert solve(corridor([], [], robots=2), Budget(10), Search(algorithm)).routes == [[], []]
