@@ -39,6 +39,9 @@ ROBOT_SETTINGS = Settings(status_period=60.0)
 ROBOT_TIMEOUT = 450.0
 PLANNING_PERIOD = 60.0
 
+Journals = tuple[Journal, dict[str, ExecutorJournal]]
+"""The scheduler's, and each executor's."""
+
 
 @dataclass
 class Record:
@@ -69,17 +72,22 @@ class Day:
         policy: Policy,
         *,
         learned: LearnedTimes | None = None,
-        journals: bool = False,
+        journals: Journals | bool = False,
         robot_settings: Settings = ROBOT_SETTINGS,
     ) -> None:
-        """Without ``learned`` nothing is learned. ``journals`` are needed to restart anything."""
+        """Without ``learned`` nothing is learned.
+
+        ``journals`` are needed to restart anything. True makes new ones, in memory.
+        """
         self.site, self.world, self.start, self.record = site, world, world.now, Record()
         self._robot_settings = robot_settings
         self.network = Network(Random(world.seed))
-        self.journal = Journal() if journals else None
+        if journals is True:
+            journals = Journal(), {name: ExecutorJournal(None, name) for name in site.robots}
+        self.journal = journals[0] if journals else None
+        self._journals = journals[1] if journals else {}
         self._settings = FleetSettings(ROBOT_TIMEOUT, learn_times=learned is not None)
         self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
-        self._journals = {name: ExecutorJournal(None, name) for name in site.robots if journals}
         self.executors = {name: self._executor(name) for name in site.robots}
         self._crashed: list[Executor] = []
         self._policy = policy

@@ -106,6 +106,14 @@ class SimulatedRobot:
     def takes_goals(self) -> bool:
         return self.is_active and not self.quirks.rejects
 
+    def put(self, floor: str, pose: Pose) -> None:
+        """Set it down somewhere, with its Nav2 knowing where."""
+        self._stop(False, "the robot was moved")
+        self.floor = self._map = floor
+        self._standing, self._is_localised = pose, True
+        self.localisation = Localisation(pose, self._clock())
+        self._dock()
+
     def launch(self) -> None:
         """Start Nav2 with the map and the initial pose of its launch file."""
         self._launches += 1
