@@ -12,7 +12,7 @@ from amr_scheduler.formats.quantities import UNITS, decimal_marks, parse_quantit
 from amr_scheduler.formats.reading import TIMES, Reading
 from amr_scheduler.formats.request_rows import UNCALCULATED, Row
 from amr_scheduler.formats.request_sources import Source
-from amr_scheduler.formats.text import UNDECODED
+from amr_scheduler.formats.text import ENCODING_REMEDY, UNDECODED
 from amr_scheduler.formats.written_times import Written, looks_like_time, parse_written
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names, folded, plain
 from amr_scheduler.hospital.site import Priority
@@ -60,7 +60,7 @@ class Cells:
 
     def _read(self, name: str, cell: str, row: Row) -> dict[str, Any]:
         if UNDECODED.search(cell):
-            raise InputError("is not UTF-8 text; name the file's encoding, as in --encoding cp1251")
+            raise InputError(f"is not UTF-8 text; {ENCODING_REMEDY}")
         if cell == UNCALCULATED:
             raise InputError("is a formula without its result; open the workbook and save it")
         if name == "id":

@@ -12,7 +12,7 @@ from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.findings import shown
 from amr_scheduler.formats.quantities import KILOGRAMS, SECONDS, UNITS
 from amr_scheduler.formats.reading import COLUMNS, TIMES
-from amr_scheduler.formats.text import UNDECODED
+from amr_scheduler.formats.text import ENCODING_REMEDY, UNDECODED
 from amr_scheduler.formats.written_times import looks_like_time
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, folded, plain
 
@@ -138,7 +138,7 @@ def _no_destination(headers: Sequence[str], chosen: Mapping[str, str]) -> str:
     if wanted := chosen.get("destination"):
         return f"there is no column {shown(wanted)}{did_you_mean(wanted, headers)}"
     if any(map(UNDECODED.search, headers)):
-        return "is not UTF-8 text; name its encoding, as in --encoding cp1251"
+        return f"is not UTF-8 text; {ENCODING_REMEDY}"
     near = [header for header in headers if did_you_mean(header, ["destination"])]
     remedy = f"rename {shown(near[0])}" if near else "add it"
     return f"'destination' is missing; {remedy}, or name its header with --column destination=NAME"

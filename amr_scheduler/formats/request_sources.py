@@ -17,7 +17,13 @@ from amr_scheduler.formats.quantities import Exact
 from amr_scheduler.formats.reading import Reading
 from amr_scheduler.formats.request_columns import HEADER_ROWS, find_header
 from amr_scheduler.formats.request_rows import MAX_ROWS, Row, rows_of_entries, rows_of_table
-from amr_scheduler.formats.text import code_page, decode, read_bytes, unicode_encoding
+from amr_scheduler.formats.text import (
+    ENCODING_REMEDY,
+    code_page,
+    decode,
+    read_bytes,
+    unicode_encoding,
+)
 from amr_scheduler.formats.yaml_text import parse_yaml
 
 MAX_JSON_VALUES = 2_000_000
@@ -25,7 +31,6 @@ MAX_JSON_VALUES = 2_000_000
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.I)
 _HEAD_CHARACTERS = 2**16
-_ENCODING_REMEDY = "name its encoding, as in --encoding cp1252, or save it as UTF-8"
 
 
 @dataclass(frozen=True)
@@ -58,15 +63,15 @@ def read_source(findings: Findings, reading: Reading, places: Collection[str]) -
 
 def _text(data: bytes, reading: Reading, places: Collection[str], findings: Findings) -> str:
     if encoding := unicode_encoding(data) or reading.encoding:
-        return decode(data, encoding, _ENCODING_REMEDY)
+        return decode(data, encoding, ENCODING_REMEDY)
     try:
         data.decode()
     except UnicodeDecodeError:
         if page := code_page(data, [*places, *reading.columns.values()]):
             findings.note("", f"is not UTF-8, and is read as {page}; --encoding names another")
-            return decode(data, page, _ENCODING_REMEDY)
+            return decode(data, page, ENCODING_REMEDY)
     # Unknown bytes do no harm in a column that is ignored. In any other, they are an error.
-    return decode(data, "utf-8", _ENCODING_REMEDY, "surrogateescape")
+    return decode(data, "utf-8", ENCODING_REMEDY, "surrogateescape")
 
 
 def _separator(text: str, reading: Reading) -> str:

@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import tzinfo
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+from typing import Any, NamedTuple
 
 from dateutil.tz import tzlocal
 
-from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.site_layout import (
-    read_elevations,
-    read_layout,
-    read_normal,
-    read_pose,
-    require_known,
-)
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.findings import Findings
+from amr_scheduler.formats.site_layout import read_elevations, read_layout, read_normal, read_pose
+from amr_scheduler.formats.site_rules import breaches, zone_called
 from amr_scheduler.formats.site_schema import validated
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -30,12 +24,21 @@ from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, Priority
 
 FORMAT = 1
 
+_DAY_START = 7.5 * 3600
 _COSTS = Costs(robot=40.0, late=80.0, late_minute=4.0, travel_second=0.1)
 _PRIORITIES = {
     Priority.ROUTINE: PriorityRule(turnaround=3600.0, factor=1.0, second=0.0),
     Priority.URGENT: PriorityRule(turnaround=1800.0, factor=3.0, second=0.0),
     Priority.STAT: PriorityRule(turnaround=900.0, factor=10.0, second=0.5),
 }
+
+
+class SiteOutline(NamedTuple):
+    """As much of a site as its requests need, which even a faulty file may tell."""
+
+    places: Collection[str]
+    timezone: tzinfo
+    day_start: float
 
 
 def load_site(path: str | Path) -> Site:
@@ -46,17 +49,48 @@ def load_site(path: str | Path) -> Site:
     InputError
         With the file, the key and the cause.
     """
-    path = Path(path)
-    return site_from(read_yaml(path), path)
+    findings = Findings(Path(path))
+    return _whole(read_site(findings), findings)
 
 
 def site_from(document: Any, path: Path) -> Site:
     """Return the site of a document as ``read_yaml`` gives it."""
-    try:
+    findings = Findings(path)
+    return _whole(_read(lambda: document, findings), findings)
+
+
+def read_site(findings: Findings) -> Site | SiteOutline:
+    """Record every error in the file. If there is one, only an outline is returned."""
+    return _read(lambda: read_yaml(findings.path, findings.error), findings)
+
+
+def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
+    data: dict[str, Any] = {}
+    with findings.catching():
+        document = fetch()
         _check_format(document)
-        return _site(validated(document), path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        data = validated(document, findings)
+        for key, cause in breaches(data):
+            findings.error(key, cause)
+        if not findings.errors:
+            site = _site(data, findings)
+            if not findings.errors:
+                return site
+    return _outline(data)
+
+
+def _whole(site: Site | SiteOutline, findings: Findings) -> Site:
+    if not isinstance(site, Site):
+        raise findings.summary()
+    return site
+
+
+def _outline(data: dict[str, Any]) -> SiteOutline:
+    zone = zone_called(data["timezone"]) if data.get("timezone") else None
+    day_start = time_of_day(data.get("day_start") or "")
+    return SiteOutline(
+        data.get("places") or {}, zone or tzlocal(), _DAY_START if day_start is None else day_start
+    )
 
 
 def _check_format(document: Any) -> None:
@@ -72,26 +106,23 @@ def _check_format(document: Any) -> None:
         )
 
 
-def _site(data: dict[str, Any], path: Path) -> Site:
-    layout = read_layout(data)
+def _site(data: dict[str, Any], findings: Findings) -> Site:
+    layout, outline, path = read_layout(data, findings), _outline(data), findings.path
     travel, handling = data.get("travel", {}), data.get("handling", {})
     pace = read_normal(travel.get("pace", {"mean": 1.1, "sd": 0.1}))
     ride = read_normal(travel.get("ride", {"mean": 2.7, "sd": 0.5}))
-    if pace.mean == 0:
-        raise InputError("travel.pace.mean: must be above 0 seconds per metre")
     folder = path.absolute().parent
     maps = {floor: map_in(folder / "maps", floor) for floor in data["floors"]}
-    for floor, file in data.get("maps", {}).items():
-        maps[require_known("maps", "floor", floor, data["floors"])] = folder / file
+    maps |= {floor: folder / file for floor, file in data.get("maps", {}).items()}
     return Site(
         name=data.get("name", path.stem),
-        timezone=_timezone(data.get("timezone")),
-        day_start=_time("day_start", data.get("day_start", "07:30")),
+        timezone=outline.timezone,
+        day_start=outline.day_start,
         floors=tuple(data["floors"]),
         elevations=read_elevations(data),
         maps=maps,
         walls=layout.walls,
-        depot=require_known("depot", "place", data["depot"], layout.places),
+        depot=data["depot"],
         places=layout.places,
         junctions=layout.junctions,
         corridors=layout.corridors,
@@ -102,7 +133,7 @@ def _site(data: dict[str, Any], path: Path) -> Site:
         peaks=_peaks(travel.get("peaks", []), pace, ride),
         load=read_normal(handling.get("load", {"mean": 60.0, "sd": 10.0})),
         service=read_normal(handling.get("service", {"mean": 90.0, "sd": 15.0})),
-        robots=_robots(data["robots"], layout.places),
+        robots={name: _robot(name, entry) for name, entry in data["robots"].items()},
         priorities={
             priority: replace(rule, **data.get("priorities", {}).get(priority.name.lower(), {}))
             for priority, rule in _PRIORITIES.items()
@@ -111,61 +142,18 @@ def _site(data: dict[str, Any], path: Path) -> Site:
     )
 
 
-def _robots(entries: dict[str, Any], places: Collection[str]) -> dict[str, Robot]:
-    robots = {name: _robot(name, entry, places) for name, entry in entries.items()}
-    owners: dict[str, str] = {}
-    for name, robot in robots.items():
-        # In a fleet without a namespace, amr1 and /amr1 are the same.
-        if (owner := owners.setdefault(robot.namespace.strip("/"), name)) != name:
-            raise InputError(
-                f"robots.{name}.namespace: {robot.namespace!r} is also that of {owner}, so both "
-                "would drive one Nav2; give each robot its own"
-            )
-    return robots
-
-
-def _robot(name: str, entry: dict[str, Any], places: Collection[str]) -> Robot:
-    key = f"robots.{name}"
+def _robot(name: str, entry: dict[str, Any]) -> Robot:
     battery = Battery(**entry["battery"]) if "battery" in entry else None
-    if battery and battery.charged <= battery.low:
-        raise InputError(f"{key}.battery: charged must be above low, which is {battery.low:g}")
-    if "charger" in entry:
-        require_known(f"{key}.charger", "place", entry["charger"], places)
     bay = read_pose(entry["bay"]) if "bay" in entry else None
     namespace = entry.get("namespace", name)
     return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay)
 
 
-def _timezone(name: str | None) -> tzinfo:
-    if name is None:
-        return tzlocal()
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
-        remedy = did_you_mean(name, available_timezones()) or "; use a name such as Europe/Berlin"
-        raise InputError(f"timezone: unknown zone {name!r}{remedy}") from error
-
-
-def _time(key: str, text: str) -> float:
-    seconds = time_of_day(text)
-    if seconds is None:
-        raise InputError(f"{key}: {text!r} is not a time of day; write it like 07:30")
-    return seconds
-
-
 def _peaks(entries: list[dict[str, Any]], pace: Normal, ride: Normal) -> tuple[Peak, ...]:
     peaks = []
-    for index, entry in enumerate(entries):
-        key = f"travel.peaks.{index}"
-        begin, end = _time(f"{key}.from", entry["from"]), _time(f"{key}.to", entry["to"])
-        if begin == end:
-            raise InputError(f"{key}: ends when it begins; for a whole day write 00:00 to 24:00")
+    for entry in entries:
+        begin, end = (time_of_day(entry[key]) or 0.0 for key in ("from", "to"))
         peaks.append(
             Peak(begin % DAY, end, entry.get("pace", pace.mean), entry.get("ride", ride.mean))
         )
-    peaks.sort(key=lambda peak: peak.begin)
-    for peak, following in pairwise([*peaks, *peaks[:1]]):
-        lasts = (peak.end - peak.begin) % DAY or DAY
-        if peak is not following and lasts > (following.begin - peak.begin) % DAY:
-            raise InputError("travel.peaks: two peaks overlap; let one end when the next begins")
-    return tuple(peaks)
+    return tuple(sorted(peaks, key=lambda peak: peak.begin))

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.default_spots import with_default_spots
+from amr_scheduler.formats.findings import Findings
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
 
-MAX_LANDINGS = 500
 STOREY = 4.0
 CABIN_SIZE = 2.0
 EXIT_DISTANCE = 1.5
@@ -32,26 +32,23 @@ class Layout(NamedTuple):
     walls: dict[str, tuple[tuple[Pose, Pose], ...]]
 
 
-def read_layout(data: dict[str, Any]) -> Layout:
-    """Read the building from a document that has passed the schema."""
-    _check_names(data)
+def read_layout(data: dict[str, Any], findings: Findings) -> Layout:
+    """Read the building from a document that has passed the schema and the rules."""
     places, junctions = _places(data, "places"), _places(data, "junctions")
-    named, entries = places | junctions, data.get("elevators", {})
-    if len(data["floors"]) > 1 and "elevators" not in data:
-        raise InputError("key 'elevators' is missing; a site with several floors needs it")
-    if sum(len(entry["floors"]) for entry in entries.values()) > MAX_LANDINGS:
-        raise InputError(f"elevators: together they may serve at most {MAX_LANDINGS} landings")
+    named = places | junctions
+    floor_of = {name: place.floor for name, place in named.items()}
     corridors, one_way = (
         tuple(
-            pair
-            for index, chain in enumerate(data.get(key, []))
-            for pair in _chain(f"{key}.{index}", chain, named, entries)
+            (Waypoint(one, floor), Waypoint(other, floor))
+            for chain in data.get(key, [])
+            for (one, other), floor in corridor_floors(chain, floor_of)
+            if floor is not None
         )
         for key in ("corridors", "one_way")
     )
     elevators = {
-        name: _elevator(name, entry, data["floors"], named, corridors + one_way)
-        for name, entry in entries.items()
+        name: _elevator(name, entry, named, corridors + one_way, findings)
+        for name, entry in data.get("elevators", {}).items()
     }
     walls = _walls(data)
     return Layout(
@@ -61,22 +58,15 @@ def read_layout(data: dict[str, Any]) -> Layout:
 
 def _walls(data: dict[str, Any]) -> dict[str, tuple[tuple[Pose, Pose], ...]]:
     return {
-        require_known("walls", "floor", floor, data["floors"]): tuple(
-            (Pose(*a), Pose(*b)) for line in lines for a, b in pairwise(line) if a != b
-        )
+        floor: tuple((Pose(*a), Pose(*b)) for line in lines for a, b in pairwise(line) if a != b)
         for floor, lines in data.get("walls", {}).items()
     }
 
 
 def read_elevations(data: dict[str, Any]) -> dict[str, float]:
     given, elevations, below = data.get("elevations", {}), {}, None
-    for floor in given:
-        require_known("elevations", "floor", floor, data["floors"])
     for floor in data["floors"]:
-        elevation = given.get(floor, 0.0 if below is None else below + STOREY)
-        if below is not None and elevation <= below:
-            raise InputError(f"elevations.{floor}: must be above the floor below, at {below:g}")
-        elevations[floor] = below = elevation
+        elevations[floor] = below = given.get(floor, 0.0 if below is None else below + STOREY)
     return elevations
 
 
@@ -86,17 +76,13 @@ def read_normal(entry: dict[str, float]) -> Normal:
 
 def require_known(key: str, kind: str, name: str, known: Collection[str]) -> str:
     if name not in known:
-        remedy = did_you_mean(name, known) or "; define it or correct the name"
-        raise InputError(f"{key}: unknown {kind} {name!r}{remedy}")
+        raise InputError(f"{key}: {unknown(kind, name, known)}")
     return name
 
 
-def _check_names(data: dict[str, Any]) -> None:
-    sections: dict[str, str] = {}
-    for section in ("places", "junctions", "elevators"):
-        for name in data.get(section, {}):
-            if sections.setdefault(name, section) != section:
-                raise InputError(f"{section}.{name}: is also in {sections[name]}; rename one")
+def unknown(kind: str, name: str, known: Collection[str]) -> str:
+    remedy = did_you_mean(name, known) or "; define it or correct the name"
+    return f"unknown {kind} {name!r}{remedy}"
 
 
 def read_pose(entry: dict[str, Any]) -> Pose:
@@ -104,54 +90,32 @@ def read_pose(entry: dict[str, Any]) -> Pose:
 
 
 def _places(data: dict[str, Any], section: str) -> dict[str, Place]:
-    return {
-        name: Place(
-            require_known(f"{section}.{name}.floor", "floor", entry["floor"], data["floors"]),
-            read_pose(entry),
-        )
-        for name, entry in data.get(section, {}).items()
-    }
+    entries = data.get(section, {})
+    return {name: Place(entry["floor"], read_pose(entry)) for name, entry in entries.items()}
 
 
-def _chain(
-    key: str, chain: list[str], named: dict[str, Place], elevators: dict[str, Any]
-) -> Iterator[tuple[Waypoint, Waypoint]]:
-    for name in chain:
-        if name not in named and name not in elevators:
-            require_known(key, "place, junction or elevator", name, [*named, *elevators])
+def corridor_floors(
+    chain: list[str], floor_of: Mapping[str, str]
+) -> Iterator[tuple[tuple[str, str], str | None]]:
+    """Yield each pair of neighbours with their floor, or with None if they have no definite one."""
+    of_chain = {floor_of[name] for name in chain if name in floor_of}
     for pair in pairwise(chain):
         # An elevator has no floor of its own: it takes its neighbour's, or else the chain's.
-        located = [name for name in pair if name in named] or [n for n in chain if n in named]
-        floors = {named[name].floor for name in located}
-        if len(floors) != 1:
-            raise InputError(
-                f"{key}: {pair[0]!r} and {pair[1]!r} are not on one definite floor; "
-                "keep each corridor to one floor, with a place or junction in it"
-            )
-        floor = floors.pop()
-        for name in pair:
-            if name in elevators and floor not in elevators[name]["floors"]:
-                raise InputError(f"{key}: elevator {name!r} does not serve floor {floor}")
-        yield Waypoint(pair[0], floor), Waypoint(pair[1], floor)
+        floors = {floor_of[name] for name in pair if name in floor_of} or of_chain
+        yield pair, next(iter(floors)) if len(floors) == 1 else None
 
 
 def _elevator(
     name: str,
     entry: dict[str, Any],
-    floors: list[str],
     named: dict[str, Place],
     corridors: Corridors,
+    findings: Findings,
 ) -> Elevator:
-    key, own = f"elevators.{name}", entry.get("landings", {})
-    for floor in own:
-        require_known(f"{key}.landings", "floor of this elevator", floor, entry["floors"])
-    landings, depth = {}, entry.get("depth", CABIN_SIZE)
+    own, landings, depth = entry.get("landings", {}), {}, entry.get("depth", CABIN_SIZE)
     for floor in entry["floors"]:
-        require_known(f"{key}.floors", "floor", floor, floors)
         landing = own.get(floor, {})
         given = entry | landing.get("cabin", {})
-        if "x" not in given or "y" not in given:
-            raise InputError(f"{key}: has no position on floor {floor}; add x and y")
         cabin = read_pose(given)
         outside = read_pose(landing["exit"]) if "exit" in landing else None
         if "yaw" not in given:
@@ -163,9 +127,9 @@ def _elevator(
     elevator = Elevator(wait, landings, entry.get("width", CABIN_SIZE), depth)
     for floor, at in landings.items():
         if any(elevator.holds(at.cabin, pose, _OUTSIDE) for pose in (at.exit, *at.spots)):
-            raise InputError(
-                f"{key}.landings.{floor}: the exit and the spots must be at least "
-                f"{_OUTSIDE:g} m outside the cabin"
+            findings.error(
+                f"elevators.{name}.landings.{floor}",
+                f"the exit and the spots must be at least {_OUTSIDE:g} m outside the cabin",
             )
     return elevator
 

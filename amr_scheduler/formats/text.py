@@ -13,6 +13,7 @@ from amr_scheduler.hospital.names import plain
 MAX_BYTES = 32 * 2**20
 MAX_LINES = 2_000_000
 
+ENCODING_REMEDY = "save the file as UTF-8, or give --encoding, such as cp1252, cp1251 or gbk"
 UNDECODED = re.compile("[\ud800-\udfff]")
 """What stands for a byte of an unknown encoding."""
 
