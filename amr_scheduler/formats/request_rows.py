@@ -30,7 +30,10 @@ _TOTAL = (
     r"(?:(?:grand|sub) ?)?(?:totals?|totale|totaal|sum|summe|gesamt(?:summe|ergebnis)?|"
     r"zwischensumme|somme|suma|合计|合計|итого)"
 )
-_TOTAL_LABEL = re.compile(rf"{_TOTAL}(?: weight| kg| général)?(?: ?[:(].*)?")
+_TOTAL_LABEL = re.compile(
+    rf"{_TOTAL}(?: (?:weight|kg|requests|deliveries|orders|items|général))?(?: ?[:(].*| \d.*)?"
+)
+_TOTAL_WORD = re.compile(rf"^{_TOTAL}\b|\b{_TOTAL}:?$")
 _TOTAL_OF = re.compile(rf"{_TOTAL}:? (?:for )?(.+)|(.+) {_TOTAL}:?")
 _RULE = re.compile(r"[-=:+_ ]*")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -103,6 +106,8 @@ def rows_of_entries(document: Any, reading: Reading, findings: Findings) -> list
         try:
             if not isinstance(entry, dict):
                 raise InputError("must be a mapping such as {destination: ward_1}")
+            if any(key[:1].isdigit() and value is None for key, value in entry.items()):
+                raise InputError("a comma has split a number in two; write decimals with a point")
             keys, values = tuple(entry), list(entry.values())
             cells = [value if isinstance(value, str) else "" for value in values]
             if keys not in by_keys:
@@ -162,11 +167,13 @@ def _is_total(row: Row, cells: Sequence[str], places: Names) -> bool:
     destination = row.cells.get("destination", "")
     if destination in places:
         return _TOTAL_LABEL.fullmatch(folded(row.cells.get("id", ""))) is not None
-    labels = [folded(cell) for cell in cells if cell]
+    labels = [folded(cell) for cell in cells if 0 < len(cell) <= MAX_NAME_LENGTH]
     if any(map(_TOTAL_LABEL.fullmatch, labels)):
         return True
+    if row.cells.keys() <= {"id", "weight", "service"}:
+        return any(map(_TOTAL_WORD.search, labels))
     # Total parenteral nutrition is an item, so the rest has to be a place.
-    parts = (_TOTAL_OF.fullmatch(label) for label in labels if len(label) <= MAX_NAME_LENGTH)
+    parts = map(_TOTAL_OF.fullmatch, labels)
     return any(part and (part[1] or part[2]) in places for part in parts)
 
 

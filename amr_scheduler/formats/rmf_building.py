@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.yaml_text import read_yaml
+
+MAX_LEVELS, MAX_LIFTS, MAX_FIDUCIALS = 200, 200, 100
 
 Transform = Callable[[complex], complex]
 
@@ -73,6 +75,8 @@ def load_building(path: Path) -> Building:
     with _reading(str(path)):
         if not isinstance(document, dict) or not document.get("levels"):
             raise InputError("is not an Open-RMF building: it has no levels")
+        _require_few("levels", document["levels"], MAX_LEVELS)
+        _require_few("lifts", document.get("lifts") or (), MAX_LIFTS)
         transforms = _transforms(document)
         levels = {}
         for name, entry in document["levels"].items():
@@ -84,9 +88,8 @@ def load_building(path: Path) -> Building:
             with _reading(f"lifts.{name}"):
                 level = entry.get("reference_floor_name") or _reference(document)
                 lifts[name] = _lift(entry, transforms[level], levels)
-        return Building(
-            document.get("name") or document.get("building_name") or path.stem, levels, lifts
-        )
+        name = _text(document.get("name") or document.get("building_name")) or path.stem
+        return Building(name, levels, lifts)
 
 
 @contextmanager
@@ -98,10 +101,21 @@ def _reading(key: str) -> Iterator[None]:
         raise InputError(f"{key}: {error}") from error
     except KeyError as error:
         raise InputError(f"{key}: {error} is missing; repair it in the traffic editor") from error
-    except (AttributeError, IndexError, TypeError, ValueError, ZeroDivisionError) as error:
+    except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError) as error:
         raise InputError(
             f"{key}: is malformed ({error}); repair it in the traffic editor"
         ) from error
+
+
+def _require_few(what: str, entries: Sized, most: int) -> None:
+    if len(entries) > most:
+        raise InputError(f"has more than {most} {what}; remove those that robots do not need")
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | None):
+        raise TypeError(f"{value!r:.40} should be text")
+    return value or ""
 
 
 def _number(text: str) -> float:
@@ -116,7 +130,7 @@ def _point(x: str, y: str) -> complex:
 
 def _parameters(entry: list[Any], index: int) -> dict[str, str]:
     given = (entry[index] or {}) if len(entry) > index else {}
-    return {name: value or "" for name, (_, value) in given.items()}
+    return {name: _text(value) for name, (_, value) in given.items()}
 
 
 def _ends(edge: list[Any], vertices: int) -> tuple[int, int]:
@@ -161,6 +175,7 @@ def _scale(level: dict[str, Any]) -> float:
 
 
 def _fiducials(level: dict[str, Any]) -> dict[str, complex]:
+    _require_few("fiducials", level.get("fiducials") or (), MAX_FIDUCIALS)
     # An image's y runs downwards.
     return {name: _point(x, y).conjugate() for x, y, name in level.get("fiducials") or [] if name}
 
@@ -182,7 +197,7 @@ def _aligned(own: dict[str, complex], anchors: dict[str, complex], scale: float)
 
 def _level(entry: dict[str, Any], transform: Transform) -> Level:
     vertices = [
-        Vertex(transform(_point(*v[:2])), (v[3] or "") if len(v) > 3 else "", _parameters(v, 4))
+        Vertex(transform(_point(*v[:2])), _text(v[3]) if len(v) > 3 else "", _parameters(v, 4))
         for v in entry.get("vertices") or []
     ]
     lanes = []
@@ -214,4 +229,6 @@ def _lift(entry: dict[str, Any], transform: Transform, levels: dict[str, Level])
         if names and lowest <= levels[level].elevation <= highest
     }
     yaw, width, depth = (_number(entry[key]) for key in ("yaw", "width", "depth"))
+    if min(width, depth) <= 0:
+        raise ValueError("its width and depth must be above 0")
     return Lift(transform(_point(entry["x"], entry["y"])), yaw, width, depth, doors)

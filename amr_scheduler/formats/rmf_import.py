@@ -13,6 +13,7 @@ from amr_scheduler.formats.rmf_building import Building, Lift, Vertex, is_set
 from amr_scheduler.formats.site_file import FORMAT
 from amr_scheduler.formats.site_layout import require_known
 
+MAX_VERTICES = 10_000
 CAPACITY = 50
 """An assumption, for the user to correct: a building says nothing of its robots' payload."""
 
@@ -30,6 +31,8 @@ class SiteImport:
             (level, index): building.levels[level].vertices[index]
             for level, index in sorted({key for lane in self._lanes for key in lane})
         }
+        if len(self._vertices) > MAX_VERTICES:
+            raise InputError(f"graph {graph} has more than {MAX_VERTICES:,} vertices; split it")
         self._names: dict[Key, str] = {}
         elevators = self._elevators()
         places, junctions = self._places(set(elevators))

@@ -80,6 +80,8 @@ def _typed(value: Any, schema: dict[str, Any], key: Key, findings: Findings) -> 
     if kind == "array" and isinstance(value, list | None):
         items = enumerate(value or [])
         return [_typed(item, schema["items"], (*key, n), findings) for n, item in items]
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # NaN would pass every bound.
     if not isinstance(value, str):
         return value
     if kind in ("number", "integer"):

@@ -15,6 +15,7 @@ from amr_scheduler.planning.problem import MAX_REQUESTS, Problem, ProblemRequest
 
 PERIODS = {"P1": (1.4, 3.2), "P2": (1.3, 3.0), "P3": (1.1, 2.7)}
 """Mean seconds per metre and per level: morning peak, afternoon peak, off-peak."""
+MAX_LINES = 100_000
 
 _PACE_VARIANCE, _RIDE_VARIANCE, _SERVICE_VARIANCE = 0.01, 0.25, 15.0
 _FLOORS = 6
@@ -67,6 +68,8 @@ def load_solomon(
 
 def _read_customers(path: Path) -> list[list[float]]:
     lines = read_text(path).splitlines()
+    if len(lines) > MAX_LINES:
+        raise InputError(f"{path}: has more than {MAX_LINES:,} lines; keep only the first ones")
     header = next((i for i, line in enumerate(lines) if line.upper().split()[:1] == ["CUST"]), None)
     if header is None:
         raise InputError(f"{path}: is not a Solomon file: it has no 'CUST NO.' table")

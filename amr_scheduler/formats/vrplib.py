@@ -21,6 +21,7 @@ _TENTHS = 10
 """The problem counts in tenths. They are whole, so rounding cannot make an arrival late."""
 _LARGEST = 1e9
 _KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE")
+_SIGNATURE = re.compile(r"^[^\S\n]*(DIMENSION[^\S\n]*:|NODE_COORD_SECTION)", re.M)
 _REMARKS = ("NAME", "COMMENT", "TYPE")
 _COLUMNS = {
     "NODE_COORD_SECTION": 3,
@@ -34,7 +35,7 @@ _COLUMNS = {
 
 
 def is_vrplib(path: Path) -> bool:
-    return re.search(r"^\s*(DIMENSION\s*:|NODE_COORD_SECTION)", read_text(path), re.M) is not None
+    return _SIGNATURE.search(read_text(path)) is not None
 
 
 def load_vrplib(path: Path, requests: int | None = None) -> Problem:

@@ -78,6 +78,10 @@ def test_day_is_that_of_the_first_date_in_the_file(tmp_path):
         ("a.csv", "destination\n药房".encode("gbk"), "row 2: destination: is not UTF-8"),
         ("a.json", '[{"destination": ["a"]}]', "request 1: destination: must be text"),
         ("a.json", "[\n{", "line 2: is not valid JSON"),
+        ("a.yaml", "- {destination: a, weight: 1,5}", "request 1: a comma has split a number"),
+        ("a.json", '[{"destination": "a", "destination": "b"}]', "'destination' is repeated"),
+        ("a.json", '[{"destination": "a", "id": "\\ud800"}]', "request 1: id: is not UTF-8"),
+        ("a.xls", b"\xd0\xcf\x11\xe0", "old or password-protected workbook"),
         ("a.yaml", "destination: ward_1", "must be a list of requests"),
     ],
 )

@@ -49,6 +49,7 @@ FORMS = {
     "title": "Deliveries; Monday, 1 March\nDestination,all wards\n\n" + HEADER + BODY,
     "total": HEADER + BODY + "Total,,12.9,,,\n",
     "total as destination": HEADER + BODY + ",Grand Total:,12.9,,,\n",
+    "total with a count": HEADER + BODY + "Total of 2 requests,,12.9,,,\n",
     "subtotal": HEADER + BODY.replace("\nb", "\n,ward_1 Total,12.5,,,\nb"),
     "bare sum and footer": HEADER + BODY + ",,12.9,,,\n\nPrinted by the pharmacy\n",
     "header on each page": HEADER + BODY.replace("\nb", f"\n,,,,,\n{HEADER}b"),

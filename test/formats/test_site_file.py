@@ -20,7 +20,7 @@ robots: {on: {capacity: 5}}
 
 def load_text(folder, text):
     path = folder / "site.yaml"
-    path.write_text(text)
+    path.write_text(text, encoding="utf-8")
     return load_site(path)
 
 
@@ -170,3 +170,35 @@ def test_fault_is_named_with_its_file_and_key(tmp_path, changes, message):
 def test_broken_yaml_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load_text(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace(" ", "\xa0"),
+        lambda text: f"```yaml\n{text}\n```\n",
+        lambda text: f"---\n{text}\n---\n",
+        lambda text: text.replace("depot: caf\xe9", "depot: cafe\u0301"),
+        lambda text: text.replace("13:30", "1:30 pm"),
+    ],
+    ids=["no-break spaces", "code fence", "markers", "decomposed accent", "12-hour clock"],
+)
+def test_pasted_site_reads_like_a_clean_one(tmp_path, change):
+    clean = MINIMAL.replace("no", "caf\xe9") + "day_start: 13:30\ntimezone: UTC"
+    assert load_text(tmp_path, change(clean)) == load_text(tmp_path, clean)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("x: 0,", "x: 0,5,", "places.no: unknown key '5'; write decimals with a point"),
+        ("depot: no", "depot: null", "depot: must be text, not empty"),
+        ("floors: [01]", "floors: [1]", "unknown floor '01'; did you mean '1'"),
+        ("robots: {", "robots:\n\t{", "line 7: .* use spaces, not tabs"),
+        ("robots:", 'maps: {01: "C:\\new.yaml"}\nrobots:', "maps.01: .* a backslash begins one"),
+        ("robots:", "---\nrobots:", "line 7: a second document begins"),
+    ],
+)
+def test_surprise_of_yaml_is_an_error_and_no_misreading(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        load_text(tmp_path, MINIMAL.replace(old, new))
