@@ -37,7 +37,7 @@ _SYNONYMS = {
     "au plus tard | end, by, before, until, bis",
     "service": "service duration, handover, hand over, handling, unloading, dwell | duration",
     "priority": "prio, urgency, prioritat, priorite, prioridad, priorita, prioriteit",
-    "date": "datum, fecha",
+    "date": "delivery date, datum, fecha",
     "window": "time window, time slot, slot, zeitfenster",
 }
 _RANKED = {name: (name, 0) for name in COLUMNS} | {
@@ -47,7 +47,16 @@ _RANKED = {name: (name, 0) for name in COLUMNS} | {
     for synonym in group.split(",")
 }
 _IF_TIMES = {"from": "earliest", "von": "earliest", "to": "latest"}
-_FILLERS = re.compile(r"^delivery |(?: (?:date|time|datetime|at|name|level))+$")
+_OF_ITEM = "^(?:delivery|item|package|parcel|request|requested|order|required|target) "
+# Words that change nothing, but only for these columns: an order date is neither an id nor a date.
+_FILLERS = (
+    (re.compile(rf"{_OF_ITEM}|(?: (?:date|time|datetime|at))+$"), (*TIMES, "service", "window")),
+    (re.compile(rf"{_OF_ITEM}|^(?:net|gross|total) | level$"), ("weight", "priority")),
+    (
+        re.compile(r"^(?:delivery|target) | (?:name|id|code|no|ward|location|place|unit)$"),
+        ("destination", "origin"),
+    ),
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(rf"(?: in)? ({'|'.join([*KILOGRAMS, *SECONDS, 'utc'])})$")
 
@@ -64,7 +73,8 @@ class _Header(NamedTuple):
     words: str
     unit: str
     column: str = ""
-    rank: int = 0
+    rank: float = 0
+    """Of several headers for one column, the lowest counts."""
 
 
 def find_header(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> tuple[int, int]:
@@ -86,7 +96,7 @@ def match_columns(
     if len(headers) > MAX_COLUMNS:
         raise InputError(f"has more than {MAX_COLUMNS:,} columns; remove some")
     named = {folded(header): column for column, header in chosen.items() if header}
-    candidates: dict[str, list[tuple[int, int]]] = {}
+    candidates: dict[str, list[tuple[float, int]]] = {}
     for index, text in enumerate(headers):
         words, _, column, rank = _header(text)
         cells = (row[index] for row in below if index < len(row))
@@ -112,7 +122,7 @@ def unit_in(text: str) -> str:
     return plain(text[:MAX_NAME_LENGTH]).strip("()[]. ").removeprefix("in ")
 
 
-def _best(name: str, ranked: list[tuple[int, int]], headers: Sequence[str]) -> Column:
+def _best(name: str, ranked: list[tuple[float, int]], headers: Sequence[str]) -> Column:
     dates = [index for _, index in ranked if _header(headers[index]).words.endswith(" date")]
     if name in TIMES and len(dates) == 1 < len(ranked):
         ranked = [pair for pair in ranked if pair[1] not in dates]
@@ -153,7 +163,10 @@ def _header(text: str) -> _Header:
     words = " ".join(re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text).replace("#", " no ")))
     if suffix := _SUFFIX.search(words):
         words, unit = words[: suffix.start()], suffix[1]
-    for spelling in (words, _FILLERS.sub("", words)):
-        if spelling in _RANKED:
-            return _Header(words, unit, *_RANKED[spelling])
+    if words in _RANKED:
+        return _Header(words, unit, *_RANKED[words])
+    for filler, columns in _FILLERS:
+        column, rank = _RANKED.get(filler.sub("", words), ("", 0))
+        if column in columns:
+            return _Header(words, unit, column, rank + 0.5)
     return _Header(words, unit)

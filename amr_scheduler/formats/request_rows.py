@@ -77,7 +77,9 @@ def rows_of_table(
         row = _row(f"row {number}", cells, columns)
         if cells == raw_header or _RULE.fullmatch("".join(cells)):
             continue
-        if _is_total(row, cells, names) or (number > last > 0 and _is_footer(row, cells)):
+        is_remark = cells[0].startswith("# ") and row.cells.get("destination", "") not in names
+        is_footer = number > last > 0 and _is_footer(row, cells)
+        if is_remark or is_footer or _is_total(row, cells, names):
             skipped.append(number)
         elif "".join(cells[len(header) :]).strip() or _has_slipped(cells, header):
             remedy = f"put quotes around a cell that contains {separator!r}"
@@ -85,7 +87,7 @@ def rows_of_table(
         else:
             rows.append(row)
     for number in skipped[:_MOST_NOTES]:
-        findings.note(f"row {number}", "is skipped as a total or a footer")
+        findings.note(f"row {number}", "is skipped as a total or a remark")
     if len(skipped) > _MOST_NOTES:
         findings.note("", f"{len(skipped) - _MOST_NOTES:,} more totals are skipped")
     return rows

@@ -93,7 +93,11 @@ def _reader(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, Sequence[str]]]:
-    # Only a strict reader notices a quote that is never closed, and swallows the rows below it.
+    # A quote that is never closed swallows the rows below it, which only a strict reader notices.
+    # That one would also refuse spaces after a closing quote.
+    if separator != " ":
+        mark = re.escape(separator)
+        text = re.sub(rf'"(?<=[^\s"{mark}]") +(?=[{mark}\n]|\Z)', '"', text)
     number = 0
     try:
         for number, cells in enumerate(_reader(text, separator, strict=True), 1):

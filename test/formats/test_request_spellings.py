@@ -57,6 +57,9 @@ FORMS = {
     + ",,g,hh:mm,hh:mm,\n"
     + BODY.replace("12.5", "12500").replace("0.4", "400"),
     "synonyms": "Order No.,Ward,Mass [kg],Not before,Due time,URGENCY\n" + BODY,
+    "longer headers": "Order date,Load time,Job,Destination ward,Item weight,Requested start time,"
+    "Due by,Priority level\n" + "".join(f"2020-01-01,5,{row}\n" for row in BODY.split()),
+    "padded quotes and a remark": HEADER + "# first round\n" + BODY.replace("a,w", '"a" , w'),
     "camel case": "requestId,deliverTo,weightKg,earliestTime,deadline,prio\n" + BODY,
     "line break in header": HEADER.replace("weight", '"Weight\n(kg)"') + BODY,
     "from and to as times": "id,ward,weight,from,to,priority\n" + BODY,
@@ -91,7 +94,7 @@ def test_whatever_is_skipped_or_assumed_is_noted(load):
     assert [note.partition(".csv: ")[2] for note in demand.notes] == [
         "row 2: is the header; what is above it is skipped",
         "reading 'ward' as destination",
-        "row 4: is skipped as a total or a footer",
+        "row 4: is skipped as a total or a remark",
         "row 3: weight: 'n/a' is read as an empty cell",
         "row 3: a time is taken to be after midnight",
     ]
