@@ -124,9 +124,13 @@ def test_our_nodes_listen_where_the_bridge_and_nav2_speak(graph, gz_calls, tmp_p
 def test_wait_gives_up_on_a_blind_lidar_and_says_so(graph):
     keep_publishing(graph, "/clock", Clock)
     keep_publishing(graph, "amr1/scan", lambda: LaserScan(range_min=0.3, ranges=[-math.inf]))
-    status, log = ending(graph, graph.start("gazebo_wait", site=str(CLINIC), robots=1, timeout=2))
-    assert status == 1
-    assert "giving up" in log
+    for timeout in (1, 5, 25):  # On a busy computer it can give up before it has heard anything.
+        node = graph.start("gazebo_wait", site=str(CLINIC), robots=1, timeout=timeout)
+        status, log = ending(graph, node)
+        assert status == 1
+        if "giving up: amr1 has a lidar that sees nothing" in log:
+            return
+    pytest.fail(log)
 
 
 def test_check_passes_only_a_delivery_that_gazebo_confirms(graph, tmp_path):
