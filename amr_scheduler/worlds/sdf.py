@@ -13,6 +13,8 @@ from amr_scheduler.worlds.walls import HEIGHT, THICKNESS, FloorWalls
 
 WORLD = "hospital"
 SLAB = 0.2
+_LEDGE = 1.0
+"""Metres of slab beyond the map. Where walls are open, Nav2 can plan along its very edge."""
 
 # Gazebo loads its default systems only into a world that lists none, and a lidar needs the last.
 _SYSTEMS = {
@@ -25,12 +27,20 @@ _FLOOR, _WALL, _CABIN = "0.8 0.8 0.78 1", "0.95 0.95 0.95 1", "0.45 0.5 0.55 1"
 _STATION, _DEPOT = "0.1 0.45 0.8 1", "0.1 0.6 0.3 1"
 # Marks on the floor are only seen, and lie far below a lidar's beam.
 _MARK = 0.002
+# Every step is a clock message to every node, and Gazebo's default would be 1,000 a second.
+_STEP = 0.005
+_SEE_THROUGH = 0.75
 
 
 def world_sdf(site: Site, floors: Mapping[str, FloorWalls], robots: Iterable[Element] = ()) -> str:
     """Each floor lies at its elevation, with the x and y of its own map."""
     root = Element("sdf", version="1.9")
     world = SubElement(root, "world", name=WORLD)
+    add(
+        SubElement(world, "physics", name="steps", type="ode"),
+        max_step_size=_STEP,
+        real_time_factor=1,
+    )
     for file, name in _SYSTEMS.items():
         plugin = system(world, file, name)
         if file == "sensors":
@@ -42,8 +52,11 @@ def world_sdf(site: Site, floors: Mapping[str, FloorWalls], robots: Iterable[Ele
         link = _model(world, "floor", floor, Pose(), site.elevations[floor])
         left, bottom, right, top = built.bounds
         centre = Pose((left + right) / 2, (bottom + top) / 2)
-        size = right - left, top - bottom, SLAB
+        size = right - left + 2 * _LEDGE, top - bottom + 2 * _LEDGE, SLAB
         _box(link, "slab", centre, -SLAB, size, _FLOOR, solid=True)
+        if floor != site.floors[0]:
+            # Or the floors below could not be watched.
+            add(link[0], transparency=_SEE_THROUGH)
         for number, wall in enumerate(built.walls, 1):
             _box(
                 link,
