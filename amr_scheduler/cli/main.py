@@ -17,6 +17,7 @@ COMMANDS = (
     "plan",
     "simulate",
     "size",
+    "audit",
     "world",
     "import-rmf",
     "solve",

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import click
 
-from amr_scheduler.cli import common, inputs
+from amr_scheduler.cli import common, inputs, outputs
 from amr_scheduler.cli.progress import progress_bar
 
 # About how long one request takes to time and print, which comes out of the time limit.
@@ -22,6 +24,10 @@ _PRINTING_SECONDS = 1.5e-4
     help="The on-time probability that every request should reach, such as 0.95.",
 )
 @common.search_options
+@outputs.report_option
+@click.option(
+    "--csv", "csv_file", type=common.FILE, metavar="FILE.csv", help="Also write the timetable."
+)
 @common.json_option
 def command(
     files: inputs.Files,
@@ -31,6 +37,8 @@ def command(
     iterations: int | None,
     seed: int,
     threads: int,
+    report: Path | None,
+    csv_file: Path | None,
     as_json: bool,
 ) -> None:
     """Plan a day that is known in advance.
@@ -44,6 +52,7 @@ def command(
     from amr_scheduler import api
     from amr_scheduler.cli.plan_view import print_plan
 
+    outputs.check([report, csv_file], [files.site, files.requests])
     site, demand = files.load(robots)
     if time_limit is not None:
         time_limit = max(time_limit - len(demand.requests) * _PRINTING_SECONDS, time_limit / 2)
@@ -59,6 +68,16 @@ def command(
             stop=stop,
             progress=progress,
         )
+    # Before the table, whose reader may hang up.
+    if csv_file:
+        from amr_scheduler.formats.csv_export import timetable_csv
+
+        outputs.write(csv_file, timetable_csv(plan.detail, site))
+    if report:
+        from amr_scheduler.web.report import plan_report
+
+        page = plan_report(plan, demand, service_level, seed, outputs.sources(files, demand))
+        outputs.write(report, [page])
     if as_json:
         common.print_json(plan.to_dict())
     else:

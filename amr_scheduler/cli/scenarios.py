@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from amr_scheduler.cli import common
+from amr_scheduler.cli import common, outputs
 
 if TYPE_CHECKING:
     from amr_scheduler.hospital.site import Site
 
-# Apart from --world and --json, each has the name of an argument of ``api.simulate``.
+# Apart from --world, --report and --json, each has the name of an argument of ``api.simulate``.
 _OPTIONS = (
     click.option(
         "--policy",
@@ -89,6 +89,7 @@ _OPTIONS = (
         metavar="N",
         help="Live N days at once. It changes no result.",
     ),
+    outputs.report_option,
     common.json_option,
 )
 

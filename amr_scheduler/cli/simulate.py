@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from amr_scheduler.cli import common, inputs, scenarios
+from amr_scheduler.cli import common, inputs, outputs, scenarios
 from amr_scheduler.cli.progress import progress_bar
 
 
@@ -16,7 +16,12 @@ from amr_scheduler.cli.progress import progress_bar
 @scenarios.options
 @common.robots_option
 def command(
-    files: inputs.Files, robots: int | None, world_file: Path | None, as_json: bool, **options: Any
+    files: inputs.Files,
+    robots: int | None,
+    world_file: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Live a day many times under random delays.
 
@@ -28,10 +33,17 @@ def command(
     """
     from amr_scheduler import api
 
+    outputs.check([report], [files.site, files.requests, world_file])
     site, demand = files.load(robots)
     world = scenarios.load_world(world_file)
     with progress_bar() as progress:
         result = api.simulate(site, demand, world=world, progress=progress, **options)
+    if report:
+        from amr_scheduler.web.report import simulation_report
+
+        with progress_bar() as progress:
+            page = simulation_report(result, outputs.sources(files, demand), progress)
+        outputs.write(report, [page])
     scenarios.warn_of(result.rejected)
     if as_json:
         common.print_json(result.to_dict())

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from amr_scheduler.cli import common, inputs, scenarios
+from amr_scheduler.cli import common, inputs, outputs, scenarios
 from amr_scheduler.cli.progress import progress_bar
 
 
@@ -34,6 +34,7 @@ def command(
     files: inputs.Files,
     service_level: float,
     world_file: Path | None,
+    report: Path | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -48,12 +49,19 @@ def command(
     from amr_scheduler import api
     from amr_scheduler.cli.tables import add_row, console, table
 
+    outputs.check([report], [files.site, files.requests, world_file])
     site, demand = files.load()
     world = scenarios.load_world(world_file)
     with progress_bar() as progress:
         sizing = api.size(
             site, demand, service_level=service_level, world=world, progress=progress, **options
         )
+    if report:
+        from amr_scheduler.web.report import size_report
+
+        with progress_bar() as progress:
+            page = size_report(sizing, outputs.sources(files, demand), progress)
+        outputs.write(report, [page])
     scenarios.warn_of(sizing.rejected)
     if as_json:
         common.print_json(sizing.to_dict())

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
-from datetime import timedelta
+from collections.abc import Collection, Iterator
+from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
 from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.times import parse_relative, time_of_day
+from amr_scheduler.formats.times import parse_relative
 from amr_scheduler.hospital.request import MAX_NAME_LENGTH, Request
 from amr_scheduler.hospital.site import Priority, Site
 
 _TIMES = ("ready", "earliest", "latest")
 _KEYS = ("id", "destination", "priority", "weight", "service", *_TIMES)
-_JUST_PAST = 3600.0
 _LARGEST = 1e9
 
 
@@ -25,7 +24,7 @@ def read_request(body: bytes, site: Site, now: float) -> Request:
     priority = _text(fields, "priority").lower() or "routine"
     if priority not in priorities:
         raise InputError(f"priority must be routine, urgent or stat, not {priority!r:.40}")
-    ready, earliest, latest = (_moment(fields, key, site, now) for key in _TIMES)
+    ready, earliest, latest = _moments(fields, site.local(now))
     return Request(
         # Given here and not by the scheduler, so that a repeated call makes no second request.
         id=_text(fields, "id").strip() or f"rq-{uuid4().hex[:12]}",
@@ -81,15 +80,14 @@ def _number(fields: dict[str, Any], key: str) -> float | None:
     return float(number)
 
 
-def _moment(fields: dict[str, Any], key: str, site: Site, now: float) -> float | None:
-    """A time of day is the next such time, unless it has only just passed."""
-    text, local = _text(fields, key), site.local(now)
-    if not text:
-        return None
-    if (seconds := time_of_day(text)) is not None:
-        days = (local.date() + timedelta(days) for days in (-1, 0, 1))
-        return next(t for day in days if (t := site.moment(day, seconds)) >= now - _JUST_PAST)
-    try:
-        return parse_relative(text, local)
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from error
+def _moments(fields: dict[str, Any], now: datetime) -> Iterator[float | None]:
+    before = None
+    for key in _TIMES:
+        if not (text := _text(fields, key)):
+            yield None
+            continue
+        try:
+            before = parse_relative(text, now, before)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+        yield before

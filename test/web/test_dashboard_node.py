@@ -1,5 +1,7 @@
 """The dashboard node beside the real scheduler, executor and simulator, over DDS."""
 
+import signal
+
 import pytest
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
@@ -77,6 +79,26 @@ def test_request_from_the_form_is_planned_moves_and_is_delivered(graph, page):
     dashboard.process.terminate()
     expect(page.get_by_text("No connection to the dashboard")).to_be_visible()
     assert dashboard.process.wait(30) == 0
+
+
+def test_on_the_real_clock_a_frozen_scheduler_is_noticed(graph, tmp_path):
+    def ask(path, body=None):
+        return call(url + path, body, Authorization=f"Bearer {token}", Host="robots.example").json
+
+    token, site = "0123456789abcdef", str(THREE_WARDS)
+    (tmp_path / "token").write_text(token)
+    guards = {"token_file": str(tmp_path / "token"), "allowed_hosts": ["robots.example"]}
+    scheduler = graph.start("scheduler", site=site, planning_period=0.2, time_limit=0.01)
+    dashboard = graph.start("dashboard", site=site, port=0, scheduler_timeout=2, **guards)
+    url = graph.wait_until(dashboard.address)
+    assert call(url + "api/state").status == 401
+    graph.wait_until(lambda: ask("api/state")["connected"])
+    graph.wait_until(lambda: ask("api/submit", {"id": "rx", "destination": "ward_1"})["success"])
+    (request,) = graph.wait_until(lambda: ask("api/state")["requests"])
+    assert request["state"] == "queued"
+    for number, is_connected in (signal.SIGSTOP, False), (signal.SIGCONT, True):
+        scheduler.process.send_signal(number)
+        graph.wait_until(lambda expected=is_connected: ask("api/state")["connected"] == expected)
 
 
 def test_node_does_not_start_beyond_loopback_without_a_token(graph):

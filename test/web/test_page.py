@@ -85,17 +85,17 @@ def test_trouble_comes_first_and_is_told_in_words(serve, page):
     expect(page.locator("#requests tbody").first).to_contain_text("At risk: <1%")
 
 
-@pytest.mark.parametrize("width", [390, 768, 1200])
-def test_forty_robots_and_long_names_fit_the_screen(serve, page, width):
+def test_forty_robots_and_long_names_fit_the_screen(serve, page):
     served = serve(three_wards().with_robots(40))
     served.day.submit(Request("x" * 256, "ward_1"))
     served.day.submit(Request("nowhere", "y" * 5000))
     served.advance(1)
-    page.set_viewport_size({"width": width, "height": 900})
     page.goto(served.url)
     expect(page.locator("#timeline .activity")).to_have_count(40)
     expect(page.locator(".floor").filter(has_text="Floor G")).to_contain_text("40 robots")
-    assert page.evaluate("() => document.documentElement.scrollWidth") <= width
+    for width in (390, 768, 1200, 1920):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate("() => document.documentElement.scrollWidth") <= width
 
 
 def test_token_is_asked_for_once_and_a_wall_display_takes_no_orders(serve, page):

@@ -45,7 +45,7 @@ def test_request_is_submitted_shown_and_cancelled(serve):
     ("now", "latest", "deadline"),
     [(0, "20:00", "01T20:00"), (0, "07:25", "01T07:25"), (16, "00:15", "02T00:15")],
 )
-def test_time_of_day_is_the_next_unless_it_has_just_passed(serve, now, latest, deadline):
+def test_time_of_day_is_todays_unless_that_is_long_past(serve, now, latest, deadline):
     url = serve(start=START + 3600 * now).url
     call(url + "api/submit", ORDER | {"latest": latest})
     assert call(url + "api/state").json["requests"][0]["deadline"].startswith(f"2027-03-{deadline}")

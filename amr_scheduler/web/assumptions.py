@@ -1,0 +1,64 @@
+"""What a report's figures rest on, in words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.simulation.scenario import Scenario
+from amr_scheduler.web.pages import counted
+
+_PRIORITIES = {Priority.ROUTINE: "routine", Priority.URGENT: "urgent", Priority.STAT: "STAT"}
+
+
+def about_site(site: Site, requests: Sequence[Request]) -> dict[str, str]:
+    kinds, costs = Counter(request.priority for request in requests), site.costs
+    capacities = Counter(robot.capacity for robot in site.robots.values())
+    peaks = (
+        f"{_clock(p.begin)} to {_clock(p.end)}: {p.pace:g} s a metre, {p.ride:g} s a level"
+        for p in site.peaks
+    )
+    waits = (f"{name} {_spread(elevator.wait)}" for name, elevator in site.elevators.items())
+    rules = {name: site.priorities[priority] for priority, name in _PRIORITIES.items()}
+    return {
+        "Requests": ", ".join(f"{kinds[p]:,} {name}" for p, name in _PRIORITIES.items())
+        + f"; all start at {site.depot}",
+        "Robots": ", ".join(f"{n} of {kg:g} kg" for kg, n in capacities.items()) or "none",
+        "Driving": f"{_spread(site.pace)} a metre",
+        "Elevator waits": ", ".join(waits) or "no elevators",
+        "Riding": f"{_spread(site.ride)} a level",
+        "Peak hours": "; ".join(peaks) or "none",
+        "Loading": f"{_spread(site.load)} a trip",
+        "Hand-over": f"{_spread(site.service)} a request, unless it names its own",
+        "Default deadlines": ", ".join(f"{n} {r.turnaround / 60:g} min" for n, r in rules.items()),
+        "Costs": f"{costs.robot:g} a robot, {costs.travel_second:g} a second of travel, "
+        f"{costs.late:g} a late request and {costs.late_minute:g} a minute of it",
+        "Weight of lateness": ", ".join(f"{name} {rule.factor:g}" for name, rule in rules.items()),
+    }
+
+
+def about_simulation(scenario: Scenario) -> dict[str, str]:
+    site, world = scenario.site, scenario.world or scenario.site
+    told, true = about_site(site, ()), about_site(world, ())
+    times = ("Driving", "Elevator waits", "Riding", "Peak hours", "Loading", "Hand-over")
+    lessons = f", after {counted(scenario.learning_days, 'day')} of practice"
+    limit = f", cut short after {scenario.time_limit or 0:g} s, so the day shown may differ"
+    return {
+        "Policy": f"{scenario.policy}; a request becomes known when it is ready",
+        "Search": f"seed {scenario.seed}, {counted(scenario.iterations, 'iteration')} a cycle"
+        + limit * (scenario.time_limit is not None),
+        "Delays": "lognormal, with a long tail" if scenario.skewed else "normal",
+        "Faults": f"{scenario.faults} a day" if scenario.faults else "none",
+        "Learning": "on" + lessons * bool(scenario.learning_days) if scenario.learn else "off",
+    } | {f"{key}, in truth": true[key] for key in times if true[key] != told[key]}
+
+
+def _spread(time: Normal) -> str:
+    return f"{time.mean:.4g} ± {time.sd:.3g} s"
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}"
