@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
 from support.browser import expect
 from support.sites import START, three_wards
 
