@@ -34,7 +34,7 @@ class DemoView(Live):
         if progress.dashboard and not self._has_told_address:
             self._has_told_address = True
             self.console.print(f"Dashboard: {progress.dashboard}")
-        total = len(self._names | progress.deliveries.keys())
+        total = self._total(progress)
         states = Counter(status.state for status in progress.deliveries.values())
         waiting = states[DeliveryState.QUEUED] + states[DeliveryState.PLANNED]
         line = (
@@ -57,10 +57,7 @@ class DemoView(Live):
 
     def print_outcome(self, progress: Progress) -> bool:
         """Print the figures, and return whether every request was delivered."""
-        statuses, total = (
-            progress.deliveries.values(),
-            len(self._names | progress.deliveries.keys()),
-        )
+        statuses, total = progress.deliveries.values(), self._total(progress)
         delivered = [status for status in statuses if status.state == DeliveryState.DELIVERED]
         lines = {"Delivered": f"{len(delivered)} of {total}"}
         if delivered:
@@ -79,3 +76,7 @@ class DemoView(Live):
             if status.state.is_final and status.state != DeliveryState.DELIVERED:
                 print(printable(f"{status.request.id} is {status.state.name}: {status.reason}"))
         return len(delivered) == total
+
+    def _total(self, progress: Progress) -> int:
+        """The file's requests, and any that were made on the dashboard."""
+        return len(self._names | progress.deliveries.keys())

@@ -56,7 +56,8 @@ class DashboardNode(Node):
             msg.DeliveryStatus, names.DELIVERY_STATUS, self._on_delivery, names.BURST
         )
         self.create_subscription(msg.RobotStatus, names.ROBOT_STATUS, self._on_robot, any_publisher)
-        self.create_subscription(LiftState, names.LIFT_STATES, self._on_elevator, any_publisher)
+        lift_states = given.lift_state_topic()
+        self.create_subscription(LiftState, lift_states, self._on_elevator, any_publisher)
         self._submit = self.create_client(srv.SubmitDelivery, names.SUBMIT_DELIVERY)
         self._cancel = self.create_client(srv.CancelDelivery, names.CANCEL_DELIVERY)
         self._server = Server(application(site, self, access), access.host, port)

@@ -147,8 +147,8 @@ def run_demo(
                 raise DemoError(
                     "the nodes did not find each other; does a firewall block localhost?"
                 )
-            # Setting it again does no harm, and a call just after discovery can get lost.
             progress.dashboard = dashboard.address()
+            # Setting it again does no harm, and a call just after discovery can get lost.
             if progress.dashboard and observer.is_complete():
                 observer.simulator.call_async(SetParameters.Request(parameters=[speed]))
             return progress.now > start + 0.001

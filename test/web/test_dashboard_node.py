@@ -57,6 +57,7 @@ def test_request_from_the_form_is_planned_moves_and_is_delivered(graph, page):
     expect(row).to_contain_text("Planned")
     expect(row.locator(".id")).to_have_text(MARKUP)
     expect(page.locator("#timeline .arrival")).to_have_count(1)
+    expect(page.locator("#elevators")).to_contain_text("east at floor")
     other = request("a/../b", "emergency")
     other.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Cancel the request").click()
