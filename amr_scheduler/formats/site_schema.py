@@ -49,7 +49,7 @@ def validated(document: dict[str, Any], findings: Findings) -> dict[str, Any]:
     """
     typed: dict[str, Any] = _typed(document, SCHEMA, (), findings)
     errors = list(islice(Draft202012Validator(SCHEMA).iter_errors(typed), MAX_ERRORS + 1))
-    # One error for each missing key, which it does not name.
+    # The validator repeats its error for each missing key, without saying which one it means.
     causes = ((_dotted(tuple(e.absolute_path)), cause) for e in errors for cause in _causes(e))
     for key, cause in dict.fromkeys(causes):
         findings.error(key, cause)
