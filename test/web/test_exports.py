@@ -63,7 +63,9 @@ def test_timetable_has_a_row_for_every_request(tmp_path):
     requests, out = tmp_path / "requests.csv", tmp_path / "timetable.csv"
     requests.write_text("id,destination,latest\n@sum,ward_1,08:00\n-lost,nowhere,\n")
     options = ("--start", "2027-03-01", "--iterations", 5, "--robots", 1, "--json", "--csv", out)
-    plan = json.loads(run("plan", "--site", THREE_WARDS, requests, *options))
+    # Before click 8.2, its test runner mixes standard error in.
+    lines = run("plan", "--site", THREE_WARDS, requests, *options).splitlines()
+    plan = json.loads(next(line for line in lines if line.startswith("{")))
     (trip,) = plan["robots"][0]["trips"]
     planned, unplanned = rows_of(out)
     for column, moment in (
