@@ -13,6 +13,7 @@ from amr_scheduler.formats.findings import Findings, shown
 from amr_scheduler.formats.reading import COLUMNS, TIMES, Reading
 from amr_scheduler.formats.request_columns import (
     HEADER_ROWS,
+    MAX_COLUMNS,
     Column,
     find_header,
     is_unit,
@@ -60,7 +61,7 @@ def rows_of_table(
     _, index = find_header([cells for _, cells in lines[:HEADER_ROWS]], reading.columns)
     (number, raw_header), body = lines[index], lines[index + 1 :]
     _require_few(len(body))
-    header, names = [_clean(cell) for cell in raw_header], Names(places)
+    header, names = [_clean(cell) for cell in raw_header[: MAX_COLUMNS + 1]], Names(places)
     try:
         columns = match_columns(header, [cells for _, cells in body[:HEADER_ROWS]], reading.columns)
     except InputError as error:

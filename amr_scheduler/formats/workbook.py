@@ -46,11 +46,14 @@ def read_sheet(data: bytes, reading: Reading, findings: Findings) -> list[tuple[
         with ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             # They are about styles and extensions, which no request depends on.
             warnings.simplefilter("ignore")
-            _check_limits(archive)
+            filled_rows = _check_limits(archive)
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheet = _choose(book.worksheets, reading, findings)
             head = list(_lines(sheet, HEADER_ROWS, MAX_COLUMNS).values())
-            lines = _lines(sheet, _LAST_ROW, max(map(len, head), default=1))
+            width = max(map(len, head), default=1)
+            if width * filled_rows[sheet._worksheet_path] > MAX_CELLS:
+                raise InputError(f"has more than {MAX_CELLS:,} cells; remove some columns")
+            lines = _lines(sheet, _LAST_ROW, width)
             _complete(lines, archive.read(sheet._worksheet_path), findings)
     except InputError:
         raise
@@ -63,8 +66,9 @@ def read_sheet(data: bytes, reading: Reading, findings: Findings) -> list[tuple[
     return [(number, cells + [""] * (width - len(cells))) for number, cells in lines.items()]
 
 
-def _check_limits(archive: ZipFile) -> None:
-    parts = archive.infolist()
+def _check_limits(archive: ZipFile) -> dict[str, int]:
+    """Return how many rows with a value each part has."""
+    parts, filled_rows = archive.infolist(), {}
     if len(parts) > MAX_PARTS:
         raise InputError(f"has more than {MAX_PARTS:,} parts; save the requests' sheet on its own")
     if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
@@ -86,8 +90,10 @@ def _check_limits(archive: ZipFile) -> None:
             end := _ROW_END.search(content, value.end())
         ):
             position, rows = end.end(), rows + 1
-            if rows > MAX_ROWS + HEADER_ROWS:
+            if rows > MAX_ROWS + 1:
                 raise InputError(f"has a sheet of more than {MAX_ROWS:,} rows; split it")
+        filled_rows[part.filename] = rows
+    return filled_rows
 
 
 def _choose(sheets: list[Any], reading: Reading, findings: Findings) -> Any:
@@ -126,8 +132,6 @@ def _lines(sheet: Any, rows: int, columns: int) -> Lines:
             texts.pop()
         if texts:
             lines[number] = texts
-            if len(lines) * columns > MAX_CELLS:
-                raise InputError(f"has more than {MAX_CELLS:,} cells; remove some columns")
     return lines
 
 

@@ -106,6 +106,12 @@ def test_wrong_size_in_the_file_loses_no_row(load):
             lambda xml: xml.replace(b"</row>", b"</row>" + b"<row><c><v>1</v></c></row>" * 101_000),
             "more than 100,000 rows",
         ),
+        (
+            lambda xml: xml.replace(
+                b"</row>", b'<c r="ALL1"><v>1</v></c></row>' + b"<row><c><v>1</v></c></row>" * 5_000
+            ),
+            "more than 5,000,000 cells",
+        ),
     ],
 )
 def test_damaged_or_oversized_workbook_is_refused(load, change, message):
