@@ -107,8 +107,7 @@ class Rider:
             return not sessions.why_denied(name) and self._driver.is_ready
 
         def is_answered() -> bool:
-            is_denied = sessions.has_state(name) and sessions.why_denied(name)
-            return bool(sessions.is_open_at(name, task.from_floor) or is_denied)
+            return sessions.is_open_at(name, task.from_floor) or sessions.is_denied(name)
 
         def is_kept_waiting() -> bool:
             return turn() == Turn.GRANTED and bool(sessions.why_denied(name))
@@ -142,14 +141,20 @@ class Rider:
             is_near = pose.distance_to(task.from_cabin) <= settings.pose_tolerance
             return is_near and self._elevators[name].holds(task.from_cabin, pose)
 
-        try:
-            # After a restart, Nav2 and the elevator have yet to be heard.
-            yield from self._waiter.until(lambda: not why_stop(), settings.reply_timeout)
-            yield from self._driver.reach(task.from_cabin, is_in_the_middle, why_stop)
-        except TaskError as error:
-            failure = f"could not board elevator {name}: {error}"
-            return replace(cabin, floor=task.from_floor, failure=failure)
-        return replace(cabin, floor=task.floor)
+        for _ in range(settings.attempts):
+            # The doors open again for a repeated request. After a restart, nothing is heard yet.
+            yield from self._waiter.until(
+                lambda: not why_stop() or sessions.is_denied(name), settings.reply_timeout
+            )
+            try:
+                yield from self._driver.reach(task.from_cabin, is_in_the_middle, why_stop)
+            except TaskError as error:
+                failure = f"could not board elevator {name}: {error}"
+                if sessions.is_denied(name) or not why_stop():
+                    break
+            else:
+                return replace(cabin, floor=task.floor)
+        return replace(cabin, floor=task.from_floor, failure=failure)
 
     def _get_out(self, task: Task, cabin: Cabin) -> Procedure[None]:
         name, elevator, sessions = task.elevator, self._elevators[task.elevator], self._sessions

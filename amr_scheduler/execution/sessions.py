@@ -27,8 +27,9 @@ class Sessions:
     def resume(self, requests: tuple[ElevatorRequest, ...]) -> None:
         self._pending = {request.elevator: _Pending(request) for request in requests}
 
-    def has_state(self, elevator: str) -> bool:
-        return self._elevators.state(elevator) is not None
+    def is_denied(self, elevator: str) -> bool:
+        """Tell whether the elevator itself says that it is out of use, or serves another."""
+        return self._elevators.state(elevator) is not None and bool(self.why_denied(elevator))
 
     def why_denied(self, elevator: str) -> str:
         """Return why the elevator is not to be called or boarded, or ''."""

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from threading import Event
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from amr_scheduler.fleet.cycle import Proposal, propose
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
+from amr_scheduler.ros.rest import Rest
 
-# Publishing a large plan takes a while. It may take at most one part in this many of the node's
-# time, or a burst of requests would be answered one for each cycle.
-_REST = 4.0
+# Publishing a large plan takes a while. Unless a rest this many times as long follows, a burst of
+# requests is answered one for each cycle.
+_REST = 3.0
 
 
 class PlannerThread:
@@ -41,10 +40,7 @@ class PlannerThread:
         self._done = node.create_guard_condition(self._collect)
         self._cycle: Future[Proposal] | None = None
         self._is_inserting = False
-        self._is_resting = False
-        self._rest = node.create_timer(
-            1.0, self._on_rested, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        self._rest = Rest(node, _REST, lambda: on_done(None))
         self._stop = Event()
 
     def attend(self, now: float) -> None:
@@ -53,7 +49,7 @@ class PlannerThread:
         if self._cycle:
             if fleet.needs_insertion and not self._is_inserting:
                 self._stop.set()
-        elif fleet.needs_insertion or ((self.is_due or fleet.needs_plan) and not self._is_resting):
+        elif fleet.needs_insertion or ((self.is_due or fleet.needs_plan) and not self._rest.is_on):
             self.is_due = self._is_inserting = fleet.needs_insertion
             snapshot, budget = (
                 fleet.snapshot(now),
@@ -81,12 +77,5 @@ class PlannerThread:
             self._node.get_logger().error("".join(traceback.format_exception(error)))
         elif not is_stopped:
             self._fleet.adopt(cycle.result())
-        began, self._is_resting = time.monotonic(), True
-        self._on_done(None if error or is_stopped or self._is_inserting else cycle.result())
-        self._rest.timer_period_ns = int(1e9 * (_REST - 1) * (time.monotonic() - began)) + 1
-        self._rest.reset()
-
-    def _on_rested(self) -> None:
-        self._rest.cancel()
-        self._is_resting = False
-        self._on_done(None)
+        with self._rest.afterwards():
+            self._on_done(None if error or is_stopped or self._is_inserting else cycle.result())

@@ -193,6 +193,18 @@ def test_robot_that_is_about_to_board_stays_out_of_an_elevator_out_of_use(mode, 
     assert day.state("a") == State.DELIVERED
 
 
+def test_doors_that_close_before_a_boarding_robot_are_waited_for():
+    day = alone(settings={"status_period": 1.0, "reply_timeout": 60.0})
+    carrying(day)
+    day.wait_until(lambda: day.phase() == Phase.INSIDE)
+    day.wait(0.5)
+    # Without a supervisor, the last robot's end request ends whichever session it meets.
+    day.world.send(ElevatorRequest("east", "late", "G", ends_session=True))
+    day.finish()
+    assert all(outcome.success for _, outcome in day.record.outcomes.values())
+    assert day.state("a") == State.DELIVERED
+
+
 def test_robot_gets_out_on_the_floor_where_a_fire_recall_takes_it():
     day = alone()
     day.order("a", "ward_1", ready=START + 5)
