@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>amr_scheduler</name>
-  <version>0.1.0</version>
+  <version>1.0.0</version>
   <description>A fleet manager for hospital delivery robots that plans with uncertain travel times.</description>
   <maintainer email="maintainers@example.org">The amr_scheduler maintainers</maintainer>
   <license>Apache-2.0</license>

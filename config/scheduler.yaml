@@ -5,3 +5,4 @@
     time_limit: 1.0
     robot_timeout: 30.0
     request_topics: [delivery_requests]
+    lift_state_topic: lift_states

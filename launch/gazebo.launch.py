@@ -51,7 +51,8 @@ def _everything(context: LaunchContext) -> list[Action]:
         requests = requests or staged.write_trial()
         check = staged.check(requests, whole_number(context, "check_timeout"))
         actions.append(node(check, launching.gives_verdict))
-    actions += map(node, staged.fleet(requests, given["start"], whole_number(context, "seed")))
+    specs = staged.fleet(requests, given["start"], whole_number(context, "seed"))
+    actions += launching.simulated_fleet(context, specs)
     if is_set(context, "rviz"):
         actions.append(launching.rviz(staged.site, fleet))
     return [*actions, *_gazebo(staged, fleet, headless=is_set(context, "headless"))]

@@ -8,7 +8,7 @@ from launch.actions import OpaqueFunction
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.ros import launching
 from amr_scheduler.ros.bringup import feed_for, request_file, simulated_hospital
-from amr_scheduler.ros.launching import argument, is_set, node, whole_number
+from amr_scheduler.ros.launching import argument, is_set, whole_number
 from amr_scheduler.ros.packages import RVIZ, require_packages
 
 
@@ -24,7 +24,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
     )
     if requests := request_file(given["requests"], site):
         specs.append(feed_for(specs, requests))
-    actions = [node(spec) for spec in specs]
+    actions = launching.simulated_fleet(context, specs)
     if is_set(context, "rviz"):
         require_packages([RVIZ])
         actions.append(launching.rviz(load_site(site), launching.fleet_namespace(context)))

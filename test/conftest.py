@@ -13,5 +13,18 @@ settings.load_profile("repeatable")
 
 
 @pytest.fixture
+def graph(tmp_path):
+    # Here, so that the other tests run without ROS.
+    from support.ros import Graph
+
+    from amr_scheduler.ros.processes import own_domain
+
+    with own_domain():
+        made = Graph(tmp_path)
+        yield made
+        made.close()
+
+
+@pytest.fixture
 def rig():
     return Rig()

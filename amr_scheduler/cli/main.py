@@ -24,6 +24,7 @@ COMMANDS = (
     "submit",
     "cancel",
     "status",
+    "confirm",
     "settle",
     "robot",
 )

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.protocol import Task, TaskKind
+
+REPEAT_SECONDS = 10.0
+"""For this long, a call that is made again because its answer was lost gets the same answer."""
 
 
 class Handler:
@@ -13,6 +17,8 @@ class Handler:
         self.on_board: dict[str, None] = {}
         self._waiter, self._handling_time = waiter, handling_time
         self._to_confirm: Task | None = None
+        self._confirmed: dict[str, float] = {}
+        """When each item of the last confirmation was confirmed."""
 
     @property
     def unconfirmed(self) -> list[str]:
@@ -48,9 +54,11 @@ class Handler:
     def confirm(self, request: str) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""
         names = [name for name in self.unconfirmed if request in ("", name)]
-        if self._to_confirm:
+        if self._to_confirm and names:
             self._move(self._to_confirm, names)
-        return names
+            self._confirmed = dict.fromkeys(names, self._waiter.now)
+        is_repeat = self._waiter.now - self._confirmed.get(request, -math.inf) <= REPEAT_SECONDS
+        return names or [request] * is_repeat
 
     def _move(self, task: Task, names: list[str]) -> None:
         for name in names:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -83,8 +84,18 @@ def simulated_hospital(
     ]
 
 
-def feed_for(nodes: list[NodeSpec], requests: Path) -> NodeSpec:
+def feed_for(nodes: Sequence[NodeSpec], requests: Path) -> NodeSpec:
     """Return a feed on the same site and clock as these nodes' scheduler."""
-    scheduler = next(node for node in nodes if node.executable == "scheduler").parameters
-    shared = {key: scheduler[key] for key in ("site", "clock_origin", "use_sim_time")}
+    shared = _schedulers(nodes, "site", "clock_origin", "use_sim_time")
     return NodeSpec("feed", "feed", shared | {"requests": str(requests)})
+
+
+def dashboard_for(nodes: Sequence[NodeSpec], port: int) -> NodeSpec:
+    """Return a dashboard on the same site and clock as these nodes' scheduler."""
+    shared = _schedulers(nodes, "site", "robots", "use_sim_time")
+    return NodeSpec("dashboard", "dashboard", shared | {"port": port})
+
+
+def _schedulers(nodes: Sequence[NodeSpec], *keys: str) -> dict[str, Value]:
+    scheduler = next(node for node in nodes if node.executable == "scheduler")
+    return {key: value for key, value in scheduler.parameters.items() if key in keys}

@@ -112,7 +112,13 @@ class Client:
             srv.SetInService, names.SET_IN_SERVICE, robot=robot, in_service=in_service
         )
 
-    def _call(self, kind: Any, service: str, **fields: object) -> str | None:
+    def confirm(self, robot: str, name: str) -> str | None:
+        service, server = names.confirm_hand_over(robot), f"executor of {robot}"
+        return self._call(srv.ConfirmHandOver, service, server, id=name)
+
+    def _call(
+        self, kind: Any, service: str, server: str = "scheduler", /, **fields: object
+    ) -> str | None:
         client = self._node.create_client(kind, self._name(service))
         deadline, calls = time.monotonic() + self._timeout, []
         # A call just after discovery can get lost, and none of these does harm when repeated.
@@ -124,7 +130,7 @@ class Client:
             if self._wait(lambda: any(call.done() for call in calls), RETRY_SECONDS):
                 answer = next(call for call in calls if call.done()).result()
                 return None if answer.success else str(answer.reason)
-        raise self._no_answer()
+        raise self._no_answer(server)
 
     def _name(self, relative: str) -> str:
         return names.under(self._namespace, relative)
@@ -135,9 +141,9 @@ class Client:
             self._executor.spin_once(0.05)
         return condition()
 
-    def _no_answer(self) -> InputError:
+    def _no_answer(self, server: str = "scheduler") -> InputError:
         return InputError(
-            f"no scheduler answered in {self._namespace or '/'!r} within {self._timeout:g} s; "
+            f"no {server} answered in {self._namespace or '/'!r} within {self._timeout:g} s; "
             "check that it runs, and check --namespace and ROS_DOMAIN_ID"
         )
 

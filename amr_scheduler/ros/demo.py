@@ -21,7 +21,7 @@ from amr_scheduler.fleet.delivery import DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind
 from amr_scheduler.ros import names
-from amr_scheduler.ros.bringup import NodeSpec
+from amr_scheduler.ros.bringup import NodeSpec, dashboard_for
 from amr_scheduler.ros.feed import Feed
 from amr_scheduler.ros.geometry import seconds_now
 from amr_scheduler.ros.messages import Messages
@@ -85,13 +85,6 @@ class _Observer(Node):
 
     def _on_sequence(self, message: msg.TaskSequence) -> None:
         self.progress.tasks |= {t.id: t for t in self._messages.from_sequence(message).tasks}
-
-
-def dashboard_for(nodes: Sequence[NodeSpec], port: int) -> NodeSpec:
-    """Return a dashboard on the same site and clock as these nodes' scheduler."""
-    scheduler = next(node for node in nodes if node.executable == "scheduler").parameters
-    shared = {key: scheduler[key] for key in ("site", "robots", "use_sim_time")}
-    return NodeSpec("dashboard", "dashboard", shared | {"port": port})
 
 
 def run_demo(

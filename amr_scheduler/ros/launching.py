@@ -28,7 +28,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.ros.bringup import PACKAGE, NodeSpec, config
+from amr_scheduler.ros.bringup import PACKAGE, NodeSpec, config, dashboard_for
 from amr_scheduler.ros.nav2_bringup import absolute
 from amr_scheduler.ros.packages import NAV2
 from amr_scheduler.ros.rviz import write_rviz_config
@@ -72,6 +72,8 @@ def simulation_arguments() -> list[DeclareLaunchArgument]:
     return [
         argument("requests", "A request file to feed, or none. The default site has its own.", ""),
         argument("robots", "This many robots like the site's first; 0 for the site's own.", 0),
+        argument("dashboard", "Serve the dashboard, on this computer only.", "true"),
+        argument("port", "The dashboard's port; by default any free one, which it logs.", 0),
         argument("seed", "The seed of the random times and of the search.", 0),
         argument(
             "start", "The date and time of the clock's zero; by default today's day_start.", ""
@@ -166,6 +168,13 @@ def executor() -> OpaqueFunction:
 def node(spec: NodeSpec, on_exit: OnExit | None = None) -> Node:
     """Return one of our nodes. The launch ends with it, so that its failure is not missed."""
     return _node(spec.executable, spec.name, [_typed(spec.parameters)], on_exit)
+
+
+def simulated_fleet(context: LaunchContext, specs: Sequence[NodeSpec]) -> list[Node]:
+    """Return these nodes, and the dashboard that ``simulation_arguments`` ask for."""
+    if is_set(context, "dashboard"):
+        specs = [*specs, dashboard_for(specs, whole_number(context, "port"))]
+    return [node(spec) for spec in specs]
 
 
 def outside_node(package: str, executable: str, namespace: str, **parameters: object) -> Node:

@@ -20,7 +20,6 @@ from amr_scheduler.protocol import RobotStatus, TaskKind, TaskSequence
 from amr_scheduler.ros import names
 from amr_scheduler.ros.geometry import to_pose
 
-PLAN_MARKERS = "plan_markers"
 _PERIOD = 0.5
 """Seconds of wall time, so that neither a fast clock nor a paused one matters."""
 
@@ -39,7 +38,7 @@ class PlanMarkers:
         self._site = site
         self._floor_plan = cache(lambda floor: FloorPlan(site, floor))
         self._path = lru_cache(4096)(lambda floor, a, b: self._floor_plan(floor).path(a, b))
-        self._publisher = node.create_publisher(MarkerArray, PLAN_MARKERS, 1)
+        self._publisher = node.create_publisher(MarkerArray, names.PLAN_MARKERS, 1)
         node.create_timer(_PERIOD, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _publish(self) -> None:

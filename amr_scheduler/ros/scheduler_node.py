@@ -30,8 +30,12 @@ from amr_scheduler.ros.markers import PlanMarkers
 from amr_scheduler.ros.messages import Messages
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.planner_thread import PlannerThread
+from amr_scheduler.ros.rest import Rest
 from amr_scheduler.ros.running import run
 from amr_scheduler.ros.scheduler_services import serve_orders, serve_submissions
+
+_GRACE = 0.1
+"""Seconds of publishing without a pause, after which changes are published together."""
 
 
 class SchedulerNode(Node):
@@ -53,7 +57,8 @@ class SchedulerNode(Node):
         self._journal = Journal(given.journal())
         self._fleet = Fleet(site, settings, self._now(), self._journal)
         self._planner = PlannerThread(self, self._fleet, search, budget, self._on_cycle_done)
-        self._has_clock = False
+        self._rest = Rest(self, 1.0, self._on_rested, _GRACE)
+        self._has_clock = self._has_news = False
         self._sequences: dict[str, msg.TaskSequence] = {}
         self._deliveries: dict[str, msg.DeliveryStatus] = {}
         self._logged: dict[str, str] = {}
@@ -74,11 +79,12 @@ class SchedulerNode(Node):
         self.create_subscription(
             msg.RobotStatus, names.ROBOT_STATUS, self._on_status, any_publisher
         )
-        self.create_subscription(LiftState, names.LIFT_STATES, self._on_elevator, any_publisher)
+        lift_states = given.lift_state_topic()
+        self.create_subscription(LiftState, lift_states, self._on_elevator, any_publisher)
         serve_submissions(self, self._messages, self._submit)
         serve_orders(self, self._fleet, self._now, self._fire_cycle)
         self.create_service(Trigger, names.REPLAN, self._on_replan)
-        self.create_timer(period, self._fire_cycle)
+        self.create_timer(period, self._on_period)
         self.create_timer(settings.robot_timeout / 30, self._watch)
         self.get_logger().info(
             f"scheduling {len(site.robots)} robots at {site.name}, "
@@ -108,11 +114,11 @@ class SchedulerNode(Node):
         else:
             text = f"ignoring robot {message.name!r:.80}, which is not in the site file"
             self.get_logger().warning(text, throttle_duration_sec=30)
-        self._publish()
+        self._publish_soon()
 
     def _on_elevator(self, message: LiftState) -> None:
         if self._fleet.report_outage(message.lift_name, from_lift_state(message).outage):
-            self._publish()
+            self._publish_soon()
 
     def _on_cycle_done(self, proposal: Proposal | None) -> None:
         self._publish()
@@ -126,12 +132,31 @@ class SchedulerNode(Node):
             self.get_logger().warning(f"rejected {request.id!r:.80}: {receipt.status.reason:.300}")
         if not receipt.is_recorded:
             self._refusals.publish(self._messages.to_delivery_status(receipt.status, now))
-        self._publish()
+        self._publish_soon()
         return receipt
 
     def _fire_cycle(self) -> None:
         self._planner.is_due = True
         self._publish()
+
+    def _on_period(self) -> None:
+        self._planner.is_due = True
+        self._publish_soon()
+
+    def _publish_soon(self) -> None:
+        """Publish for at most half of the time, so that the other half works off any backlog.
+
+        Answering each stale status in full would keep the node behind for ever, with its robots
+        lost and found in turn.
+        """
+        self._has_news = self._rest.is_on
+        if not self._rest.is_on:
+            with self._rest.afterwards():
+                self._publish()
+
+    def _on_rested(self) -> None:
+        if self._has_news:
+            self._publish_soon()
 
     def _publish(self) -> None:
         """Publish what has changed, and see to the planning cycle."""
@@ -172,7 +197,7 @@ class SchedulerNode(Node):
         )
 
     def _watch(self) -> None:
-        self._publish()
+        self._publish_soon()
         now = self._now()
         checks = self._fleet.checks(now)
         for subject, level, message in checks:

@@ -21,6 +21,8 @@ def test_robot_waits_for_a_person_at_the_depot_and_at_the_ward():
     assert day.state("a") == State.PLANNED
     assert day.reports["amr1"].detail == "waiting for a person to confirm loading a"
     assert (confirm(day, "other"), confirm(day), confirm(day)) == ([], ["a"], [])
+    day.wait(30)
+    assert confirm(day, "a") == []
     day.wait_until(lambda: day.is_doing("amr1", TaskKind.DELIVER))
     day.wait(200)
     day.restart_executor("amr1")
@@ -28,6 +30,7 @@ def test_robot_waits_for_a_person_at_the_depot_and_at_the_ward():
     assert day.state("a") == State.ON_BOARD
     assert confirm(day, "a") == ["a"]
     assert day.state("a") == State.DELIVERED
+    assert (confirm(day, "a"), confirm(day)) == (["a"], [])
 
 
 def test_item_that_nobody_takes_goes_back():

@@ -15,18 +15,9 @@ from amr_scheduler.srv import SubmitDelivery
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
 from support.nav2 import CLINIC
-from support.ros import Graph
 from support.sites import THREE_WARDS
 
 from amr_scheduler.ros.processes import own_domain
-
-
-@pytest.fixture
-def graph(tmp_path):
-    with own_domain():
-        made = Graph(tmp_path)
-        yield made
-        made.close()
 
 
 def including(graph, **files):
@@ -73,6 +64,9 @@ def test_executor_without_nav2_reports_that_it_is_not_ready(graph):
 def test_simulated_hospital_delivers_its_feed(graph):
     statuses = graph.collect(DeliveryStatus, "delivery_status")
     graph.wait_until(lambda: {s.id for s in statuses if s.state == s.DELIVERED} == {"a", "b"})
+    graph.wait_until(
+        lambda: ("dashboard", graph.namespace) in graph.node.get_node_names_and_namespaces()
+    )
 
 
 def ros2_launch(*arguments):

@@ -5,6 +5,7 @@ from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
 from amr_scheduler.srv import ConfirmHandOver, SimulateFault, SubmitDelivery
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rmf_lift_msgs.msg import LiftRequest, LiftState
+from support.commands import json_of
 from support.ros import LATCHED
 from support.sites import ONE_ROBOT, write_site
 
@@ -118,7 +119,8 @@ def test_robot_is_driven_by_topic_and_its_hand_over_confirmed_by_service(graph, 
     position = waiting.pose.position
     assert (waiting.floor, position.x, position.y) == ("1", 30, 40)
     assert not confirm("b").success
-    assert confirm("a").confirmed == ["a"]
+    answer = json_of("confirm", "amr1", "a", "--namespace", graph.namespace, "--timeout", 60)
+    assert answer == {"success": True, "robot": "amr1", "id": "a", "reason": ""}
     assert hospital.endings(1)["a"].state == DeliveryStatus.DELIVERED
     assert {goal.header.frame_id for goal in goals} == {"map"}
 

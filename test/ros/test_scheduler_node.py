@@ -153,6 +153,36 @@ def test_f7_burst_without_robots_is_acknowledged_and_a_late_client_sees_it(graph
     assert "Traceback" not in scheduler.log.read_text()
 
 
+def test_backlog_of_statuses_is_answered_together(graph):
+    graph.start(
+        "scheduler",
+        site=str(THREE_WARDS),
+        planning_period=3600,
+        time_limit=0.05,
+        robot_timeout=3600,
+    )
+    pharmacy, names = Pharmacy(graph), [str(n) for n in range(300)]
+    sequences = graph.collect(TaskSequence, "amr1/task_sequence", LATCHED)
+    publisher = graph.node.create_publisher(RobotStatus, "robot_status", 1000)
+
+    def report(floor):
+        revision = sequences[-1].revision if sequences else 0
+        publisher.publish(RobotStatus(name="amr1", floor=floor, revision=revision))
+
+    beat = graph.node.create_timer(0.2, lambda: report("G"))
+    for name in names:
+        pharmacy.send(name)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, names))
+    graph.node.destroy_timer(beat)
+    before = sequences[-1].revision
+    # Each of these changes its sequence of 300 requests.
+    for floor in "G1" * 100:
+        report(floor)
+    graph.node.create_timer(0.2, lambda: report("2"))
+    graph.wait_until(lambda: sequences[-1].trips[0].tasks[0].floor == "2")
+    assert sequences[-1].revision - before < 100
+
+
 def test_services_submit_and_cancel(graph):
     start(graph)
     pharmacy = Pharmacy(graph)

@@ -49,7 +49,7 @@ class Graph:
             calls.append(client.call_async(kind.Request(**fields)))
 
         send()
-        again = self.node.create_timer(5.0, send)
+        again = self.node.create_timer(2.0, send)
         answer = self.wait_until(lambda: next((c.result() for c in calls if c.done()), None))
         self.node.destroy_timer(again)
         return answer

@@ -2,27 +2,15 @@
 
 import signal
 
-import pytest
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from support.browser import expect
 from support.http import call
-from support.ros import Graph
 from support.sites import THREE_WARDS
 
-from amr_scheduler.ros.bringup import simulated_hospital
-from amr_scheduler.ros.demo import dashboard_for
-from amr_scheduler.ros.processes import own_domain
+from amr_scheduler.ros.bringup import dashboard_for, simulated_hospital
 
 MARKUP = """<img src=x onerror="document.title='run'">'&amp;"""
-
-
-@pytest.fixture
-def graph(tmp_path):
-    with own_domain():
-        made = Graph(tmp_path)
-        yield made
-        made.close()
 
 
 def test_request_from_the_form_is_planned_moves_and_is_delivered(graph, page):
