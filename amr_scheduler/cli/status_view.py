@@ -8,32 +8,16 @@ from typing import Any
 from amr_scheduler.cli.tables import add_row, console, percent, printable, table
 from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.delivery import DeliveryStatus
+from amr_scheduler.formats.status_json import check_entry, delivery_entry
 from amr_scheduler.formats.times import iso
 from amr_scheduler.ros.client import Overview
 
 
 def document(overview: Overview) -> dict[str, Any]:
-    def time(moment: float | None) -> str | None:
-        return None if moment is None else iso(moment, overview.timezone)
-
     return {
-        "time": time(overview.now),
-        "requests": [
-            {
-                "id": status.request.id,
-                "destination": status.request.destination,
-                "state": status.state.name.lower(),
-                "robot": status.robot,
-                "eta": time(status.eta),
-                "deadline": time(status.deadline),
-                "on_time": status.on_time,
-                "reason": status.reason,
-            }
-            for status in overview.deliveries
-        ],
-        "checks": [
-            check._asdict() | {"level": check.level.name.lower()} for check in overview.checks
-        ],
+        "time": iso(overview.now, overview.timezone),
+        "requests": [delivery_entry(status, overview.timezone) for status in overview.deliveries],
+        "checks": list(map(check_entry, overview.checks)),
         "learned_times": overview.learned_times,
     }
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from datetime import datetime
-from uuid import uuid4
 
 import click
 
@@ -49,10 +48,10 @@ def command(
       amr-scheduler submit icu_a --priority stat --weight 0.5 --latest +10
     """
     from amr_scheduler.formats.times import parse_relative
-    from amr_scheduler.hospital.request import Request
+    from amr_scheduler.hospital.request import Request, new_id
     from amr_scheduler.hospital.site import Priority
 
-    name, moments, origin = name or f"rq-{uuid4().hex[:12]}", dict[str, float](), 0.0
+    name, moments, origin = name or new_id(), dict[str, float](), 0.0
     with live.connect(namespace, timeout) as client:
         if given := {key: text for key in TIMES if (text := times[key])}:
             overview = client.overview()

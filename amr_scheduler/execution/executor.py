@@ -81,9 +81,9 @@ class Executor:
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
 
-    def confirm(self, request: str) -> list[str]:
+    def confirm(self, request: str, now: float) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""
-        return self._handler.confirm(request)
+        return self._handler.confirm(request, now)
 
     def step(self, now: float) -> RobotStatus | None:
         """Get on with the work, and return a status if one is to be published."""

@@ -51,13 +51,13 @@ class Handler:
         finally:
             self._to_confirm = None
 
-    def confirm(self, request: str) -> list[str]:
+    def confirm(self, request: str, now: float) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""
         names = [name for name in self.unconfirmed if request in ("", name)]
         if self._to_confirm and names:
             self._move(self._to_confirm, names)
-            self._confirmed = dict.fromkeys(names, self._waiter.now)
-        is_repeat = self._waiter.now - self._confirmed.get(request, -math.inf) <= REPEAT_SECONDS
+            self._confirmed = dict.fromkeys(names, now)
+        is_repeat = now - self._confirmed.get(request, -math.inf) <= REPEAT_SECONDS
         return names or [request] * is_repeat
 
     def _move(self, task: Task, names: list[str]) -> None:

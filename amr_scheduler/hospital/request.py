@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from uuid import uuid4
 
 from amr_scheduler.errors import did_you_mean
-from amr_scheduler.hospital.names import MAX_NAME_LENGTH as MAX_NAME_LENGTH
-from amr_scheduler.hospital.names import Names
+from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
@@ -30,6 +30,11 @@ class Request:
     priority: int = Priority.ROUTINE
     origin: str = ""
 
+    @property
+    def priority_name(self) -> str:
+        """Empty for a priority that does not exist, as a rejected request may have."""
+        return Priority(self.priority).name.lower() if self.priority in list(Priority) else ""
+
     def deadline(self, site: Site, received: float) -> float:
         """Return ``latest``, or else the end of the priority's turnaround."""
         if self.latest is not None:
@@ -47,6 +52,10 @@ class Request:
         """Tell whether both say the same, which ``==`` denies when a number is NaN."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return all(a == b or (a != a and b != b) for a, b in pairs)
+
+
+def new_id() -> str:
+    return f"rq-{uuid4().hex[:12]}"
 
 
 def why_unservable(request: Request, travel: Travel, now: float) -> str | None:

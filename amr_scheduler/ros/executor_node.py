@@ -76,7 +76,7 @@ class ExecutorNode(Node):
     def _on_confirm(
         self, call: srv.ConfirmHandOver.Request, answer: srv.ConfirmHandOver.Response
     ) -> srv.ConfirmHandOver.Response:
-        answer.confirmed = self._robot.confirm(call.id)
+        answer.confirmed = self._robot.confirm(call.id, seconds_now(self))
         answer.success = bool(answer.confirmed)
         if not answer.success:
             what = f"{call.id!r:.80}" if call.id else "anything"

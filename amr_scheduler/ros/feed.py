@@ -14,7 +14,7 @@ from amr_scheduler.ros.geometry import seconds_now
 from amr_scheduler.ros.messages import Messages
 
 _PERIOD = 1.0
-_REPEAT_SECONDS = 30.0
+_REPEAT_SECONDS, _LONGEST_WAIT = 30.0, 600.0
 
 
 class Feed:
@@ -23,7 +23,8 @@ class Feed:
     def __init__(self, node: Node, requests: Iterable[Request], messages: Messages) -> None:
         self._node, self._messages = node, messages
         self._coming = deque(sorted(requests, key=lambda request: request.ready or 0.0))
-        self._unanswered: dict[str, tuple[Request, float]] = {}
+        self._unanswered: dict[str, tuple[Request, float, float]] = {}
+        """Each with when it is due, and how long an answer is then waited for."""
         self.publisher = node.create_publisher(
             msg.DeliveryRequest, names.DELIVERY_REQUESTS, names.BURST
         )
@@ -38,8 +39,13 @@ class Feed:
         now = seconds_now(self._node) + self._messages.origin
         while self._coming and (self._coming[0].ready or 0.0) <= now:
             request = self._coming.popleft()
-            self._unanswered[request.id] = request, now
-        for request, due in self._unanswered.values():
+            self._unanswered[request.id] = request, now, _REPEAT_SECONDS
+        for request, due, patience in self._unanswered.values():
             if due <= now and self.publisher.get_subscription_count():
                 self.publisher.publish(self._messages.to_request(request))
-                self._unanswered[request.id] = request, now + _REPEAT_SECONDS
+                # Ever more rarely, so as not to bury a scheduler that is behind.
+                self._unanswered[request.id] = (
+                    request,
+                    now + patience,
+                    min(2 * patience, _LONGEST_WAIT),
+                )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
-from uuid import uuid4
 
 from rclpy.node import Node
 
@@ -14,7 +13,7 @@ from amr_scheduler.fleet.admission import Receipt
 from amr_scheduler.fleet.delivery import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.orders import Settlement
-from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages import Messages
 from amr_scheduler.storage import JournalError
@@ -23,7 +22,7 @@ from amr_scheduler.storage import JournalError
 def serve_submissions(node: Node, messages: Messages, submit: Callable[[Request], Receipt]) -> None:
     def on_call(call: Any, answer: Any) -> Any:
         request = messages.from_request(call.request)
-        status = submit(replace(request, id=request.id or f"rq-{uuid4().hex[:12]}")).status
+        status = submit(replace(request, id=request.id or new_id())).status
         answer.success = status.state != DeliveryState.REJECTED
         answer.id, answer.reason = status.request.id, "" if answer.success else status.reason
         return answer

@@ -118,14 +118,12 @@ def simulate(
     on_progress: Callable[[float], object] = lambda share: None,
 ) -> Summary:
     """Live independent days. The result does not depend on the number of processes."""
-    learned = LearnedTimes() if scenario.learn else None
-    lessons = scenario.learning_days if learned else 0
+    lessons = scenario.learning_days if scenario.learn else 0
 
     def within(days_done: int) -> Callable[[float], object]:
         return lambda share: on_progress((days_done + share) / (lessons + days))
 
-    for number in range(lessons):
-        learned = live(scenario, -1 - number, learned, within(number)).fleet.learned
+    learned = _learned_beforehand(scenario, within)
     results: list[DayResult] = []
     if min(processes, days) <= 1:
         lived = (_counted_day(scenario, learned, n, within(lessons + n)) for n in range(days))
@@ -135,6 +133,23 @@ def simulate(
         results.append(result)
         on_progress((lessons + len(results)) / (lessons + days))
     return Summary(results)
+
+
+def replay(
+    scenario: Scenario, number: int, on_progress: Callable[[float], object] = lambda share: None
+) -> Day:
+    """Live a counted day again. It is the same, unless a search reaches its time limit."""
+    learned = _learned_beforehand(scenario, lambda _: lambda share: None)
+    return live(scenario, number, learned, on_progress)
+
+
+def _learned_beforehand(
+    scenario: Scenario, progress_of: Callable[[int], Callable[[float], object]]
+) -> LearnedTimes | None:
+    learned = LearnedTimes() if scenario.learn else None
+    for number in range(scenario.learning_days if learned else 0):
+        learned = live(scenario, -1 - number, learned, progress_of(number)).fleet.learned
+    return learned
 
 
 def live(

@@ -6,11 +6,11 @@ import json
 from collections.abc import Collection, Iterator
 from datetime import datetime
 from typing import Any
-from uuid import uuid4
 
 from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.times import parse_relative
-from amr_scheduler.hospital.request import MAX_NAME_LENGTH, Request
+from amr_scheduler.hospital.names import MAX_NAME_LENGTH
+from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.hospital.site import Priority, Site
 
 _TIMES = ("ready", "earliest", "latest")
@@ -27,7 +27,7 @@ def read_request(body: bytes, site: Site, now: float) -> Request:
     ready, earliest, latest = _moments(fields, site.local(now))
     return Request(
         # Given here and not by the scheduler, so that a repeated call makes no second request.
-        id=_text(fields, "id").strip() or f"rq-{uuid4().hex[:12]}",
+        id=_text(fields, "id").strip() or new_id(),
         destination=_required(fields, "destination"),
         weight=_number(fields, "weight") or 0.0,
         ready=ready,

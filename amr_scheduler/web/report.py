@@ -9,7 +9,7 @@ from functools import partial
 from amr_scheduler import __version__
 from amr_scheduler.formats.request_file import Demand
 from amr_scheduler.results import FleetSize, Plan, Simulation
-from amr_scheduler.simulation.replay import replay
+from amr_scheduler.simulation.scenario import replay
 from amr_scheduler.web.assumptions import about_simulation, about_site
 from amr_scheduler.web.day_view import DayView, planned_day, simulated_day
 from amr_scheduler.web.pages import clock_on, counted, render

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
-from amr_scheduler.hospital.site import Priority
 from amr_scheduler.web.board import Scene
 from amr_scheduler.web.pages import chance
 from amr_scheduler.web.risk import Risk, risk_of
@@ -50,12 +49,6 @@ def rows(scene: Scene, search: str = "") -> list[Row]:
     return found
 
 
-def priority_of(status: DeliveryStatus) -> str:
-    """A rejected request may have a priority that does not exist."""
-    number = status.request.priority
-    return Priority(number).name.lower() if number in list(Priority) else ""
-
-
 def _plain(text: str) -> str:
     return text.casefold().replace("_", " ")
 
@@ -71,7 +64,7 @@ def _row(status: DeliveryStatus, floor: str | None, now: float) -> Row:
         outlook = "?" if status.eta is None else chance(status.on_time)
     return Row(
         status,
-        priority_of(status),
+        status.request.priority_name,
         state.name.capitalize().replace("_", " "),
         f"{status.robot}, floor {floor}" if is_carried and floor else status.robot,
         outlook,

@@ -78,15 +78,6 @@ def test_commands_are_quiet_in_a_pipe_and_agree_with_the_api(files, day, monkeyp
     assert json_of("simulate", *options) == amr.simulate(*day, iterations=50, seed=3).to_dict()
 
 
-def test_documented_program_runs_on_the_example(example, monkeypatch, capsys):
-    program = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
-    monkeypatch.chdir(example)
-    exec(program, {})
-    planned, simulated = map(float, capsys.readouterr().out.split())
-    assert planned > 0.95
-    assert simulated > 0.9
-
-
 def test_every_public_name_is_documented():
     page = (ROOT / "docs/python.md").read_text()
     assert amr.__all__ == api.__all__

@@ -78,11 +78,14 @@ def test_readme_lists_every_page():
     assert [path.name for path in PAGES[1:] if f"](docs/{path.name})" not in readme] == []
 
 
-def test_python(folder):
+def test_python(folder, capsys):
     code = "\n".join(blocks(page("python.md"), "python"))
     (folder / "example.py").write_text(code)
     made = runpy.run_path("example.py")
     assert [stop.request for stop in made["plan"].stops] == ["rx-1"]
+    planned, simulated = map(float, capsys.readouterr().out.split())
+    assert planned > 0.95
+    assert simulated > 0.9
 
 
 def test_search(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from amr_scheduler.protocol import TaskKind
 
 
 def confirm(day, request=""):
-    confirmed = day.executors["amr1"].confirm(request)
+    confirmed = day.executors["amr1"].confirm(request, day.now)
     day.wait(0)
     return confirmed
 
