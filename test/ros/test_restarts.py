@@ -39,8 +39,12 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
     for name in ("scheduler", f"executor_{victim}"):
         nodes[name].process.kill()
         nodes[name].process.wait()
-    for name in ("scheduler", f"executor_{victim}"):
-        start(name)
+    # The executor first: it repeats its outcomes until the scheduler is back, so none is missed.
+    graph.wait_until(lambda: victim not in {report.name for report in reports[-3:]})
+    heard = len(reports)
+    start(f"executor_{victim}")
+    graph.wait_until(lambda: victim in {report.name for report in reports[heard:]})
+    start("scheduler")
     graph.wait_until(lambda: nodes["scheduler"].log.read_text().count("scheduling 2 robots") == 2)
     names.append(submit())
     assert len(set(names)) == 6
@@ -48,13 +52,16 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
     graph.wait_until(lambda: set(states().values()) == {DeliveryStatus.DELIVERED}, 180)
 
     names = list(states())  # One more, if a call was repeated because its answer was lost.
-    outcomes = {
-        (r.name, o.task, o.started.sec): o for r in reports for o in r.outcomes if o.success
-    }
-    # Once loaded, and once delivered.
-    assert Counter(name for o in outcomes.values() for name in o.requests) == dict.fromkeys(
-        names, 2
-    )
+
+    def handlings():
+        done = {
+            (r.name, o.task, o.started.sec): o for r in reports for o in r.outcomes if o.success
+        }
+        return Counter(name for outcome in done.values() for name in outcome.requests)
+
+    # Once loaded, and once delivered. The last status can be behind the scheduler's answer to it.
+    graph.wait_until(lambda: handlings().total() >= 2 * len(names))
+    assert handlings() == dict.fromkeys(names, 2)
     trail = sqlite3.connect(tmp_path / "scheduler.db").execute("SELECT request, state FROM events")
     steps = [(name, state) for name in names for state in ("QUEUED", "ON_BOARD", "DELIVERED")]
     assert sorted(trail) == sorted(steps)
