@@ -116,10 +116,10 @@ class Rider:
             self.phase = ElevatorPhase.QUEUING
             while turn() == Turn.NOT_YET or not can_board():
                 # Out of contact it has no other way, so it waits for as long as it takes.
-                if not (yield from waiter.until(lambda: not is_kept_waiting(), timeout)):
-                    raise TaskError(sessions.why_denied(name))
-                if turn() == Turn.NOT_YET or not can_board():
+                if not is_kept_waiting():
                     yield math.inf
+                elif not (yield from waiter.until(lambda: not is_kept_waiting(), timeout)):
+                    raise TaskError(sessions.why_denied(name))
             self.phase = ElevatorPhase.CALLING
             sessions.hold(name, task.from_floor)
             if not (yield from waiter.until(is_answered, timeout)):

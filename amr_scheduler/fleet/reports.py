@@ -7,7 +7,7 @@ from amr_scheduler.fleet.fitness import review
 from amr_scheduler.fleet.robot_record import RobotRecord
 from amr_scheduler.fleet.state import FleetState
 from amr_scheduler.hospital.site import Waypoint
-from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskOutcome
+from amr_scheduler.protocol import RobotState, RobotStatus, Task, TaskKind, TaskOutcome
 
 MAX_FAILED_LOADS = 3
 
@@ -89,7 +89,9 @@ def _failed(
     if not outcome.skipped:
         robot.failures, robot.spot = robot.failures + 1, None
         robot.last_failure = task, why
-    if task.kind == TaskKind.ELEVATOR and not outcome.skipped:
+    # A robot whose own Nav2 is down says nothing about the elevator.
+    is_sound = robot.status.state != RobotState.NOT_READY
+    if task.kind == TaskKind.ELEVATOR and is_sound and not outcome.skipped:
         state.conditions.avoid(task.elevator, why, now)
     if task.kind == TaskKind.NAVIGATE and not outcome.skipped:
         for delivery in _open(state, robot, tuple(robot.on_board)):

@@ -205,6 +205,17 @@ def test_doors_that_close_before_a_boarding_robot_are_waited_for():
     assert day.state("a") == State.DELIVERED
 
 
+def test_robot_whose_nav2_fails_before_it_is_in_leaves_the_elevator_to_the_others():
+    day = CheckedDay()
+    robot = carrying(day)
+    day.wait_until(lambda: day.phase(robot) == Phase.INSIDE)
+    cause(day, "deactivated", robot, 3000)
+    day.order("b")
+    day.wait_until(lambda: day.state("b") == State.DELIVERED, limit=400)
+    assert "elevator east" not in day.alerts()
+    day.finish()
+
+
 def test_robot_gets_out_on_the_floor_where_a_fire_recall_takes_it():
     day = alone()
     day.order("a", "ward_1", ready=START + 5)
