@@ -55,7 +55,8 @@ def bays_of(site: Site, radius: float) -> dict[str, Pose]:
                 f"give robots.{name}.bay, or run fewer robots"
             )
         taken.append(spot)
-        at = Pose(round(spot.x, 3), round(spot.y, 3))
+        # Shapely 2.0 gives numpy's floats, which YAML cannot write.
+        at = Pose(round(float(spot.x), 3), round(float(spot.y), 3))
         bays[name] = Pose(at.x, at.y, round(at.heading_to(depot.pose), 3))
     return {name: bays[name] for name in site.robots}
 

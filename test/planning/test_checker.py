@@ -8,9 +8,8 @@ from amr_scheduler.formats.vrplib import load_vrplib
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search, solve
 
-checker = pytest.importorskip(
-    "benchmarks.checker", reason="needs the pip extra 'bench'", exc_type=ImportError
-)
+pytest.importorskip("vrplib", reason="needs the pip extra 'bench'")
+checker = pytest.importorskip("benchmarks.checker", reason="needs the checkout's root on the path")
 
 
 @pytest.mark.parametrize("deterministic", [False, True])
