@@ -108,6 +108,9 @@ class SchedulerNode(Node):
         return answer
 
     def _on_status(self, message: msg.RobotStatus) -> None:
+        # Until a simulated clock's first message, outcomes would be dated at its zero.
+        if not seconds_now(self) and message.header.stamp.sec:
+            return
         status = self._messages.from_robot_status(message)
         if self._fleet.report(status, self._now()):
             self._markers.statuses[status.name] = status

@@ -153,6 +153,8 @@ class SimulatedRobot:
             return Reply(False, "the battery is empty")
         if path is None or self.quirks.is_blocked or self._is_shut(start) or self._is_shut(goal):
             return Reply(False, "no valid path")
+        # Nav2 cuts the corner to a spot or a bay beside the corridor.
+        path = [start, *path[2:-2], goal]
         if short := self.quirks.short_metres:
             back = Pose(goal.x, goal.y, goal.heading_to(start))
             path = [start, Pose(min(short, start.distance_to(goal))).moved(Pose(), back)]

@@ -1,6 +1,7 @@
 """The demo's nodes over DDS for a simulated week, with each process's memory after each day."""
 
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,6 +9,7 @@ from tempfile import TemporaryDirectory
 import click
 import psutil
 
+from amr_scheduler.fleet.journal import Journal
 from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.hospital.periods import DAY
@@ -52,8 +54,10 @@ def main(days: int, speed: float) -> None:
         nodes = simulated_hospital(HOSPITAL, speed=speed, start=START)
         for node in nodes[1:]:
             node.parameters["journal"] = str(Path(folder, f"{node.name}.db"))
-        progress = run_demo(nodes, requests, demand.start, watch, is_endless=True)
-    print(dict(Counter(status.state.name for status in progress.deliveries.values())))
+        run_demo(nodes, requests, demand.start, watch, is_endless=True)
+        # From the journal, since this process can be behind with the statuses.
+        with closing(Journal(Path(folder, "scheduler.db"))) as journal:
+            print(dict(Counter(event.state for event in journal.events())))
     print("| Node | MB after each day | Last day to second |\n|---|---|---|")
     for name in sorted(samples[0]):
         sizes = [sample[name] for sample in samples]

@@ -3,9 +3,10 @@
 import sqlite3
 from collections import Counter
 
-from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
+from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, FleetPlan, RobotStatus
 from amr_scheduler.srv import SubmitDelivery
 from rmf_lift_msgs.msg import LiftState
+from support.ros import LATCHED
 from support.sites import THREE_WARDS
 
 from amr_scheduler.ros.bringup import simulated_hospital
@@ -15,6 +16,7 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
     specs = {spec.name: spec for spec in simulated_hospital(THREE_WARDS, speed=60)}
     statuses = graph.collect(DeliveryStatus, "delivery_status")
     reports = graph.collect(RobotStatus, "robot_status")
+    plans = graph.collect(FleetPlan, "fleet_plan", LATCHED)
     elevator = graph.collect(LiftState, "lift_states")
 
     def start(name):
@@ -26,7 +28,9 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
         return graph.call(SubmitDelivery, "submit_delivery", request=request).id
 
     def states():
-        return {status.id: status.state for status in statuses}
+        # A scheduler that has just started can publish a status before it has found this client.
+        ended = (s for plan in plans for s in plan.deliveries if s.state >= s.DELIVERED)
+        return {status.id: status.state for status in (*statuses, *ended)}
 
     def rider():
         latest = {report.name: report for report in reports}.values()

@@ -24,6 +24,8 @@ from std_srvs.srv import Trigger
 from support.ros import LATCHED
 from support.sites import THREE_WARDS, with_attic, write_site
 
+from amr_scheduler.ros.geometry import from_time
+
 
 class Pharmacy:
     def __init__(self, graph, topic="delivery_requests"):
@@ -56,7 +58,7 @@ class Robot:
             [],
         )
         self.may = lambda task: True
-        self._node = graph.node
+        self._node, self._last_done = graph.node, 0.0
         self._publisher = graph.node.create_publisher(RobotStatus, "robot_status", qos)
         graph.node.create_subscription(
             TaskSequence, f"{name}/task_sequence", self._receive, LATCHED
@@ -68,6 +70,9 @@ class Robot:
         return [task for trip in self.sequence.trips for task in trip.tasks]
 
     def _receive(self, sequence):
+        # One that crossed the report of a load could have the same item loaded again.
+        if from_time(sequence.status_stamp) < self._last_done - 1e-3:
+            return
         self.sequence, self.status.revision = sequence, sequence.revision
         listed = {task.id for task in self.tasks}
         self.status.outcomes = [o for o in self.status.outcomes if o.task in listed]
@@ -75,12 +80,13 @@ class Robot:
     def _work(self):
         status, done = self.status, {task.id for task in self.done}
         task = next((task for task in self.tasks if task.id not in done), None)
+        status.header.stamp = self._node.get_clock().now().to_msg()
         if task and self.may(task):
+            self._last_done = from_time(status.header.stamp)
             self.done.append(task)
             status.floor, status.pose = task.floor, task.pose.pose
             status.on_board = sorted(set(status.on_board) ^ set(task.requests))
             status.outcomes.append(TaskOutcome(task=task.id, requests=task.requests, success=True))
-        status.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(status)
 
 
@@ -210,6 +216,25 @@ def test_simulated_clocks_zero_is_the_clock_origin(graph):
     graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, "a"))
     eta = pharmacy.statuses["a"].eta
     assert eta.sec + eta.nanosec / 1e9 == pytest.approx(100 + 60 + 70 * 1.4 + 20 + 3.2, abs=1e-3)
+
+
+def test_status_that_comes_before_the_simulated_clock_is_not_dated_at_its_zero(graph):
+    start(graph, use_sim_time=True)
+    pharmacy = Pharmacy(graph)
+    sequences = graph.collect(TaskSequence, "amr2/task_sequence", LATCHED)
+    early = graph.collect(TaskSequence, "amr1/task_sequence", LATCHED)
+    publisher = graph.node.create_publisher(RobotStatus, "robot_status", 10)
+
+    def report():
+        stamped = RobotStatus(name="amr1", floor="G")
+        stamped.header.stamp.sec = 600
+        publisher.publish(stamped)
+        publisher.publish(RobotStatus(name="amr2", floor="G"))
+
+    graph.node.create_timer(0.1, report)
+    pharmacy.send("a")
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, ["a"]) and sequences)
+    assert (pharmacy.statuses["a"].robot, early) == ("amr2", [])
 
 
 def test_every_parameter_is_described(graph):
