@@ -43,7 +43,7 @@ def checks(state: FleetState, journal_fault: str | None, now: float) -> Iterator
         level = Level.OK if not trouble else Level.ERROR if is_down else Level.WARN
         yield Check(f"robot {name}", level, trouble or "is available")
     for name in state.site.elevators:
-        why = state.conditions.closed.get(name)
+        why = state.conditions.trouble_with(name, now)
         yield Check(f"elevator {name}", Level.WARN if why else Level.OK, why or "is in the plan")
     deliveries = state.ledger.open.values()
     yield _listing("stranded items", Level.ERROR, [d.id for d in deliveries if d.stranded])

@@ -61,6 +61,8 @@ def _succeeded(
     state: FleetState, robot: RobotRecord, task: Task, outcome: TaskOutcome, now: float
 ) -> None:
     robot.failures, robot.last_failure = 0, None
+    if task.kind == TaskKind.ELEVATOR:
+        state.conditions.trust(task.elevator)
     _learn(state, task, outcome)
     finished = min(outcome.finished or now, now)
     for delivery in _open(state, robot, task.requests):

@@ -147,6 +147,51 @@ def test_e4_elevator_that_never_answers_is_withdrawn_from_and_planned_around(
         assert day.world.supervisors["east"].holder is None
 
 
+def seconds_avoided(day):
+    def is_avoided():
+        return day.alerts().get("elevator east", "").endswith("did not come)")
+
+    day.wait_until(is_avoided, limit=800)
+    since = day.now
+    day.wait_until(lambda: not is_avoided(), limit=800)
+    return day.now - since
+
+
+def test_only_elevator_is_tried_again_soon_and_then_less_and_less_often():
+    day = alone()
+    cause(day, "deaf", "east", 4000)
+    day.order("a")
+    # The scheduler looks once a minute.
+    for seconds in (60, 120, 240, 480, 600, 600):
+        assert seconds <= seconds_avoided(day) <= seconds + 60
+    day.finish()
+    assert day.state("a") == State.DELIVERED
+
+    cause(day, "deaf", "east", 500)
+    day.order("b")
+    assert seconds_avoided(day) <= 120
+    assert day.alerts()["elevator east"].endswith("is being tried again")
+    day.wait_until(lambda: day.state("b") == State.DELIVERED, limit=400)
+    assert not day.alerts()
+
+
+def test_elevator_with_a_way_round_is_avoided_for_ten_minutes():
+    day = alone(elevators=NEAR_AND_FAR)
+    cause(day, "deaf", "east", 500)
+    day.order("a")
+    assert 600 <= seconds_avoided(day) <= 660
+
+
+def test_avoided_elevator_is_tried_again_when_the_way_round_closes():
+    day = alone(elevators=NEAR_AND_FAR)
+    cause(day, "deaf", "east", 500)
+    day.order("a")
+    day.wait_until(day.alerts, limit=500)
+    cause(day, "offline", "west", 5000)
+    day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=400)
+    assert [ride.elevator for ride in rides(day, "amr1")] == ["east"]
+
+
 def test_e5_equal_elevators_are_shared_out_and_then_the_queue_is_in_the_estimates():
     day = CheckedDay(three_wards(elevators=BANK))
     send_both_up(day)
