@@ -14,7 +14,7 @@ FLEETS = {"rounds": (2, 3), "pressing": (3, 4), "appointments": (3, 4)}
 
 
 @click.command()
-@click.option("--days", default=3)
+@click.option("--days", default=10)
 @click.option("--processes", default=2)
 def main(days: int, processes: int) -> None:
     click.echo(
