@@ -37,6 +37,8 @@ def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tm
         return next((r.name for r in latest if r.elevator_phase == r.INSIDE and r.on_board), None)
 
     nodes = {name: start(name) for name in specs}
+    # A robot can find the scheduler, and load, before it has found this client.
+    graph.wait_until(lambda: len({report.name for report in reports}) == 2)
     names = [submit() for _ in range(5)]
     mixed = {DeliveryStatus.PLANNED, DeliveryStatus.ON_BOARD, DeliveryStatus.DELIVERED}
     victim = graph.wait_until(lambda: mixed <= set(states().values()) and rider())
