@@ -21,6 +21,7 @@ from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, PriorityRule, Robot, Site
+from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
 FORMAT = 1
 
@@ -146,7 +147,14 @@ def _robot(name: str, entry: dict[str, Any]) -> Robot:
     battery = Battery(**entry["battery"]) if "battery" in entry else None
     bay = read_pose(entry["bay"]) if "bay" in entry else None
     namespace = entry.get("namespace", name)
-    return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay)
+    return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay, _size(entry))
+
+
+def _size(entry: dict[str, Any]) -> Size:
+    if "size" not in entry:
+        return USUAL_SIZE
+    size = entry["size"]
+    return Size.circle(size["radius"]) if "radius" in size else Size(size["length"], size["width"])
 
 
 def _peaks(entries: list[dict[str, Any]], pace: Normal, ride: Normal) -> tuple[Peak, ...]:

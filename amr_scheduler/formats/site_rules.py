@@ -21,6 +21,7 @@ from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Battery
 
 MAX_LANDINGS = 500
+_SIZES = ({"radius"}, {"length", "width"})
 
 Document = dict[str, Any]
 Breaches = Iterator[tuple[str, str]]
@@ -148,6 +149,8 @@ def _robots(data: Document) -> Breaches:
         if None not in (low, charged) and charged <= low:
             yield f"{key}.battery", f"charged must be above low, which is {low:g}"
         yield from _known(f"{key}.charger", "place", entry.get("charger"), data.get("places"))
+        if (size := entry.get("size")) is not None and set(size) not in _SIZES:
+            yield f"{key}.size", "give either radius, or length and width"
         if (namespace := entry.get("namespace", name)) is None:
             continue
         # In a fleet without a namespace, amr1 and /amr1 are the same.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
 
 class Priority(IntEnum):
@@ -89,6 +90,7 @@ class Robot:
     """The place where it charges, if that is not the depot."""
     bay: Pose | None = None
     """Where it stands at the depot, if that is not the depot's own pose."""
+    size: Size = USUAL_SIZE
 
 
 @dataclass(frozen=True)
