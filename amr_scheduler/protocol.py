@@ -114,3 +114,5 @@ class RobotStatus:
     on_board: tuple[str, ...] = ()
     outcomes: tuple[TaskOutcome, ...] = ()
     detail: str = ""
+    held_up: str = ""
+    """Why its drive has not been getting anywhere. In the message it is a key of ``extra``."""

@@ -2,6 +2,7 @@
 /**:
   ros__parameters:
     navigation: action  # or topic
+    follow_lanes: true
     lift_request_topic: lift_requests  # adapter_lift_requests behind Open-RMF's lift supervisor
     lift_state_topic: lift_states
     confirm_at_depot: false
@@ -9,6 +10,7 @@
     confirm_timeout: 300.0
     status_period: 1.0
     attempts: 3
+    blocked_timeout: 120.0
     retry_delay: 5.0
     reply_timeout: 30.0
     elevator_timeout: 300.0

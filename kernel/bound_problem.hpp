@@ -101,12 +101,14 @@ struct BoundProblem : Problem {
                           normal(source, "service"),
                           number(source, "late_cost"),
                           number(source, "late_second_cost"),
-                          number(source, "second_cost")};
+                          number(source, "second_cost"),
+                          number(source, "estimate"),
+                          number(source, "slip_cost")};
     require(request.robot >= (request.on_board ? 0 : kNone) && request.robot < count(robots),
             "a request is tied to a robot that does not exist");
     require(request.opens < kInfinity && std::isfinite(request.service.mean) &&
                 !std::isnan(request.ready) && !std::isnan(request.earliest) &&
-                !std::isnan(request.latest),
+                !std::isnan(request.latest) && !std::isnan(request.estimate),
             "a request's times must be numbers");
     if (request.on_board) robots[request.robot].carried += request.weight;
     requests.push_back(request);

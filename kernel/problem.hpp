@@ -33,6 +33,7 @@ struct Request {
   double weight = 0, ready = 0, earliest = 0, latest = 0, opens = 0;
   Normal service;
   double late_cost = 0, late_second_cost = 0, second_cost = 0;
+  double estimate = kInfinity, slip_cost = 0;
 };
 
 struct Robot {

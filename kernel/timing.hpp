@@ -98,6 +98,7 @@ class Timing {
     const double lateness = lateness_cost(request, now.time);
     now.time.wait_for(request.earliest);
     now.penalty += lateness + request.second_cost * (now.time.mean - request.opens);
+    now.penalty += request.slip_cost * std::max(now.time.mean - request.estimate, 0.0);
     now.time += request.service;
     if (request.on_board) now.carried -= request.weight;
     return lateness;

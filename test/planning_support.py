@@ -84,6 +84,8 @@ def hospital(seed, size=None):
                 second_cost=0.5 * (factor == 10),
                 robot=robot,
                 on_board=on_board,
+                estimate=opens + 100 if on_board else math.inf,
+                slip_cost=0.1 * factor,
             )
         )
     return Problem(

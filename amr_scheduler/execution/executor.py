@@ -16,6 +16,8 @@ from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
+from amr_scheduler.execution.ways import Ways
+from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import (
@@ -52,16 +54,27 @@ class Executor:
         session: str,
         journal: ExecutorJournal | None = None,
         handling_time: Callable[[Task], float] = lambda task: task.duration,
+        floor_plans: FloorPlans | None = None,
     ) -> None:
-        """``floor`` is where it starts, unless its journal knows better."""
+        """``floor`` is where it starts, unless its journal knows better.
+
+        ``floor_plans`` saves making them again.
+        """
         self.name = name
         self.wake = -math.inf
         self._navigation, self._settings = navigation, settings
         self._waiter = waiter = Waiter(settings)
         self._sessions = Sessions(elevators, session, settings)
         self._locator = Locator(navigation, waiter, floor)
-        self._driver = Driver(navigation, self._locator, waiter)
-        self._rider = Rider(site.elevators, self._sessions, self._driver, self._locator, waiter)
+        self._driver = Driver(navigation, self._locator, Ways(site, name, floor_plans), waiter)
+        self._rider = Rider(
+            site.elevators,
+            site.robots[name].size,
+            self._sessions,
+            self._driver,
+            self._locator,
+            waiter,
+        )
         self._handler = Handler(waiter, handling_time)
         self._on_board = self._handler.on_board
         self._agenda = Agenda()
@@ -212,7 +225,7 @@ class Executor:
 
     def _carry_out(self, task: Task, started: float) -> Procedure[None]:
         if task.kind == TaskKind.NAVIGATE:
-            return self._driver.drive(task.pose, task.duration)
+            return self._driver.drive(task.pose)
         if task.kind == TaskKind.ELEVATOR:
             return self._rider.ride(task, lambda: self._turn(task.elevator))
         return self._handler.handle(task, started)
@@ -245,6 +258,7 @@ class Executor:
             on_board=tuple(self._on_board),
             outcomes=self._agenda.outcomes,
             detail=detail,
+            held_up=self._driver.held_up,
         )
         last = told.stamp or 0.0
         if status == told and now < last + self._settings.status_period:
@@ -272,5 +286,5 @@ class Executor:
             return RobotState.CHARGING, ""
         return (
             RobotState.WORKING if self._running or self._on_board else RobotState.IDLE,
-            self._waits_for or self._handler.waits_for,
+            self._waits_for or self._handler.waits_for or self._driver.held_up,
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from amr_scheduler.execution.lane import Lane
 from amr_scheduler.hospital.pose import Pose
 
 
@@ -15,7 +16,7 @@ class Reply:
     success: bool | None = None
     reason: str = ""
     rejected: bool = False
-    """Nav2 did not take the goal, because it is not active."""
+    """Nav2 did not take the call, because it is not there or not active."""
 
     @property
     def is_settled(self) -> bool:
@@ -48,8 +49,13 @@ class Navigation(Protocol):
     def battery(self) -> float:
         """From 0 to 1, or -1 if unknown."""
 
+    def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
+        """A navigator that can be given no way ignores the lane."""
+
+    def refresh_pose(self) -> bool:
+        """Ask for a new ``localisation`` of a standing robot. False if that cannot be done."""
+
     def why_not_ready(self) -> str | None: ...
-    def go_to(self, goal: Pose) -> Reply: ...
     def cancel(self) -> None: ...
     def load_map(self, floor: str) -> Reply: ...
     def set_pose(self, pose: Pose) -> None: ...

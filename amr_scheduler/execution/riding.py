@@ -17,10 +17,8 @@ from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator
+from amr_scheduler.hospital.size import Size
 from amr_scheduler.protocol import ElevatorPhase, Task
-
-DOORWAY = 0.5
-"""Metres around a cabin within which a robot's centre is not yet clear of it."""
 
 
 class Turn(Enum):
@@ -44,6 +42,7 @@ class Rider:
     def __init__(
         self,
         elevators: Mapping[str, Elevator],
+        size: Size,
         sessions: Sessions,
         driver: Driver,
         locator: Locator,
@@ -52,7 +51,9 @@ class Rider:
         self.phase = ElevatorPhase.NONE
         self.cabin: Cabin | None = None
         self.fault = ""
-        self._elevators, self._sessions = elevators, sessions
+        self._may_have_moved = False
+        """The cabin has been shut with the robot in it since Nav2 was last told where that is."""
+        self._elevators, self._size, self._sessions = elevators, size, sessions
         self._driver, self._locator, self._waiter = driver, locator, waiter
 
     def ride(self, task: Task, turn: Callable[[], Turn]) -> Procedure[None]:
@@ -86,7 +87,8 @@ class Rider:
             if not self._sessions.is_forgotten(name):
                 continue
             # Without a journal, the floor is a guess.
-            if any(elevator.holds(at.cabin, pose, DOORWAY) for at in elevator.landings.values()):
+            cabins = (at.cabin for at in elevator.landings.values())
+            if not all(elevator.is_clear_of(cabin, pose, self._size) for cabin in cabins):
                 self.fault = f"it stands in elevator {name} with no ride to finish; drive it out"
             else:
                 self._sessions.release(name)
@@ -137,9 +139,9 @@ class Rider:
             is_open = sessions.is_open_at(name, task.from_floor)
             return sessions.why_denied(name) or ("" if is_open else "its doors have closed")
 
-        def is_in_the_middle(pose: Pose) -> bool:
+        def is_inside(pose: Pose) -> bool:
             is_near = pose.distance_to(task.from_cabin) <= settings.pose_tolerance
-            return is_near and self._elevators[name].holds(task.from_cabin, pose)
+            return is_near and self._elevators[name].encloses(task.from_cabin, pose, self._size)
 
         for _ in range(settings.attempts):
             # The doors open again for a repeated request. After a restart, nothing is heard yet.
@@ -147,7 +149,9 @@ class Rider:
                 lambda: not why_stop() or sessions.is_denied(name), settings.reply_timeout
             )
             try:
-                yield from self._driver.reach(task.from_cabin, is_in_the_middle, why_stop)
+                if not why_stop():
+                    yield from self._locator.forget_obstacles()
+                yield from self._driver.reach(task.from_cabin, is_inside, why_stop)
             except TaskError as error:
                 failure = f"could not board elevator {name}: {error}"
                 if sessions.is_denied(name) or not why_stop():
@@ -170,25 +174,33 @@ class Rider:
         if elevator.holds(cabins[self._floor], self._pose):
             sessions.hold(name, cabin.floor)
             timeout = self._waiter.settings.elevator_timeout
+            self._may_have_moved |= not open_floor()
             if not (yield from self._waiter.until(open_floor, timeout)):
                 raise TaskError(f"elevator {name} has not opened at floor {cabin.floor}")
             floor = open_floor()
             self.cabin = replace(cabin, floor=floor)
             sessions.hold(name, floor)
-            if floor != self._floor:
+            if floor != self._floor or self._may_have_moved:
+                self._may_have_moved = False
                 self._locator.move_to(floor, self._pose.moved(cabins[self._floor], cabins[floor]))
+            elif self._driver.is_ready:
+                yield from self._locator.forget_obstacles()
         planned = {task.from_floor: [cabin.outside], task.floor: [task.pose]}.get(self._floor, [])
         landing = elevator.landings.get(self._floor)
         others = [landing.spots[0], landing.exit] if landing else []
-        yield from self._leave(elevator, cabins[self._floor], [*planned, *others])
+        yield from self._leave(name, cabins[self._floor], [*planned, *others])
 
-    def _leave(self, elevator: Elevator, cabin: Pose, goals: list[Pose]) -> Procedure[None]:
+    def _leave(self, name: str, cabin: Pose, goals: list[Pose]) -> Procedure[None]:
         """Drive to the first of these goals that gets the robot clear of the cabin."""
+        elevator = self._elevators[name]
 
         def is_clear(pose: Pose) -> bool:
-            return not elevator.holds(cabin, pose, DOORWAY)
+            return elevator.is_clear_of(cabin, pose, self._size)
 
         def why_stay() -> str:
+            if elevator.holds(cabin, self._pose) and self._sessions.is_shut_at(name, self._floor):
+                self._may_have_moved = True
+                return "its doors have closed"
             # Outside already, it must not keep the elevator for as long as Nav2 is down.
             return "Nav2 is not ready" if is_clear(self._pose) and not self._driver.is_ready else ""
 

@@ -47,6 +47,11 @@ class Sessions:
         state = self._elevators.state(elevator)
         return state is not None and self._is_ours(state) and state.open_floor == floor
 
+    def is_shut_at(self, elevator: str, floor: str) -> bool:
+        """Tell whether the elevator says that it is not open at a floor."""
+        state = self._elevators.state(elevator)
+        return state is not None and state.open_floor != floor
+
     def let_out_at(self, elevator: str) -> str:
         """Return the floor at which a cabin that is out of use stands open, or ''."""
         state = self._elevators.state(elevator)

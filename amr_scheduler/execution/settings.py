@@ -10,6 +10,9 @@ class Settings:
     status_period: float = 1.0
     """Also the time between repeated elevator requests and initial poses."""
     attempts: int = 3
+    """Goals in a row without progress before a drive may fail."""
+    blocked_timeout: float = 120.0
+    """Seconds without progress before it may."""
     retry_delay: float = 5.0
     reply_timeout: float = 30.0
     elevator_timeout: float = 300.0
@@ -17,6 +20,7 @@ class Settings:
     """Metres from a cabin's centre, or from an initial pose, within which a pose is right."""
     near_enough: float = 1.5
     """Metres from its goal within which a failed drive counts, as when another robot is there."""
+    follow_lanes: bool = True
     is_supervised: bool = False
     """Elevator requests go through Open-RMF's lift supervisor."""
     confirm_at_depot: bool = False

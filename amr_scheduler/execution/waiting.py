@@ -44,11 +44,22 @@ class Waiter:
     def pause(self, seconds: float) -> Procedure[None]:
         yield from self.until(lambda: False, seconds)
 
-    def require(self, reply: Reply, doing: str) -> Procedure[None]:
-        yield from self.until(lambda: reply.is_settled, self.settings.reply_timeout)
-        reply.settle(False, "no answer")
-        if not reply.success:
-            raise TaskError(f"{doing} failed: {reply.reason}")
+    def require(self, call: Callable[[], Reply], doing: str) -> Procedure[None]:
+        """Repeat a call until one is answered: after a restart, the first often goes nowhere."""
+        replies: list[Reply] = []
+        deadline, gap = self.now + self.settings.reply_timeout, self.settings.status_period
+
+        def answer() -> Reply | None:
+            return next((r for r in replies if r.is_settled and not r.rejected), None)
+
+        while not answer() and self.now < deadline:
+            replies.append(call())
+            # A call that is merely slow must not be buried in repeats.
+            gap *= 1 if replies[-1].rejected else 2
+            yield from self.until(answer, min(gap, deadline - self.now))
+        last = answer() or replies[-1]
+        if not last.success:
+            raise TaskError(f"{doing} failed: {last.reason or 'no answer'}")
 
     def insist(self, attempt: Callable[[], Procedure[None]]) -> Procedure[None]:
         """Try for ever, and show a fault meanwhile."""

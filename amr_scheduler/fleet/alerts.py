@@ -35,6 +35,8 @@ def checks(state: FleetState, journal_fault: str | None, now: float) -> Iterator
     for name, robot in state.robots.items():
         is_down = robot.lost or robot.status.state == RobotState.FAULT
         trouble = robot.hindrance
+        if not trouble and robot.status.held_up and (task := robot.task):
+            trouble = f"is held up on its way to {task.place}: {robot.status.held_up:.300}"
         if not trouble and robot.last_failure and robot.failures > 1:
             task, cause = robot.last_failure
             trouble = (

@@ -84,6 +84,9 @@ class Delivery:
     promised: float | None = None
     waits_for: str = ""
     """Why it makes no progress."""
+    failed_drives: int = 0
+    retry: float | None = None
+    """When its robot is to come back, having failed to reach the destination."""
 
     @property
     def id(self) -> str:
@@ -92,7 +95,8 @@ class Delivery:
     @property
     def facts(self) -> tuple[object, ...]:
         """What must be in the journal before anyone is told. Estimates are made again."""
-        return self.robot, self.loaded, self.failed_loads, self.stranded, self.recall, self.ending
+        failures = self.failed_loads, self.failed_drives
+        return self.robot, self.loaded, failures, self.stranded, self.recall, self.ending
 
     def status(self) -> DeliveryStatus:
         state, reason = self._state()

@@ -60,6 +60,8 @@ def _check_battery(state: FleetState, robot: RobotRecord) -> None:
 
 
 def _is_pointless(state: FleetState, robot: RobotRecord) -> bool:
+    if robot.turn:
+        return True
     task = robot.book.task(robot.status.task)
     if task and task.kind == TaskKind.ELEVATOR:
         is_inside = robot.status.elevator_phase == ElevatorPhase.INSIDE

@@ -98,7 +98,7 @@ def _moves(source: SiteProblem, leg: Leg) -> Iterator[Task]:
         )
         eta = leg.arrival if step is steps[-1] else eta + duration
         # The model's distances end in the cabin, and a drive's outside it.
-        doorways = sum(_doorway(travel.site, at) for at in (step.origin, step.target))
+        doorways = sum(doorway(travel.site, at) for at in (step.origin, step.target))
         if not step.levels:
             yield _task(
                 source,
@@ -124,7 +124,8 @@ def _moves(source: SiteProblem, leg: Leg) -> Iterator[Task]:
         )
 
 
-def _doorway(site: Site, at: Waypoint) -> float:
+def doorway(site: Site, at: Waypoint) -> float:
+    """Return the metres between an elevator's cabin and its exit; elsewhere there are none."""
     if at.name not in site.elevators:
         return 0.0
     landing = site.elevators[at.name].landings[at.floor]

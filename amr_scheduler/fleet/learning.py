@@ -43,7 +43,7 @@ class LearnedTimes:
     def observe(self, site: Site, task: Task, started: float, finished: float) -> None:
         seconds, peak = finished - started, peak_at(site, started)
         if task.kind == TaskKind.NAVIGATE and task.metres >= SHORTEST_DRIVE:
-            quantity, value = "pace", seconds / task.metres
+            quantity, value = "pace", max(seconds - site.manoeuvre.mean, seconds / 2) / task.metres
         elif task.kind == TaskKind.ELEVATOR:
             # All but the moving: the queue of our own robots, the call, the doors, the new map.
             levels = site.levels_between(task.from_floor, task.floor)

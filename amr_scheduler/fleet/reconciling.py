@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from amr_scheduler.fleet.cycle import Assignment, Snapshot
 from amr_scheduler.fleet.delivery import Delivery
 from amr_scheduler.fleet.share import share_of
@@ -16,7 +18,7 @@ def take_snapshot(state: FleetState, now: float) -> Snapshot:
         if robot.hindrance is None and (share := share_of(state, robot, now)):
             starts[name] = share.start
             carried = (d for trip in share.trips for d in trip if state.is_carried(d))
-            requests |= {delivery.id: state.open_request(delivery) for delivery in carried}
+            requests |= {d.id: replace(state.open_request(d), estimate=d.eta) for d in carried}
     room = {name: state.site.robots[name].capacity - start.held for name, start in starts.items()}
     most = max(room.values(), default=None)
     for delivery in state.ledger.open.values():

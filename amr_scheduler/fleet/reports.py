@@ -9,7 +9,9 @@ from amr_scheduler.fleet.state import FleetState
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.protocol import RobotState, RobotStatus, Task, TaskKind, TaskOutcome
 
-MAX_FAILED_LOADS = 3
+MAX_FAILED_LOADS = MAX_FAILED_DRIVES = 3
+RETRY_SECONDS = 300.0
+"""After which a robot is to come back to a place that it could not reach."""
 
 
 def take_status(state: FleetState, robot: RobotRecord, status: RobotStatus, now: float) -> None:
@@ -42,6 +44,19 @@ def _open(state: FleetState, robot: RobotRecord, names: tuple[str, ...]) -> list
     return [state.ledger.open[name] for name in dict.fromkeys(known)]
 
 
+def _bound_for(state: FleetState, robot: RobotRecord, drive: Task) -> list[Delivery]:
+    on_board = _open(state, robot, tuple(robot.on_board))
+    return [delivery for delivery in on_board if delivery.request.destination == drive.place]
+
+
+def _put_off(state: FleetState, robot: RobotRecord, delivery: Delivery, now: float) -> None:
+    """Have the rest of its trip served first."""
+    delivery.retry = now + RETRY_SECONDS
+    delivery.forget_estimate()
+    state.ledger.touch(delivery)
+    robot.trips = [sorted(trip, key=lambda name: name == delivery.id) for trip in robot.trips]
+
+
 def _claim(state: FleetState, robot: RobotRecord, delivery: Delivery, loaded: float | None) -> None:
     """Follow the robot's word that it is loading an item or has it, whatever the plan said."""
     if delivery.loaded:
@@ -63,6 +78,9 @@ def _succeeded(
     robot.failures, robot.last_failure = 0, None
     if task.kind == TaskKind.ELEVATOR:
         state.conditions.trust(task.elevator)
+    if task.kind == TaskKind.NAVIGATE:
+        for delivery in _bound_for(state, robot, task):
+            delivery.retry = None
     _learn(state, task, outcome)
     finished = min(outcome.finished or now, now)
     for delivery in _open(state, robot, task.requests):
@@ -96,9 +114,12 @@ def _failed(
     if task.kind == TaskKind.ELEVATOR and is_sound and not outcome.skipped:
         state.conditions.avoid(task.elevator, why, now)
     if task.kind == TaskKind.NAVIGATE and not outcome.skipped:
-        for delivery in _open(state, robot, tuple(robot.on_board)):
-            if delivery.request.destination == task.place:
+        for delivery in _bound_for(state, robot, task):
+            delivery.failed_drives += 1
+            if delivery.failed_drives >= MAX_FAILED_DRIVES:
                 give_up(delivery, f"{robot.name} could not reach {task.place}: {why}")
+            else:
+                _put_off(state, robot, delivery, now)
     for delivery in _open(state, robot, task.requests):
         if task.kind == TaskKind.LOAD:
             # A person may have confirmed some of the items.

@@ -25,6 +25,13 @@ class Whereabouts(NamedTuple):
     metres_off: float = 0.0
 
 
+class Turn(NamedTuple):
+    """A drive under way that no longer leads where the robot is needed."""
+
+    task: str
+    towards: Whereabouts
+
+
 class Booking(NamedTuple):
     """A robot's next elevator ride."""
 
@@ -71,6 +78,7 @@ class RobotRecord:
         self.must_charge = False
         self.abandoned = ""
         """The id of a task under way that it is to give up."""
+        self.turn: Turn | None = None
         self.taken_off: set[str] = set()
         """Items that an operator has settled, until the robot shows that it knows."""
         self.trips: list[list[str]] = []
@@ -83,6 +91,10 @@ class RobotRecord:
         self.booking: Booking | None = None
         self.spot: tuple[Waypoint, Pose] | None = None
         """Where it waits for its next ride, or is about to."""
+        self.departure = -math.inf
+        """When it leaves its bay after its newest load."""
+        self.is_held = False
+        """That is later than it could, to let a neighbour go first."""
         self.failures = 0
         """How many of its last tasks have failed in a row."""
         self.last_failure: tuple[Task, str] | None = None
@@ -147,6 +159,8 @@ class RobotRecord:
         self.heard = min(now, max(self.heard, status.stamp or now))
         if is_first or status.task != self.status.task:
             self._task_since = self.heard
+        if self.turn and self.turn.task != status.task:
+            self.turn = None
         self.status = status
         finished = []
         for outcome in status.outcomes:
@@ -163,6 +177,8 @@ class RobotRecord:
         if task := self.task:
             end = Waypoint(task.place, task.floor)
             return Whereabouts(end) if end in travel.reachable else None
+        if self.turn:
+            return self.turn.towards
         floor, pose = self.status.floor, self.status.pose
         if self._arrival:
             # The robot's word that it arrived counts for more than an imprecise pose.
@@ -199,8 +215,11 @@ class RobotRecord:
             return None
         if task := self.task:
             return RobotStart(self.name, where.waypoint, self._remaining(task, now))
-        metres = where.metres_off if where.metres_off > NEAR else 0.0
-        return RobotStart(self.name, where.waypoint, Normal(metres * travel.site.pace.mean))
+        if where.metres_off <= NEAR and not self.turn:
+            return RobotStart(self.name, where.waypoint)
+        # Above zero for a turn, so that the robot is given a drive there.
+        seconds = max(where.metres_off * travel.site.pace.mean + travel.site.manoeuvre.mean, 1.0)
+        return RobotStart(self.name, where.waypoint, Normal(seconds))
 
     def _remaining(self, task: Task, now: float) -> Normal:
         begins = max(self._task_since, task.not_before or self._task_since)

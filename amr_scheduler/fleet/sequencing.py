@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from amr_scheduler.fleet.departures import staggered
 from amr_scheduler.fleet.fitness import battery_of
 from amr_scheduler.fleet.itinerary import into_trips, task_at, tasks_of
 from amr_scheduler.fleet.queues import book_next_ride
@@ -9,6 +10,7 @@ from amr_scheduler.fleet.robot_record import RobotRecord
 from amr_scheduler.fleet.share import Share, Trips, share_of
 from amr_scheduler.fleet.standing import placed
 from amr_scheduler.fleet.state import FleetState
+from amr_scheduler.fleet.turning import find_turn
 from amr_scheduler.planning.problem import route_of
 from amr_scheduler.planning.site_problem import SiteProblem
 from amr_scheduler.planning.timetable import timetable
@@ -19,9 +21,8 @@ _SHORTEST_CHARGE = 60.0
 
 def next_sequence(state: FleetState, robot: RobotRecord, now: float) -> TaskSequence:
     """Issue a robot's tasks, and update its deliveries' estimates. The grant is left open."""
-    book, share = robot.book, share_of(state, robot, now)
-    under_way = robot.task_with_estimate(now)
-    tasks = placed(state, robot, _tasks(state, robot, share, under_way, now) if share else [])
+    book, (under_way, tasks) = robot.book, _work(state, robot, now)
+    tasks = staggered(state, robot, placed(state, robot, tasks), now)
     # A robot that has run out of work may be better placed for what others have yet to load.
     state.needs_plan |= bool(book.order and not under_way and not tasks and state.ledger.open)
     book.issue([under_way, *tasks] if under_way else tasks, now)
@@ -46,6 +47,18 @@ def next_sequence(state: FleetState, robot: RobotRecord, now: float) -> TaskSequ
         status_stamp=robot.status.stamp,
         taken_off=tuple(sorted(robot.taken_off)),
     )
+
+
+def _work(state: FleetState, robot: RobotRecord, now: float) -> tuple[Task | None, list[Task]]:
+    """Return the task under way, unless the robot is to give that up, and the tasks after it."""
+    under_way, share = robot.task_with_estimate(now), share_of(state, robot, now)
+    if share is None:
+        return under_way, []
+    tasks = _tasks(state, robot, share, under_way, now)
+    if not robot.is_stuck and (turn := find_turn(robot, tasks, share.travel, now)):
+        robot.turn, robot.abandoned = turn, turn.task
+        return _work(state, robot, now)
+    return under_way, tasks
 
 
 def _tasks(

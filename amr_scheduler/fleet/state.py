@@ -79,8 +79,14 @@ class FleetState:
     def open_request(self, delivery: Delivery, robot: str | None = None) -> OpenRequest:
         """Return a delivery as the planner sees it, tied to ``robot`` if that is given."""
         if self.is_carried(delivery):
-            returning = delivery.recall is not None
-            return OpenRequest(delivery.request, delivery.deadline, delivery.robot, True, returning)
+            return OpenRequest(
+                delivery.request,
+                delivery.deadline,
+                delivery.robot,
+                on_board=True,
+                returning=delivery.recall is not None,
+                retry=delivery.retry,
+            )
         return OpenRequest(delivery.request, delivery.deadline, robot)
 
     def assign(self, delivery: Delivery, robot: str) -> None:

@@ -13,14 +13,23 @@ from dateutil.tz import tzlocal
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings
 from amr_scheduler.formats.site_layout import read_elevations, read_layout, read_normal, read_pose
-from amr_scheduler.formats.site_rules import breaches, zone_called
+from amr_scheduler.formats.site_rules import breaches, misfits, zone_called
 from amr_scheduler.formats.site_schema import validated
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import DAY
-from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, PriorityRule, Robot, Site
+from amr_scheduler.hospital.site import (
+    Battery,
+    Costs,
+    Peak,
+    Priority,
+    PriorityRule,
+    Robot,
+    Side,
+    Site,
+)
 from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
 FORMAT = 1
@@ -75,6 +84,8 @@ def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
             findings.error(key, cause)
         if not findings.errors:
             site = _site(data, findings)
+            for key, cause in misfits(site):
+                findings.error(key, cause)
             if not findings.errors:
                 return site
     return _outline(data)
@@ -140,6 +151,8 @@ def _site(data: dict[str, Any], findings: Findings) -> Site:
             for priority, rule in _PRIORITIES.items()
         },
         costs=replace(_COSTS, **data.get("costs", {})),
+        side=Side[data.get("keep_to", "right").upper()],
+        manoeuvre=read_normal(travel.get("manoeuvre", {"mean": 0.0})),
     )
 
 

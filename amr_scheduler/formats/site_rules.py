@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from datetime import tzinfo
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -18,7 +18,8 @@ from amr_scheduler.formats.site_layout import STOREY, corridor_floors, unknown
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH
 from amr_scheduler.hospital.periods import DAY
-from amr_scheduler.hospital.site import Battery
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Battery, Site
 
 MAX_LANDINGS = 500
 _SIZES = ({"radius"}, {"length", "width"})
@@ -32,6 +33,18 @@ def breaches(data: Document) -> Breaches:
     for rule in (_names, _floors, _elevators, _corridors, _elevations, _robots, _times):
         yield from rule(data)
     yield from _known("depot", "place", data.get("depot"), data.get("places"))
+
+
+def misfits(site: Site) -> Breaches:
+    """Find the robots of a given size that could not ride an elevator, or not get clear of it."""
+    sizes = {robot.size: name for name, robot in site.robots.items() if not robot.size.is_assumed}
+    for (size, robot), (name, elevator) in product(sizes.items(), site.elevators.items()):
+        if size.width > elevator.width or not elevator.encloses(Pose(), Pose(), size):
+            yield f"robots.{robot}.size", f"does not fit into the cabin of elevator {name}"
+        for floor, at in elevator.landings.items():
+            if not elevator.is_clear_of(at.cabin, at.exit, size):
+                cause = f"is too near the cabin for {robot} to be clear of the door; move it out"
+                yield f"elevators.{name}.landings.{floor}.exit", cause
 
 
 def zone_called(name: str) -> tzinfo | None:

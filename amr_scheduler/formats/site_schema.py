@@ -34,6 +34,7 @@ _BOUNDS = {
     "maxItems": "may have at most {bound} entries",
     "minLength": "must not be empty",
     "maxLength": "may have at most {bound} characters",
+    "enum": "must be one of {bound}, not {value!r:.60}",
     "uniqueItems": "lists an entry twice; remove one",
 }
 _CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f]")

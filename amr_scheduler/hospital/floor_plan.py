@@ -11,6 +11,9 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 
+_BACKWARDS = 3.0
+"""Metres against a one-way corridor that a robot may go, as from a bay or a spot beside it."""
+
 
 class FloorPlan:
     """Shortest paths along a floor's corridors, or straight lines if it has none."""
@@ -26,6 +29,8 @@ class FloorPlan:
                 if a.floor == floor
             ]
         )
+        self._two_way = sum(a.floor == floor for a, _ in site.corridors)
+        """So many of the corridors come before the one-way ones."""
         back = [(self.index[b], self.index[a]) for a, b in site.corridors if a.floor == floor]
         self.metres: NDArray[np.float64] = np.abs(self._points[:, None] - self._points)
         if len(self._corridors):
@@ -43,7 +48,7 @@ class FloorPlan:
             return [start, goal]
         (first, joins), (last, leaves) = self._nearest_corridor(start), self._nearest_corridor(goal)
         corners: list[complex] = []
-        if first != last:
+        if first != last or not self._may_drive(first, joins, leaves):
             metres, entry, at = min(
                 (
                     abs(joins - self._points[a])
@@ -53,6 +58,8 @@ class FloorPlan:
                     b,
                 )
                 for a, b in product(self._corridors[first], self._corridors[last])
+                if self._may_drive(first, joins, self._points[a])
+                and self._may_drive(last, self._points[b], leaves)
             )
             if metres == np.inf:
                 return None
@@ -66,6 +73,12 @@ class FloorPlan:
             goal,
         ]
 
+    def _may_drive(self, corridor: int, origin: complex, target: complex) -> bool:
+        if corridor < self._two_way:
+            return True
+        begin, end = self._points[self._corridors[corridor]]
+        return bool(abs(origin - begin) - abs(target - begin) <= _BACKWARDS or begin == end)
+
     def _nearest_corridor(self, pose: Pose) -> tuple[int, complex]:
         begin, end = self._points[self._corridors.T]
         point, along = complex(pose.x, pose.y), end - begin
@@ -75,5 +88,26 @@ class FloorPlan:
         return corridor, nearest[corridor]
 
 
+class FloorPlans(dict[str, FloorPlan]):
+    """By floor. Each is made when it is first needed."""
+
+    def __init__(self, site: Site) -> None:
+        super().__init__()
+        self._site = site
+
+    def __missing__(self, floor: str) -> FloorPlan:
+        self[floor] = FloorPlan(self._site, floor)
+        return self[floor]
+
+
 def length(path: list[Pose]) -> float:
     return sum(a.distance_to(b) for a, b in pairwise(path))
+
+
+def along(path: list[Pose], metres: float) -> Pose:
+    """Return the pose so far along a path, facing the way it goes, or else its end."""
+    for a, b in pairwise(path):
+        if metres < a.distance_to(b):
+            return Pose(metres).moved(Pose(), Pose(a.x, a.y, a.heading_to(b)))
+        metres -= a.distance_to(b)
+    return path[-1]

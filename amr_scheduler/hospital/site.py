@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -14,11 +15,23 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
+DOOR_GAP = 0.1
+"""Metres between a robot and a cabin's door line, for its localiser's error."""
+_NO_TIME = Normal(0.0)
+
 
 class Priority(IntEnum):
     ROUTINE = 0
     URGENT = 1
     STAT = 2
+
+
+class Side(IntEnum):
+    """Of a corridor, as a robot sees it. The value is the sign of its y."""
+
+    RIGHT = -1
+    MIDDLE = 0
+    LEFT = 1
 
 
 class Waypoint(NamedTuple):
@@ -57,6 +70,17 @@ class Elevator:
         """Tell whether a pose is in the cabin that stands at ``cabin``."""
         seen = pose.moved(cabin, Pose())
         return abs(seen.x) < self.depth / 2 + margin and abs(seen.y) < self.width / 2 + margin
+
+    def encloses(self, cabin: Pose, pose: Pose, size: Size) -> bool:
+        """Tell whether all of a robot is behind the door line."""
+        seen = pose.moved(cabin, Pose())
+        # The usual size is a guess, which must not shut a small robot out of a small cabin.
+        reach = min(size.reach(seen.yaw), self.depth / 4 if size.is_assumed else math.inf)
+        return self.holds(cabin, pose) and seen.x + reach + DOOR_GAP <= self.depth / 2
+
+    def is_clear_of(self, cabin: Pose, pose: Pose, size: Size) -> bool:
+        """Tell whether all of a robot is outside, however it turns."""
+        return not self.holds(cabin, pose, size.radius + 2 * DOOR_GAP)
 
 
 @dataclass(frozen=True)
@@ -134,6 +158,10 @@ class Site:
     robots: Mapping[str, Robot]
     priorities: Mapping[Priority, PriorityRule]
     costs: Costs
+    side: Side = Side.RIGHT
+    """The one to which robots keep."""
+    manoeuvre: Normal = _NO_TIME
+    """Seconds that each drive takes beyond its metres: to start, to turn and to stop."""
 
     def waypoint(self, place: str) -> Waypoint:
         return Waypoint(place, self.places[place].floor)

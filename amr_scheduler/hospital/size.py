@@ -13,6 +13,7 @@ class Size:
     length: float
     width: float
     is_round: bool = False
+    is_assumed: bool = False
 
     @classmethod
     def circle(cls, radius: float) -> Size:
@@ -30,5 +31,5 @@ class Size:
         return (abs(math.cos(bearing)) * self.length + abs(math.sin(bearing)) * self.width) / 2
 
 
-USUAL_SIZE = Size.circle(0.3)
+USUAL_SIZE = Size(0.6, 0.6, is_round=True, is_assumed=True)
 """Assumed of a robot whose size the site file does not give."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from copy import copy
 from itertools import compress, pairwise, product
 from typing import NamedTuple, TypeVar
@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from amr_scheduler.hospital.floor_plan import FloorPlan
+from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
 
 Legs = NDArray[np.float64]
-"""``legs[a, b]`` holds a leg's metres, levels, mean elevator wait and total variance."""
+"""``legs[a, b]`` holds a leg's metres, levels, mean wait and total variance."""
 
 Amount = TypeVar("Amount", float, NDArray[np.float64])
 
@@ -35,6 +35,7 @@ class Step(NamedTuple):
     metres: float
     levels: int
     wait: Normal
+    """What no peak slows: an elevator's wait, or a drive's manoeuvre."""
 
 
 class _Table(NamedTuple):
@@ -54,13 +55,11 @@ class Travel:
         self,
         site: Site,
         closed: Collection[str] = (),
-        floor_plans: Mapping[str, FloorPlan] | None = None,
+        floor_plans: FloorPlans | None = None,
     ) -> None:
         """``closed`` elevators are not ridden. ``floor_plans`` saves making them again."""
         self.site = site
-        self.floor_plans: Mapping[str, FloorPlan] = floor_plans or {
-            floor: FloorPlan(site, floor) for floor in site.floors
-        }
+        self.floor_plans = FloorPlans(site) if floor_plans is None else floor_plans
         self._waypoints = list(site.positions())
         self._landings = [
             at for at in self._waypoints if at.name in site.elevators and at.name not in closed
@@ -97,7 +96,7 @@ class Travel:
 
     def nearest(self, floor: str, pose: Pose) -> Waypoint | None:
         """Return the reachable waypoint that is closest to a pose, if the floor has one."""
-        on_floor = self.floor_plans[floor].index if floor in self.floor_plans else ()
+        on_floor = self.floor_plans[floor].index if floor in self.site.floors else ()
         candidates = (at for at in on_floor if at in self.reachable)
         return min(candidates, key=lambda at: pose.distance_to(self.site.goal(at)), default=None)
 
@@ -139,7 +138,7 @@ class Travel:
         return legs
 
     def variance(self, metres: Amount, levels: Amount) -> Amount:
-        """Return the variance of a leg's driving and riding, its elevator waits aside."""
+        """Return the variance of a leg's driving and riding, its waits aside."""
         return metres**2 * self.site.pace.variance + levels**2 * self.site.ride.variance
 
     def off_peak_seconds(self, step: Step) -> float:
@@ -156,16 +155,20 @@ class Travel:
         _, first, last = self._choose(waypoints, waypoints)
         legs = np.zeros((len(waypoints), len(waypoints), 4))
         legs[..., 0] = self._metres(waypoints, waypoints)
+        manoeuvre = np.array([self.site.manoeuvre.mean, self.site.manoeuvre.variance])
         to_landing = self._metres(waypoints, self._landings)
         from_landing = self._metres(self._landings, waypoints)
         # In blocks of rows, which bounds the memory that the indices take.
         for begin in range(0, len(waypoints), _SMALL_SITE):
             block = slice(begin, begin + _SMALL_SITE)
+            legs[block, :, 2:] = (legs[block, :, :1] > 0) * manoeuvre
             origins, targets = np.nonzero(last[block] >= 0)
             origins += begin
             a, b = first[origins, targets], last[origins, targets]
             legs[origins, targets] = self._landing_legs[a, b]
-            legs[origins, targets, 0] += to_landing[origins, a] + from_landing[b, targets]
+            for metres in (to_landing[origins, a], from_landing[b, targets]):
+                legs[origins, targets, 0] += metres
+                legs[origins, targets, 2:] += (metres[:, None] > 0) * manoeuvre
             with np.errstate(invalid="ignore"):  # Between waypoints that no way joins.
                 legs[block, :, 3] += self.variance(legs[block, :, 0], legs[block, :, 1])
         return _Table(legs, first, last)
@@ -191,12 +194,11 @@ class Travel:
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
     ) -> tuple[NDArray[np.float64], NDArray[np.int16], NDArray[np.int16]]:
         """Return each way's off-peak seconds, and its first and last landing (or -1)."""
-        pace = self.site.pace.mean
-        seconds = self._metres(origins, targets) * pace
+        seconds = self._driving(origins, targets)
         first = np.full(seconds.shape, -1, np.int16)
         last = first.copy()
-        to_landing = self._metres(origins, self._landings) * pace + _STEP_SECONDS
-        for landing, onwards in enumerate(self._metres(self._landings, targets) * pace):
+        to_landing = self._driving(origins, self._landings) + _STEP_SECONDS
+        for landing, onwards in enumerate(self._driving(self._landings, targets)):
             (columns,) = np.nonzero(np.isfinite(onwards))
             if not len(columns):
                 continue
@@ -207,6 +209,12 @@ class Travel:
             first[rows, columns[quicker]] = through.argmin(axis=1)[rows]
             last[rows, columns[quicker]] = landing
         return seconds, first, last
+
+    def _driving(
+        self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
+    ) -> NDArray[np.float64]:
+        metres = self._metres(origins, targets)
+        return metres * self.site.pace.mean + (metres > 0) * self.site.manoeuvre.mean
 
     def _metres(
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
@@ -235,7 +243,8 @@ class Travel:
             levels = self.site.levels_between(a.floor, b.floor)
             return Step(a, b, 0.0, levels, self.site.elevators[a.name].wait)
         plan = self.floor_plans[a.floor]
-        return Step(a, b, float(plan.metres[plan.index[a], plan.index[b]]), 0, Normal(0.0))
+        metres = float(plan.metres[plan.index[a], plan.index[b]])
+        return Step(a, b, metres, 0, self.site.manoeuvre if metres else Normal(0.0))
 
 
 def _ends(way: Sequence[Step]) -> tuple[Waypoint, Waypoint]:

@@ -38,6 +38,10 @@ class ProblemRequest:
     """The only robot that may serve it."""
     on_board: bool = False
     """It is on ``robot`` already: it needs no loading, and takes up room from the start."""
+    estimate: float = math.inf
+    """When it has been said to be served. Only an item on board has one."""
+    slip_cost: float = 0.0
+    """Multiplies the seconds by which it is expected to be served later than that."""
 
     @property
     def opens(self) -> float:

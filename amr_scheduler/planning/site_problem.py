@@ -13,6 +13,9 @@ from amr_scheduler.hospital.site import Priority, Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot
 
+SLIP_FACTOR = 1.0
+"""A second by which a routine item's estimate slips costs as much as so many of driving."""
+
 
 @dataclass(frozen=True)
 class OpenRequest:
@@ -25,6 +28,10 @@ class OpenRequest:
     on_board: bool = False
     returning: bool = False
     """The item goes back to the depot instead."""
+    estimate: float | None = None
+    """When an item on board has been said to arrive. To be later than that has a price."""
+    retry: float | None = None
+    """When to come back to a destination that could not be reached."""
 
 
 @dataclass(frozen=True)
@@ -105,11 +112,13 @@ class SiteProblem:
                 on_board=True,
             )
         rule = site.priorities[Priority(request.priority)]
+        earliest = max(self._relative(request.earliest), self._relative(item.retry))
+        estimate = max(self._relative(item.estimate), earliest)
         return ProblemRequest(
             place=self._places[site.waypoint(request.destination)],
             weight=request.weight,
             ready=self._relative(None if item.on_board else request.ready),
-            earliest=self._relative(request.earliest),
+            earliest=earliest,
             latest=self._relative(item.deadline),
             service=site.service
             if request.service is None
@@ -119,6 +128,8 @@ class SiteProblem:
             second_cost=rule.second + second_cost,
             robot=robot,
             on_board=item.on_board,
+            estimate=math.inf if item.estimate is None else estimate,
+            slip_cost=SLIP_FACTOR * rule.factor * site.costs.travel_second,
         )
 
     def _relative(self, moment: float | None) -> float:

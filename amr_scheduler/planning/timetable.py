@@ -142,6 +142,7 @@ def _stop(problem: Problem, place: int, free: Normal, number: int) -> Stop:
         request.late_cost * late
         + request.late_second_cost * leg.arrival.expected_after(request.latest)
         + request.second_cost * (start.mean - request.opens)
+        + request.slip_cost * max(start.mean - request.estimate, 0.0)
     )
     missing = late - (1 - problem.service_level)
     shortfall = problem.shortfall_cost * (1 + missing) if missing > 0 else 0.0

@@ -98,7 +98,7 @@ class ExecutorNode(Node):
 
     def _log(self, status: RobotStatus) -> None:
         lines = {f"task {o.task} failed: {o.reason}" for o in status.outcomes if not o.success}
-        if status.detail and status.state >= msg.RobotStatus.NOT_READY:
+        if status.held_up or (status.detail and status.state >= msg.RobotStatus.NOT_READY):
             lines.add(status.detail)
         for line in sorted(lines - self._logged):
             self.get_logger().warning(line)

@@ -33,7 +33,7 @@ def read_parameters(given: Parameters) -> ExecutorParameters:
     site = given.site()
     robot = given.required("robot", "The robot's name in the site file.")
     floor = given.text("floor", "", "The floor on which it starts; by default the depot's.")
-    about = "How goals reach Nav2: by the navigate_to_pose action, or by the goal_pose topic."
+    about = "How goals reach Nav2: by its actions, or by the goal_pose topic."
     navigation = given.text("navigation", "action", about, ("action", "topic"))
     about = f"{names.SUPERVISED_LIFT_REQUESTS} behind Open-RMF's lift supervisor."
     requests = given.topic("lift_request_topic", names.LIFT_REQUESTS, about)
@@ -71,7 +71,10 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
     return Settings(
         status_period=number("status_period", 0.01, 3600, "Seconds between statuses."),
         attempts=given.integer(
-            "attempts", Settings.attempts, 1, 100, "Goals sent before a drive fails."
+            "attempts", Settings.attempts, 1, 100, "Goals without progress before a drive fails."
+        ),
+        blocked_timeout=number(
+            "blocked_timeout", 0, _DAY, "Seconds without progress before a drive fails."
         ),
         retry_delay=number("retry_delay", 0.01, 3600, "Seconds between attempts."),
         reply_timeout=number("reply_timeout", 0.1, _DAY, "Seconds that Nav2 has to answer."),
@@ -83,6 +86,9 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
         ),
         near_enough=number(
             "near_enough", 0, 3, "Metres from its goal within which a failed drive counts."
+        ),
+        follow_lanes=given.flag(
+            "follow_lanes", True, "Keep to the planned way, through navigate_through_poses."
         ),
         is_supervised=is_supervised,
         confirm_at_depot=given.flag(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import os
+import posixpath
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -17,10 +18,12 @@ from launch.actions import (
     GroupAction,
     IncludeLaunchDescription,
     OpaqueFunction,
+    RegisterEventHandler,
     ResetLaunchConfigurations,
     Shutdown,
 )
 from launch.conditions import evaluate_condition_expression
+from launch.event_handlers import OnProcessExit
 from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -32,6 +35,8 @@ from amr_scheduler.ros.bringup import PACKAGE, NodeSpec, config, dashboard_for
 from amr_scheduler.ros.nav2_bringup import absolute
 from amr_scheduler.ros.packages import NAV2
 from amr_scheduler.ros.rviz import write_rviz_config
+
+_CONTAINER = "nav2_container"
 
 OnExit = Callable[[ProcessExited, LaunchContext], Sequence[Action]]
 
@@ -194,7 +199,18 @@ def nav2(arguments: Mapping[str, str]) -> GroupAction:
     """Return one robot's Nav2. It has arguments named like ours, so neither sees the other's."""
     path = get_package_share_path(NAV2) / "launch" / "bringup_launch.py"
     included = IncludeLaunchDescription(str(path), launch_arguments=arguments.items())
-    return GroupAction([ResetLaunchConfigurations(), included])
+    namespace = absolute(arguments["namespace"])
+
+    def is_its_container(action: Action) -> bool:
+        return isinstance(action, Node) and action.node_name == posixpath.join(
+            namespace, _CONTAINER
+        )
+
+    # Nav2's own launch lives on without it, so that nothing would restart the robot.
+    watch = OnProcessExit(
+        target_action=is_its_container, on_exit=ends_launch(f"Nav2 in {namespace}")
+    )
+    return GroupAction([ResetLaunchConfigurations(), RegisterEventHandler(watch), included])
 
 
 def rviz(site: Site, namespace: str) -> Node:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
 
 import amr_scheduler.msg as msg
@@ -20,6 +21,8 @@ from amr_scheduler.protocol import (
 )
 from amr_scheduler.ros.geometry import from_pose, from_time, on_map, to_pose, to_time
 from amr_scheduler.ros.names import MAP_FRAME
+
+_HELD_UP = "held_up"
 
 
 class Messages:
@@ -138,6 +141,7 @@ class Messages:
                 for outcome in status.outcomes
             ],
             detail=status.detail,
+            extra=[KeyValue(key=_HELD_UP, value=status.held_up)] if status.held_up else [],
         )
 
     def from_robot_status(self, message: msg.RobotStatus) -> RobotStatus:
@@ -166,6 +170,7 @@ class Messages:
                 for outcome in message.outcomes
             ),
             detail=message.detail,
+            held_up=next((pair.value for pair in message.extra if pair.key == _HELD_UP), ""),
         )
 
     def _to_task(self, task: Task) -> msg.Task:

@@ -25,9 +25,12 @@ LIFT_STATES = "lift_states"
 
 # Under a robot's Nav2 namespace.
 NAVIGATE_TO_POSE = "navigate_to_pose"
+NAVIGATE_THROUGH_POSES = "navigate_through_poses"
 GOAL_POSE = "goal_pose"
 NAVIGATOR_STATE = "bt_navigator/get_state"
 AMCL_POSE = "amcl_pose"
+NOMOTION_UPDATE = "request_nomotion_update"
+MAP = "map"
 BATTERY_STATE = "battery_state"
 INITIAL_POSE = "initialpose"
 LOAD_MAP = "map_server/load_map"

@@ -15,6 +15,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
 from amr_scheduler.ros.nav2_parameters import Nav2Parameters
+from amr_scheduler.ros.nav2_safety import add_slow_zones, set_size
 
 
 def absolute(*namespaces: str) -> str:
@@ -57,6 +58,12 @@ def robot_nav2(
         )
     own = given["nav2_params_file"]
     parameters = Nav2Parameters(Path(own).expanduser()) if own else Nav2Parameters.stock(namespace)
+    size = site.robots[robot].size
+    if not own:
+        add_slow_zones(parameters, size, site.side)
+        if not size.is_assumed:
+            set_size(parameters, size)
+    parameters.be_patient()
     parameters.start_at(_initial_pose(given["initial_pose"], site, robot, floor))
     file = parameters.write(folder / "nav2.yaml")
     return nav2_arguments(namespace, maps[floor], file, use_sim_time=use_sim_time)

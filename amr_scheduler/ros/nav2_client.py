@@ -5,11 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav2_msgs.srv import ClearEntireCostmap, LoadMap
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
+from std_srvs.srv import Empty
 
+from amr_scheduler.execution.course import Course
+from amr_scheduler.execution.free_space import FreeSpace
+from amr_scheduler.execution.lane import Lane
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.hospital.pose import Pose
@@ -25,6 +31,8 @@ _MAP_RESULTS = {
     LoadMap.Response.RESULT_INVALID_MAP_METADATA: "it is missing or damaged",
     LoadMap.Response.RESULT_UNDEFINED_FAILURE: "the map server is not active",
 }
+_OCCUPIED = 65
+"""Percent, as in the stock maps."""
 _OVERTAKING = 2.0
 """A pose that is older than the last by more seconds than this comes from a clock set back."""
 
@@ -47,6 +55,7 @@ class Nav2Client:
         self.battery = -1.0
         self._node, self._maps, self._on_event = node, maps, on_event
         self._localisers: set[str] = set()
+        self._space: FreeSpace | None = None
         self._calls = Calls(on_event)
 
         def name(relative: str) -> str:
@@ -55,12 +64,15 @@ class Nav2Client:
         self._goals = (
             TopicGoals(node, namespace, settings)
             if by_topic
-            else ActionGoals(node, namespace, settings.reply_timeout, self._on_feedback, on_event)
+            else ActionGoals(node, namespace, settings, self._on_feedback, on_event)
         )
         self._load_map = node.create_client(LoadMap, name(names.LOAD_MAP))
         self._costmaps = [
             node.create_client(ClearEntireCostmap, name(n)) for n in names.CLEAR_COSTMAPS
         ]
+        self._refresh = node.create_client(Empty, name(names.NOMOTION_UPDATE))
+        if settings.follow_lanes and not by_topic:
+            node.create_subscription(OccupancyGrid, name(names.MAP), self._on_map, names.LATCHED)
         self._initial_pose = node.create_publisher(
             PoseWithCovarianceStamped, name(names.INITIAL_POSE), 1
         )
@@ -84,8 +96,14 @@ class Nav2Client:
         self._find_localiser()
         self._goals.poll()
 
-    def go_to(self, goal: Pose) -> Reply:
-        return self._goals.go_to(goal)
+    def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
+        return self._goals.go_to(goal, Course(lane.vias(self._space), goal) if lane else None)
+
+    def refresh_pose(self) -> bool:
+        if not self._refresh.service_is_ready():
+            return False
+        self._calls.call(self._refresh, Empty.Request(), lambda _: None)
+        return True
 
     def cancel(self) -> None:
         self._goals.cancel()
@@ -95,10 +113,11 @@ class Nav2Client:
             return Reply(True)
         reply, path = Reply(), self._maps[floor]
         if not self._load_map.service_is_ready():
-            return Reply(False, f"{self._load_map.srv_name} is not there")
+            return Reply(False, f"{self._load_map.srv_name} is not there", rejected=True)
 
         def on_answer(answer: LoadMap.Response) -> None:
             cause = _MAP_RESULTS.get(answer.result, f"the map server answers {answer.result}")
+            reply.rejected = answer.result == LoadMap.Response.RESULT_UNDEFINED_FAILURE
             reply.settle(answer.result == LoadMap.Response.RESULT_SUCCESS, f"{path}: {cause}")
 
         self._calls.call(self._load_map, LoadMap.Request(map_url=str(path)), on_answer)
@@ -134,6 +153,13 @@ class Nav2Client:
         # The message says 0 to 1, and NaN if unmeasured. Some drivers send percent all the same.
         charge = message.percentage
         self.battery = charge if 0 <= charge <= 1 else charge / 100 if 1 < charge <= 100 else -1.0
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        info, cells = message.info, np.asarray(message.data, np.int8)
+        self._space = None
+        if info.resolution > 0 and cells.size == info.height * info.width:
+            free = ((cells >= 0) & (cells < _OCCUPIED)).reshape(info.height, info.width)
+            self._space = FreeSpace(free, from_pose(info.origin), info.resolution)
 
     def _on_feedback(self, pose: Pose) -> None:
         self.pose = pose

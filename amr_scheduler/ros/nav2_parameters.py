@@ -19,6 +19,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.packages import NAV2
 
 COSTMAPS = ("local_costmap/local_costmap", "global_costmap/global_costmap")
+_SERVER_MILLISECONDS = 1000
 
 
 class Nav2Parameters:
@@ -64,6 +65,13 @@ class Nav2Parameters:
             self.of("amcl")["set_initial_pose"] = True
             values = {"x": float(pose.x), "y": float(pose.y), "z": 0.0, "yaw": float(pose.yaw)}
             self.of("amcl", "initial_pose").update(values)
+
+    def be_patient(self) -> None:
+        """On a loaded computer, the stock 20 ms for a server to take a goal abort most goals."""
+        navigator = self.of("bt_navigator")
+        own = navigator.get("default_server_timeout")
+        if not isinstance(own, int) or own < _SERVER_MILLISECONDS:
+            navigator["default_server_timeout"] = _SERVER_MILLISECONDS
 
     def write(self, path: Path) -> Path:
         path.write_text(yaml.safe_dump(self._document, sort_keys=False), encoding="utf-8")

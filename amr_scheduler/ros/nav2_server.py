@@ -1,32 +1,41 @@
-"""Serves Nav2's action, services and topics for one simulated robot."""
+"""Serves Nav2's actions, services and topics for one simulated robot."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
-from nav2_msgs.action import NavigateToPose
+from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 from nav2_msgs.srv import ClearEntireCostmap, LoadMap
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 from sensor_msgs.msg import BatteryState
+from std_srvs.srv import Empty
 
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
 from amr_scheduler.ros.geometry import from_pose, on_map, with_covariance
-from amr_scheduler.simulation.robot import SimulatedRobot
+from amr_scheduler.simulation.robot import NO_PATH, SimulatedRobot
 
 _NO_VALID_PATH = 208
 # A status message lists every goal that is kept, so rclpy's 15 minutes would make it huge.
 _RESULT_SECONDS = 5
+
+
+class _Goal(NamedTuple):
+    action: Any
+    """The action's type."""
+    handle: Any
+    reply: Reply
 
 
 class Nav2Server:
@@ -37,7 +46,7 @@ class Nav2Server:
     ) -> None:
         self.localiser = robot.localiser
         self._node, self._site, self._robot, self._clock = node, site, robot, clock
-        self._goal: tuple[Any, Reply] | None = None
+        self._goal: _Goal | None = None
         self._topic_goal = Reply(True)
         self._published: Localisation | None = None
         self._loads: list[tuple[Reply, Future]] = []
@@ -45,16 +54,22 @@ class Nav2Server:
         def under(relative: str) -> str:
             return names.under(site.robots[name].namespace, relative)
 
-        self._action = ActionServer(
-            node,
-            NavigateToPose,
-            under(names.NAVIGATE_TO_POSE),
-            execute_callback=lambda _: NavigateToPose.Result(),
-            goal_callback=self._on_offer,
-            handle_accepted_callback=self._on_goal,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-            result_timeout=_RESULT_SECONDS,
-        )
+        self._actions = [
+            ActionServer(
+                node,
+                action,
+                under(relative),
+                execute_callback=lambda _: None,
+                goal_callback=self._on_offer,
+                handle_accepted_callback=partial(self._on_goal, action),
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+                result_timeout=_RESULT_SECONDS,
+            )
+            for action, relative in (
+                (NavigateToPose, names.NAVIGATE_TO_POSE),
+                (NavigateThroughPoses, names.NAVIGATE_THROUGH_POSES),
+            )
+        ]
         self._poses = node.create_publisher(
             PoseWithCovarianceStamped, under(names.AMCL_POSE), names.LATCHED
         )
@@ -74,15 +89,17 @@ class Nav2Server:
                 self._on_load_map,
                 callback_group=ReentrantCallbackGroup(),
             ),
+            node.create_service(Empty, under(names.NOMOTION_UPDATE), self._on_refresh),
             *(
-                node.create_service(ClearEntireCostmap, under(service), lambda _, answer: answer)
+                node.create_service(ClearEntireCostmap, under(service), self._on_clear)
                 for service in names.CLEAR_COSTMAPS
             ),
         ]
         self.publish(heartbeat=False)
 
     def destroy(self) -> None:
-        self._action.destroy()
+        for action in self._actions:
+            action.destroy()
         for publisher in (self._poses, self._battery):
             self._node.destroy_publisher(publisher)
         for subscription in self._subscriptions:
@@ -95,7 +112,7 @@ class Nav2Server:
     def publish(self, *, heartbeat: bool) -> None:
         """Tell what has happened to the robot."""
         robot = self._robot
-        if self._goal and self._goal[0].is_cancel_requested:
+        if self._goal and self._goal.handle.is_cancel_requested:
             robot.cancel()
         if heartbeat and robot.cells.pack:
             self._battery.publish(BatteryState(percentage=robot.battery))
@@ -106,51 +123,68 @@ class Nav2Server:
             self._poses.publish(with_covariance(*robot.localisation))
         while self._loads and self._loads[0][0].is_settled:
             self._loads.pop(0)[1].set_result(None)
-        if self._goal and self._goal[1].is_settled:
-            self._finish(*self._goal, error_code=_NO_VALID_PATH if robot.is_active else 0)
+        if self._goal and self._goal.reply.is_settled:
+            self._finish(self._goal)
         elif self._goal and heartbeat and robot.is_running:
             pose = on_map(robot.pose, self._clock())
-            self._goal[0].publish_feedback(NavigateToPose.Feedback(current_pose=pose))
+            self._goal.handle.publish_feedback(self._goal.action.Feedback(current_pose=pose))
 
-    def _on_offer(self, _: NavigateToPose.Goal) -> GoalResponse:
+    def _on_offer(self, _: object) -> GoalResponse:
         return GoalResponse.ACCEPT if self._robot.takes_goals else GoalResponse.REJECT
 
-    def _on_goal(self, handle: Any) -> None:
-        reply = self._go_to(handle.request.pose)
-        if reply.is_settled:
-            self._finish(handle, reply, error_code=_NO_VALID_PATH if reply.reason else 0)
+    def _on_goal(self, action: Any, handle: Any) -> None:
+        given = handle.request
+        # One navigator does not take over from another.
+        is_busy = self._goal and self._goal.action is not action
+        targets = [given.pose] if action is NavigateToPose else given.poses
+        goal = _Goal(action, handle, Reply(False) if is_busy else self._go_to(targets))
+        if goal.reply.is_settled:
+            self._finish(goal)
         else:
-            self._goal = handle, reply
+            self._goal = goal
 
     def _on_goal_pose(self, target: PoseStamped) -> None:
         if self._robot.takes_goals:
-            self._topic_goal = self._go_to(target)
+            self._topic_goal = self._go_to([target])
 
-    def _go_to(self, target: PoseStamped) -> Reply:
-        if target.header.frame_id != names.MAP_FRAME:
+    def _go_to(self, targets: list[PoseStamped]) -> Reply:
+        if {target.header.frame_id for target in targets} != {names.MAP_FRAME}:
             return Reply(False)
-        reply = self._robot.go_to(from_pose(target.pose))
-        if self._goal and self._goal[1].is_settled:
-            # As in Nav2, a preempted goal is aborted with no error code.
-            self._finish(*self._goal, error_code=0)
+        *vias, goal = (from_pose(target.pose) for target in targets)
+        reply = self._robot.go_through(vias, goal)
+        if self._goal and self._goal.reply.is_settled:
+            self._finish(self._goal)
         return reply
 
-    def _finish(self, handle: Any, reply: Reply, error_code: int) -> None:
-        def end(_: Any) -> NavigateToPose.Result:
+    def _finish(self, goal: _Goal) -> None:
+        action, handle, reply = goal
+
+        def end(_: Any) -> Any:
             if reply.success:
                 handle.succeed()
             elif handle.is_cancel_requested:
                 handle.canceled()
             else:
                 handle.abort()
-                return NavigateToPose.Result(error_code=error_code)
-            return NavigateToPose.Result()
+                # As in Nav2, a goal that is preempted or lost has no error code.
+                return action.Result(error_code=_NO_VALID_PATH * (reply.reason == NO_PATH))
+            return action.Result()
 
         # rclpy takes a result only from an execute callback. One that waited for the robot would
         # keep the executor spinning, so it is started when the result is there.
-        if self._goal and self._goal[0] is handle:
+        if self._goal is goal:
             self._goal = None
         handle.execute(end)
+
+    def _on_refresh(self, _: Empty.Request, answer: Empty.Response) -> Empty.Response:
+        self._robot.refresh_pose()
+        return answer
+
+    def _on_clear(
+        self, _: ClearEntireCostmap.Request, answer: ClearEntireCostmap.Response
+    ) -> ClearEntireCostmap.Response:
+        self._robot.clear_costmaps()
+        return answer
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
         if message.header.frame_id.lstrip("/") == names.MAP_FRAME:

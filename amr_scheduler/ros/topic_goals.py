@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
+from amr_scheduler.execution.course import Course
 from amr_scheduler.execution.ports import Reply
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.hospital.pose import Pose
@@ -15,6 +16,8 @@ from amr_scheduler.ros.geometry import on_map, seconds_now
 
 _MOVE = 0.1
 """Metres or radians that are more than a standing robot's pose wavers by."""
+_UPDATE_STEP = 0.25
+"""Metres by which AMCL's last pose can trail the robot."""
 
 
 @dataclass
@@ -39,13 +42,10 @@ class TopicGoals:
         goal, settings = self._goal, self._settings
         if goal is None or goal.reply.is_settled:
             return
-        still = seconds_now(self._node) - goal.moved
-        # A robot that is near may still be turning to its goal's heading.
-        if self._pose.distance_to(goal.pose) <= settings.pose_tolerance:
-            if still >= settings.status_period:
-                goal.reply.settle(True)
-        elif still > 2 * settings.reply_timeout:
-            goal.reply.settle(False, "the robot does not move")
+        is_near = self._pose.distance_to(goal.pose) <= settings.pose_tolerance + _UPDATE_STEP
+        # A robot that is near may still be creeping on, or turning to its goal's heading.
+        if is_near and seconds_now(self._node) - goal.moved >= 2 * settings.status_period:
+            goal.reply.settle(True)
 
     def localised(self, pose: Pose) -> None:
         step = pose.moved(self._pose, Pose())
@@ -54,7 +54,7 @@ class TopicGoals:
             if self._goal:
                 self._goal.moved = seconds_now(self._node)
 
-    def go_to(self, pose: Pose) -> Reply:
+    def go_to(self, pose: Pose, course: Course | None) -> Reply:
         now = seconds_now(self._node)
         self._goal = _Goal(pose, Reply(), now)
         self._goals.publish(on_map(pose, now))

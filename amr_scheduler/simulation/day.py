@@ -180,6 +180,7 @@ class Day:
             session=name,
             journal=self._journals.get(name),
             handling_time=self._handling_time,
+            floor_plans=self.world.floor_plans,
         )
 
     def _handling_time(self, task: Task) -> float:

@@ -33,6 +33,13 @@ class Delays:
             Normal(self._expected(now, metres, 0), metres**2 * self._site.pace.variance)
         )
 
+    def manoeuvre(self) -> float:
+        return self.draw(self._site.manoeuvre) if self._site.manoeuvre.mean else 0.0
+
+    def abort(self, mean: float) -> float:
+        """Return the seconds until something that can happen at any moment."""
+        return self._random.expovariate(1 / mean)
+
     def ride(self, now: float, levels: int) -> float:
         return self.draw(
             Normal(self._expected(now, 0, levels), levels**2 * self._site.ride.variance)
@@ -55,6 +62,7 @@ def slowed(site: Site, factor: float) -> Site:
         site,
         pace=scaled(site.pace),
         ride=scaled(site.ride),
+        manoeuvre=scaled(site.manoeuvre),
         peaks=tuple(replace(p, pace=p.pace * factor, ride=p.ride * factor) for p in site.peaks),
         load=scaled(site.load),
         service=scaled(site.service),

@@ -16,6 +16,8 @@ class SimulatedElevator:
         self.landings = site.elevators[name].landings
         self.due = math.inf
         """When the command under way ends."""
+        self.opened = -math.inf
+        """When its doors last did."""
         lowest = min(self.landings, key=site.floors.index)
         self.state = ElevatorState(name, lowest, lowest)
         self._site, self._delays = site, delays
@@ -80,7 +82,7 @@ class SimulatedElevator:
             self.state = replace(self.state, destination=lowest, doors_open=False, moving=True)
 
     def arrive(self) -> None:
-        self.due = math.inf
+        self.opened, self.due = self.due, math.inf
         self.state = replace(
             self.state, floor=self.state.destination, doors_open=True, moving=False
         )

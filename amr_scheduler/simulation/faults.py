@@ -45,7 +45,7 @@ def strike(day: Day, random: Random) -> None:
         kind = random.choice(kinds)
         if targets := world_faults.targets(day.world, kind):
             # For longer, these would fail every request on the robot.
-            lasts = seconds / 10 if kind in ("blocked", "stops_short") else seconds
+            lasts = seconds / 10 if kind in ("blocked", "stops_short", "wedged") else seconds
             faults.append(partial(cause, day, kind, random.choice(targets), lasts))
     random.choice(faults)()
 

@@ -7,10 +7,9 @@ and closed elevator doors. Its quirks make it misbehave as they do.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Callable, Collection, Sequence
 
+from amr_scheduler.execution.lane import Lane
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.floor_plan import length
 from amr_scheduler.hospital.pose import Pose
@@ -18,41 +17,17 @@ from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.battery import SimulatedBattery
 from amr_scheduler.simulation.delays import Delays
 from amr_scheduler.simulation.elevator import SimulatedElevator
+from amr_scheduler.simulation.motion import CIRCLE, Motion, short_of
+from amr_scheduler.simulation.quirks import Obstacles, Quirks
 
 SCAN_PERIOD = 0.1
 CAPTURE_DISTANCE = 1.0
 """AMCL finds the robot from an initial pose within this many metres of the truth."""
-
-
-@dataclass
-class _Drive:
-    path: list[Pose]
-    begins: float
-    ends: float
-    reply: Reply
-
-    def pose_at(self, now: float) -> Pose:
-        if now >= self.ends:
-            return self.path[-1]
-        left = length(self.path) * (now - self.begins) / (self.ends - self.begins)
-        for a, b in pairwise(self.path):
-            if left < a.distance_to(b):
-                return Pose(left).moved(Pose(), Pose(a.x, a.y, a.heading_to(b)))
-            left -= a.distance_to(b)
-        return self.path[-1]
-
-
-@dataclass
-class Quirks:
-    is_blocked: bool = False
-    """Every new goal is aborted."""
-    rejects: bool = False
-    """It seems active, and takes no goal."""
-    has_broken_maps: bool = False
-    cancel_seconds: float = 0.0
-    map_seconds: float = 0.0
-    short_metres: float = 0.0
-    """By which a goal that succeeds is missed."""
+DISCOVERY_SECONDS = 3.0
+"""For this long after a restart, calls go to the run before it and are never answered."""
+NO_PATH = "no valid path"
+_LAG = Pose(0.2, 0.0, 0.19)
+"""What AMCL's last pose can be off by: just less than its update steps."""
 
 
 class SimulatedRobot:
@@ -61,20 +36,23 @@ class SimulatedRobot:
         travel: Travel,
         name: str,
         elevators: Collection[SimulatedElevator],
-        unreachable: Collection[str],
+        obstacles: Obstacles,
         delays: Delays,
         clock: Callable[[], float],
     ) -> None:
         site = travel.site
         self._travel, self._elevators, self._delays, self._clock = travel, elevators, delays, clock
-        self._unreachable = unreachable
+        self._obstacles = obstacles
         self.floor = travel.depot.floor
         self._standing = self._bay = site.goal(travel.depot, name)
         self.quirks = Quirks()
-        self._drive: _Drive | None = None
+        self._drive: Motion | None = None
         self._events: dict[str, tuple[float, Callable[[], None]]] = {}
         self._launches = 0
+        self._is_behind = False
+        self._cleared = -math.inf
         self.launch()
+        self._found = -math.inf
         charger = site.waypoint(site.robots[name].charger or site.depot)
         self._charger = charger.floor, site.goal(charger, name)
         self.cells = SimulatedBattery(site.robots[name].battery, clock())
@@ -83,7 +61,8 @@ class SimulatedRobot:
     @property
     def pose(self) -> Pose:
         """Where Nav2 believes it to be. After a ride, that is still on the old floor's map."""
-        return self.true_pose if self._is_localised else self.localisation.pose
+        is_right = self._is_localised and not self._is_behind
+        return self.true_pose if is_right else self.localisation.pose
 
     @property
     def true_pose(self) -> Pose:
@@ -110,7 +89,7 @@ class SimulatedRobot:
         """Set it down somewhere, with its Nav2 knowing where."""
         self._stop(False, "the robot was moved")
         self.floor = self._map = floor
-        self._standing, self._is_localised = pose, True
+        self._standing, self._is_localised, self._is_behind = pose, True, False
         self.localisation = Localisation(pose, self._clock())
         self._dock()
 
@@ -122,6 +101,7 @@ class SimulatedRobot:
         self._is_localised = is_near and self.floor == self._map
         self.localisation = Localisation(self._bay, self._clock())
         self.is_running = self.is_active = True
+        self._found = self._clock() + DISCOVERY_SECONDS
 
     def kill(self) -> None:
         """End Nav2. Its goal never gets a result."""
@@ -139,26 +119,33 @@ class SimulatedRobot:
     def why_not_ready(self) -> str | None:
         return None if self.is_active else "Nav2 is not active"
 
-    def go_to(self, goal: Pose) -> Reply:
+    def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
+        corners = lane.vias(spacing=math.inf) if lane else []
+        return self.go_through([via.pose for via in corners], goal)
+
+    def go_through(self, vias: Sequence[Pose], goal: Pose) -> Reply:
         if not self.takes_goals:
             return Reply(False, "Nav2 rejected the goal", rejected=True)
         if "cancel" in self._events:
             return Reply(False, "the goal was ended along with the cancelled one")
+        if self._drive and self._drive.goal == goal and not self.quirks.is_blocked:
+            # The robot drives on, and no new time is drawn for it.
+            self._drive.reply.settle(False, "a newer goal took over")
+            self._drive.reply = Reply()
+            return self._drive.reply
         self._stop(False, "a newer goal took over")
-        now, start = self._clock(), self._standing
-        path = self._travel.floor_plans[self.floor].path(start, goal)
+        start = self._standing
+        way = self._travel.floor_plans[self.floor].path(start, goal)
         if self._map != self.floor or not self._is_localised:
             return Reply(False, "the robot is not localised on this floor's map")
         if self.battery == 0:
             return Reply(False, "the battery is empty")
-        if path is None or self.quirks.is_blocked or self._is_shut(start) or self._is_shut(goal):
-            return Reply(False, "no valid path")
+        if way is None or self.quirks.is_blocked or self._is_shut(start, goal):
+            return Reply(False, NO_PATH)
         # Nav2 cuts the corner to a spot or a bay beside the corridor.
-        path = [start, *path[2:-2], goal]
-        if short := self.quirks.short_metres:
-            back = Pose(goal.x, goal.y, goal.heading_to(start))
-            path = [start, Pose(min(short, start.distance_to(goal))).moved(Pose(), back)]
-        self._drive = _Drive(path, now, now + self._delays.drive(now, length(path)), Reply())
+        self._drive, self._is_behind = self._motion([start, *way[2:-2], goal], vias), False
+        if mean := self.quirks.abort_seconds:
+            self._after("abort", self._delays.abort(mean), lambda: self._stop(False, "timed out"))
         self._dock()
         return self._drive.reply
 
@@ -176,23 +163,30 @@ class SimulatedRobot:
                 self._map, self._is_localised = floor, False
             reply.settle(not self.quirks.has_broken_maps, "it is missing or damaged")
 
-        if "map" in self._events:
-            return Reply(False, "the map server is busy")
-        if self.is_running:
+        if self._answers and "map" not in self._events:
             self._after("map", self.quirks.map_seconds, load)
         return reply
 
     def set_pose(self, pose: Pose) -> None:
-        def scan() -> None:
-            self.localisation = Localisation(self.pose, self._clock())
-
         if self.is_running:
             self._is_localised = pose.distance_to(self.true_pose) <= CAPTURE_DISTANCE
             if self._is_localised:
-                self._after("scan", SCAN_PERIOD, scan)
+                self.refresh_pose()
+
+    def refresh_pose(self) -> bool:
+        def scan() -> None:
+            self._is_behind = False
+            self.localisation = Localisation(self.pose, self._clock())
+
+        if self.is_running:
+            self._after("scan", SCAN_PERIOD, scan)
+        return True
 
     def clear_costmaps(self) -> Reply:
-        return Reply(True) if self.is_running else Reply()
+        if not self._answers:
+            return Reply()
+        self._cleared = self._clock()
+        return Reply(True)
 
     def advance(self) -> None:
         """Do what is due now."""
@@ -213,6 +207,10 @@ class SimulatedRobot:
             self.floor, self._standing = target, self._standing.moved(*cabins)
             self._is_localised = False
 
+    @property
+    def _answers(self) -> bool:
+        return self.is_running and self._clock() >= self._found
+
     def _after(self, name: str, seconds: float, action: Callable[[], None]) -> None:
         if seconds:
             self._events[name] = self._clock() + seconds, action
@@ -224,20 +222,44 @@ class SimulatedRobot:
         is_near = self.floor == floor and self._standing.distance_to(pose) < CAPTURE_DISTANCE
         self.cells.set_docked(is_near and not self._drive, self._clock())
 
-    def _is_shut(self, pose: Pose) -> bool:
-        places = (self._travel.site.places[name] for name in self._unreachable)
+    def _motion(self, way: list[Pose], vias: Sequence[Pose]) -> Motion:
+        """The way's length gives the time, whichever side of it the robot takes."""
+        now, start, goal = self._clock(), way[0], way[-1]
+        if self.quirks.is_wedged:
+            return Motion(goal, [start], now, math.inf)
+        path = [start, *vias, goal] if vias else way
+        circles = self._is_on(self._obstacles.occupied, goal)
+        if short := CIRCLE if circles else self.quirks.short_metres:
+            way, path = short_of(way, short), short_of(path, short)
+        seconds = self._delays.drive(now, length(way))
+        # Getting in and out is part of an elevator's wait.
+        if not self._cabins_with(start, goal):
+            seconds += self._delays.manoeuvre()
+        return Motion(goal, path, now, now + seconds, circles)
+
+    def _is_on(self, places: Collection[str], pose: Pose) -> bool:
         return any(
             place.floor == self.floor and place.pose.distance_to(pose) < CAPTURE_DISTANCE
-            for place in places
-        ) or any(
-            e.holds(self.floor, pose) and not e.is_open_at(self.floor) for e in self._elevators
+            for place in (self._travel.site.places[name] for name in places)
+        )
+
+    def _cabins_with(self, *poses: Pose) -> list[SimulatedElevator]:
+        return [e for e in self._elevators if any(e.holds(self.floor, pose) for pose in poses)]
+
+    def _is_shut(self, *poses: Pose) -> bool:
+        return any(self._is_on(self._obstacles.unreachable, pose) for pose in poses) or any(
+            not e.is_open_at(self.floor) or (self.quirks.marks_doors and self._cleared < e.opened)
+            for e in self._cabins_with(*poses)
         )
 
     def _stop(self, success: bool, reason: str = "") -> None:
         if self._drive:
             self._standing = self.true_pose
-            self.localisation = Localisation(self._standing, self._clock())
+            self._is_behind = success and self.quirks.lags
+            believed = _LAG.moved(Pose(), self._standing) if self._is_behind else self._standing
+            self.localisation = Localisation(believed, self._clock())
             self._drive.reply.settle(success, reason)
             self._drive = None
             self._events.pop("cancel", None)
+            self._events.pop("abort", None)
             self._dock()

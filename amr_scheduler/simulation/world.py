@@ -10,6 +10,7 @@ from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.delays import Delays
 from amr_scheduler.simulation.elevator import SimulatedElevator
+from amr_scheduler.simulation.quirks import Obstacles
 from amr_scheduler.simulation.robot import SimulatedRobot
 from amr_scheduler.simulation.supervisor import Supervisor
 
@@ -31,11 +32,11 @@ class World:
         travel = Travel(site)
         self.elevators = {name: SimulatedElevator(site, name, delays) for name in site.elevators}
         self.supervisors = {name: Supervisor() for name in site.elevators if supervised}
-        self.unreachable: set[str] = set()
-        """The places to which every goal is aborted."""
+        self.floor_plans = travel.floor_plans
+        self.obstacles = Obstacles()
         self.robots = {
             name: SimulatedRobot(
-                travel, name, self.elevators.values(), self.unreachable, delays, lambda: self.now
+                travel, name, self.elevators.values(), self.obstacles, delays, lambda: self.now
             )
             for name in site.robots
         }

@@ -13,6 +13,7 @@ from amr_scheduler.simulation.world import World
 
 End = Callable[[], None]
 
+ABORT_SECONDS = 4.0
 CANCEL_SECONDS = 3.0
 MAP_SECONDS = 20.0
 SHORT_METRES = 0.9
@@ -42,9 +43,10 @@ def _restart(world: World, robot: str) -> End:
     return world.robots[robot].launch
 
 
-def _unreachable(world: World, place: str) -> End:
-    world.unreachable.add(place)
-    return lambda: world.unreachable.discard(place)
+def _obstacle(kind: str, world: World, place: str) -> End:
+    places: set[str] = getattr(world.obstacles, kind)
+    places.add(place)
+    return lambda: places.discard(place)
 
 
 def _outage(mode: str, world: World, elevator: str) -> End:
@@ -81,7 +83,12 @@ FAULTS = {
     "slow_map": Fault("robot", partial(_quirk, "map_seconds", MAP_SECONDS)),
     "broken_map": Fault("robot", partial(_quirk, "has_broken_maps", True)),
     "stops_short": Fault("robot", partial(_quirk, "short_metres", SHORT_METRES)),
-    "unreachable": Fault("place", _unreachable),
+    "wedged": Fault("robot", partial(_quirk, "is_wedged", True)),
+    "overloaded": Fault("robot", partial(_quirk, "abort_seconds", ABORT_SECONDS)),
+    "lagging_pose": Fault("robot", partial(_quirk, "lags", True)),
+    "door_marks": Fault("robot", partial(_quirk, "marks_doors", True)),
+    "unreachable": Fault("place", partial(_obstacle, "unreachable")),
+    "occupied": Fault("place", partial(_obstacle, "occupied")),
     "fire": Fault("elevator", partial(_outage, "fire")),
     "offline": Fault("elevator", partial(_outage, "offline")),
     "emergency": Fault("elevator", partial(_outage, "emergency")),

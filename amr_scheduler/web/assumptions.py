@@ -27,7 +27,8 @@ def about_site(site: Site, requests: Sequence[Request]) -> dict[str, str]:
         "Requests": ", ".join(f"{kinds[p]:,} {name}" for p, name in _PRIORITIES.items())
         + f"; all start at {site.depot}",
         "Robots": ", ".join(f"{n} of {kg:g} kg" for kg, n in capacities.items()) or "none",
-        "Driving": f"{_spread(site.pace)} a metre",
+        "Driving": f"{_spread(site.pace)} a metre"
+        + f", and {_spread(site.manoeuvre)} a drive" * bool(site.manoeuvre.mean),
         "Elevator waits": ", ".join(waits) or "no elevators",
         "Riding": f"{_spread(site.ride)} a level",
         "Peak hours": "; ".join(peaks) or "none",

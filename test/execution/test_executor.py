@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from support.rig import Rig
 
-from amr_scheduler.execution.ports import ElevatorRequest, Reply
+from amr_scheduler.execution.ports import ElevatorRequest
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
 
 
@@ -114,11 +114,11 @@ def test_item_is_not_handed_over_at_the_wrong_place(rig):
 
 
 def test_attempts_at_a_goal_are_bounded(rig):
-    goals = []
-    rig.robot.go_to = lambda goal: goals.append(goal) or Reply(False, "no valid path")
+    rig.robot.quirks.is_blocked = True
     rig.send(rig.tasks[1:2])
     rig.run(1000)
-    assert (len(goals), rig.status.outcomes[0].reason) == (3, "no valid path")
+    (outcome,) = rig.status.outcomes
+    assert (outcome.finished - outcome.started, outcome.reason) == (120, "no valid path")
 
 
 def test_sequence_that_puts_another_load_before_one_that_is_done_is_not_followed(rig):

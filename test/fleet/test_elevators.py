@@ -54,10 +54,10 @@ def test_e1_cancelled_at_the_elevator_it_boards_only_its_own_open_cabin(phase, s
     robot, elevator = day.world.robots["amr1"], day.world.elevators["east"]
     boardings, go_to = [], robot.go_to
 
-    def watched(goal):
+    def watched(goal, lane):
         if elevator.holds(robot.floor, goal):
             boardings.append((elevator.state.session, elevator.state.open_floor == robot.floor))
-        return go_to(goal)
+        return go_to(goal, lane)
 
     robot.go_to = watched
     carrying(day)
@@ -319,14 +319,14 @@ def test_robot_that_cannot_get_to_an_elevator_tries_other_spots_and_then_another
     robot, goals = day.world.robots["amr1"], []
     go_to = robot.go_to
 
-    def barred(goal):
+    def barred(goal, lane):
         robot.quirks.is_blocked = robot.floor == "G" and goal.x > 20
         goals.extend([goal] * robot.quirks.is_blocked)
-        return go_to(goal)
+        return go_to(goal, lane)
 
     robot.go_to = barred
     day.order("a")
-    day.wait_until(day.alerts)
+    day.wait_until(lambda: "has failed" in day.alerts().get("robot amr1", ""))
     assert day.alerts()["robot amr1"].endswith("the last for east: no valid path")
     assert len(set(goals)) == 2
     day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=400)
@@ -342,3 +342,13 @@ def test_robots_load_and_wait_at_their_own_bays():
     for name, robot in day.world.robots.items():
         assert {"x": robot.true_pose.x, "y": robot.true_pose.y} == bays[name]
     assert {status.state for status in day.statuses.values()} == {State.DELIVERED}
+
+
+@pytest.mark.parametrize("seconds", [4, 40, 400])
+def test_cabin_is_recalled_just_as_the_robot_is_about_to_leave_it(seconds):
+    day = alone()
+    carrying(day)
+    day.wait_until(lambda: day.reports["amr1"].floor == "1")
+    cause(day, "fire", "east", seconds)
+    day.finish()
+    assert day.state("a") == State.DELIVERED

@@ -1,30 +1,13 @@
 """The fleet and its executors against a Nav2 that misbehaves as the real one can."""
 
 import pytest
-from support.days import alone, carrying
+from support.days import alone, carrying, failures, goals_of
 from support.sites import START
 
 from amr_scheduler.execution.ports import Reply
 from amr_scheduler.fleet.delivery import DeliveryState as State
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
 from amr_scheduler.simulation.faults import cause
-
-
-def goals_of(day):
-    """Return the list to which each goal is added, with its time and its reply."""
-    robot, goals = day.world.robots["amr1"], []
-    go_to = robot.go_to
-
-    def watched(goal):
-        goals.append((day.now, goal, go_to(goal)))
-        return goals[-1][2]
-
-    robot.go_to = watched
-    return goals
-
-
-def failures(day):
-    return [outcome.reason for _, outcome in day.record.outcomes.values() if not outcome.success]
 
 
 def test_n1_nav2_restarts_at_any_moment_of_a_trip_and_the_robot_goes_on_unaided():
@@ -43,7 +26,7 @@ def test_n1_wait_for_a_result_that_never_comes_times_out():
     day = alone()
     robot, lost = day.world.robots["amr1"], [Reply()]
     go_to = robot.go_to
-    robot.go_to = lambda goal: lost.pop() if lost else go_to(goal)
+    robot.go_to = lambda *goal: lost.pop() if lost else go_to(*goal)
     day.order("a", "emergency")
     day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=700)
     assert not lost
@@ -79,7 +62,7 @@ def test_n2_next_goal_waits_for_the_cancelled_one_to_end(rig):
     rig.send(rig.tasks[1:2])
     rig.run(10)
     replies, go_to = [], rig.robot.go_to
-    rig.robot.go_to = lambda goal: replies.append(go_to(goal)) or replies[-1]
+    rig.robot.go_to = lambda *goal: replies.append(go_to(*goal)) or replies[-1]
     rig.send(rig.tasks[-1:], status_stamp=rig.status.stamp)
     rig.run(2.9)
     assert not replies
@@ -90,14 +73,13 @@ def test_n2_next_goal_waits_for_the_cancelled_one_to_end(rig):
 def test_n3_item_for_a_ward_that_cannot_be_reached_goes_back_and_the_others_are_served():
     day = alone()
     cause(day, "unreachable", "ward_1", 3000)
-    goals = goals_of(day)
     for name, destination in (("a", "ward_1"), ("b", "ward_2")):
         day.order(name, destination, ready=START + 10)
     day.finish()
     assert (day.state("a"), day.state("b")) == (State.FAILED, State.DELIVERED)
     assert day.statuses["a"].reason == "amr1 could not reach ward_1: no valid path"
     assert day.record.handled(TaskKind.UNLOAD) == [("amr1", "a")]
-    assert [goal for _, goal, _ in goals].count(day.site.places["ward_1"].pose) == 3
+    assert failures(day) == ["no valid path"] * 3
 
 
 def test_n4_late_nav2_that_rejects_its_first_goals_only_delays_the_work():
@@ -154,5 +136,5 @@ def test_goal_that_fails_near_its_pose_counts_as_reached(rig, metres, arrives):
         rig.run(0.05)
     rig.robot.quirks.is_blocked = True
     rig.robot.cancel()
-    rig.run(100)
+    rig.run(150)
     assert [outcome.success for outcome in rig.status.outcomes] == [arrives]

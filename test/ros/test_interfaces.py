@@ -11,6 +11,8 @@ from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
 UPSTREAM_JAZZY = {
     "nav2_msgs/action/NavigateToPose":
         "a56dba8a3234a1215e610180dc703ae25bbf406dded8b54887891c9732857eab",
+    "nav2_msgs/action/NavigateThroughPoses":
+        "4e680a34fd27772095da6ffdb32ae348adbc3d948248d38cf8d5ca3fc7a3a6c4",
     "nav2_msgs/srv/LoadMap":
         "eb875de5ea9bb394573effc3f239015b19869dd7a8988136768372c6ef907ec1",
     "nav2_msgs/srv/ClearEntireCostmap":

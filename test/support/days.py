@@ -184,7 +184,7 @@ class CheckedDay(Day):
 
 def alone(supervised=False, settings=None, **changes):
     return CheckedDay(
-        three_wards(robots=ONE_ROBOT, **changes), supervised=supervised, **(settings or {})
+        three_wards(**{"robots": ONE_ROBOT} | changes), supervised=supervised, **(settings or {})
     )
 
 
@@ -192,3 +192,20 @@ def carrying(day, name="a", destination="ward_1", **fields):
     day.order(name, destination, **fields)
     day.wait_until(lambda: day.state(name) == DeliveryState.ON_BOARD)
     return day.statuses[name].robot
+
+
+def goals_of(day):
+    """Return the list to which each goal is added, with its time and its reply."""
+    robot, goals = day.world.robots["amr1"], []
+    go_to = robot.go_to
+
+    def watched(goal, lane):
+        goals.append((day.now, goal, go_to(goal, lane)))
+        return goals[-1][2]
+
+    robot.go_to = watched
+    return goals
+
+
+def failures(day):
+    return [outcome.reason for _, outcome in day.record.outcomes.values() if not outcome.success]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros.nav2_parameters import COSTMAPS, Nav2Parameters
-from amr_scheduler.worlds.robot import RADIUS, TOP_SPEED
+from amr_scheduler.ros.nav2_safety import add_slow_zones, set_size
+from amr_scheduler.worlds.robot import TOP_SPEED
 
 CONTROLLER = "nav2_regulated_pure_pursuit_controller"
 _COST_SCALING = 3.0
-_INFLATION = 0.5
-"""Metres beyond the robot's radius that a path avoids where it can. They close no passage."""
 _SIGHT = 5.0
 """Metres within which obstacles are marked: two oncoming robots replan twice before they meet."""
 _CRUISE = 1.1
@@ -20,13 +20,15 @@ def cruising_speed(pace: float) -> float:
     return min(TOP_SPEED, _CRUISE / pace)
 
 
-def fit_to_robot(parameters: Nav2Parameters, speed: float) -> None:
+def fit_to_robot(parameters: Nav2Parameters, site: Site, robot: str) -> None:
+    size, speed = site.robots[robot].size, cruising_speed(site.pace.mean)
+    set_size(parameters, size)
+    add_slow_zones(parameters, size, site.side)
     # The wheels hardly slip. With the stock noise, the pose would wander along bare corridors.
     parameters.of("amcl").update({f"alpha{n}": 0.05 for n in range(1, 6)})
-    # Several robots share one computer, and 20 ms for a server to take a goal is soon over.
-    parameters.of("bt_navigator").update(
-        default_server_timeout=1000, wait_for_service_timeout=10000
-    )
+    # Several robots share one computer. Each tick of the tree is a message to the executor.
+    parameters.be_patient()
+    parameters.of("bt_navigator").update(wait_for_service_timeout=10000, bt_loop_duration=50)
     _fit_costmaps(parameters)
     _fit_controller(parameters, speed)
     smoother = parameters.of("velocity_smoother")
@@ -36,10 +38,7 @@ def fit_to_robot(parameters: Nav2Parameters, speed: float) -> None:
 def _fit_costmaps(parameters: Nav2Parameters) -> None:
     for costmap in COSTMAPS:
         own = parameters.of(costmap)
-        own["robot_radius"] = RADIUS
-        parameters.of(costmap, "inflation_layer").update(
-            inflation_radius=RADIUS + _INFLATION, cost_scaling_factor=_COST_SCALING
-        )
+        parameters.of(costmap, "inflation_layer")["cost_scaling_factor"] = _COST_SCALING
         for layer in own["plugins"]:
             for source in own[layer].get("observation_sources", "").split():
                 # A ray that meets nothing must clear too, or a robot that has left stays marked.

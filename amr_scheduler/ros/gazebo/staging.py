@@ -18,7 +18,7 @@ from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.ros.bringup import NodeSpec, Value, feed_for
 from amr_scheduler.ros.gazebo.bridge import bridge_config
-from amr_scheduler.ros.gazebo.navigation import CONTROLLER, cruising_speed, fit_to_robot
+from amr_scheduler.ros.gazebo.navigation import CONTROLLER, fit_to_robot
 from amr_scheduler.ros.nav2_bringup import absolute, nav2_arguments
 from amr_scheduler.ros.nav2_parameters import Nav2Parameters
 from amr_scheduler.ros.packages import GAZEBO, NAV2
@@ -95,7 +95,7 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
     if not 1 <= (count := robots or len(site.robots)) <= MAX_ROBOTS:
         raise InputError(f"Gazebo runs 1 to {MAX_ROBOTS} robots, not {count}; give robots:=N")
     site = site.with_robots(robots) if robots else site
-    floor, speed = site.places[site.depot].floor, cruising_speed(site.pace.mean)
+    floor = site.places[site.depot].floor
     namespaces = {name: absolute(fleet, name) for name in site.robots}
     _claim(folder, site_file)
     try:
@@ -114,7 +114,7 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
     for name, namespace in namespaces.items():
         parameters = Nav2Parameters.stock(namespace)
         parameters.start_at(bays[name])
-        fit_to_robot(parameters, speed)
+        fit_to_robot(parameters, site, name)
         file = parameters.write(folder / f"nav2_{name}.yaml")
         nav2[namespace] = nav2_arguments(namespace, site.maps[floor], file, use_sim_time=True)
     bridge = _write(folder / "bridge.yaml", bridge_config(nav2))

@@ -1,0 +1,46 @@
+"""A simulated robot's movement towards one goal."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from amr_scheduler.execution.ports import Reply
+from amr_scheduler.hospital.floor_plan import along, length
+from amr_scheduler.hospital.pose import Pose
+
+CIRCLE = 1.0
+"""Metres from an occupied goal at which Nav2 drives round it, a metre a second."""
+
+
+@dataclass
+class Motion:
+    goal: Pose
+    path: list[Pose]
+    begins: float
+    arrives: float
+    """At the end of the path."""
+    circles: bool = False
+    reply: Reply = field(default_factory=Reply)
+
+    @property
+    def ends(self) -> float:
+        return math.inf if self.circles else self.arrives
+
+    def pose_at(self, now: float) -> Pose:
+        if now >= self.arrives and self.circles:
+            bearing = self.goal.heading_to(self.path[-1]) + (now - self.arrives) / CIRCLE
+            centre = Pose(self.goal.x, self.goal.y, bearing)
+            return Pose(CIRCLE, 0.0, math.pi / 2).moved(Pose(), centre)
+        if now >= self.arrives:
+            return self.path[-1]
+        share = (now - self.begins) / (self.arrives - self.begins)
+        return along(self.path, share * length(self.path))
+
+
+def short_of(path: list[Pose], metres: float) -> list[Pose]:
+    """Return the path, ending so far from its goal."""
+    goal = path[-1]
+    kept = [path[0], *(pose for pose in path[1:-1] if pose.distance_to(goal) > metres)]
+    back = Pose(goal.x, goal.y, goal.heading_to(kept[-1]))
+    return [*kept, Pose(min(metres, kept[-1].distance_to(goal))).moved(Pose(), back)]
