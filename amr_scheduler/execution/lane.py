@@ -40,7 +40,7 @@ class Detour(NamedTuple):
 
 class Lane:
     def __init__(
-        self, path: Sequence[Pose], side: int, radius: float, detour: Detour | None = None
+        self, path: Sequence[Pose], side: int, half_width: float, detour: Detour | None = None
     ) -> None:
         """``path`` is as ``FloorPlan`` gives it. ``side`` is 1 for the left, -1 for the right."""
         self._start, self._goal = path[0], path[-1]
@@ -48,7 +48,8 @@ class Lane:
         self._line = [line[0], *(b for a, b in pairwise(line) if a.distance_to(b) > 1e-6)]
         lengths = (a.distance_to(b) for a, b in pairwise(self._line))
         self._stations = [0.0, *accumulate(lengths)]
-        self._offset, self._radius, self._detour = side * (radius + GAP / 2), radius, detour
+        self._offset, self._room = side * (half_width + GAP / 2), half_width + _WALL_GAP
+        self._detour = detour
 
     def vias(self, space: FreeSpace | None = None, spacing: float = SPACING) -> list[Via]:
         """With the robot's map, the lane gives way to walls, and has gaps where it is no use."""
@@ -90,7 +91,7 @@ class Lane:
         for step in range(steps, -1, -1):
             pose = Pose(0.0, offset * step / steps).moved(Pose(), middle)
             if space is None or (
-                space.has_room(pose, self._radius + _WALL_GAP) and space.is_in_sight(middle, pose)
+                space.has_room(pose, self._room) and space.is_in_sight(middle, pose)
             ):
                 return pose
         return None

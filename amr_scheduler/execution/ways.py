@@ -14,15 +14,15 @@ class Ways:
     def __init__(self, site: Site, robot: str, floor_plans: FloorPlans | None = None) -> None:
         self._plans = FloorPlans(site) if floor_plans is None else floor_plans
         self._floors = site.floors
-        self._side, self._radius = site.side, site.robots[robot].size.radius
+        self._side, self._size = site.side, site.robots[robot].size
 
     def lane(self, floor: str, start: Pose, goal: Pose, detour: Detour | None) -> Lane | None:
         path = self._path(floor, start, goal)
-        return Lane(path, self._side, self._radius, detour) if path else None
+        return Lane(path, self._side, self._size.width / 2, detour) if path else None
 
     def is_near(self, floor: str, pose: Pose, goal: Pose) -> bool:
         """Tell whether a robot is about to arrive, and is not just passing behind a wall."""
-        reach = _LAST_METRES + 2 * self._radius
+        reach = _LAST_METRES + self._size.length
         if pose.distance_to(goal) > reach:
             return False
         path = self._path(floor, pose, goal)

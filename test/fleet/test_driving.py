@@ -5,10 +5,12 @@ from itertools import pairwise
 
 import pytest
 from support.days import CheckedDay, alone, carrying, failures, goals_of
-from support.sites import ONE_ROBOT, three_wards, three_wards_document
+from support.sites import ONE_ROBOT, ROOT, three_wards, three_wards_document
 
 from amr_scheduler.execution.ports import Reply
 from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.formats.request_file import load_requests
+from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
@@ -285,3 +287,19 @@ def test_manoeuvres_are_in_the_estimate_and_in_the_simulated_drive():
 
     # To the elevator, and from it.
     assert seconds(manoeuvre={"mean": 7}) == pytest.approx([s + 14 for s in seconds()])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_clinics_shipped_requests_make_its_robots_meet_head_on(seed):
+    site = load_site(ROOT / "config" / "clinic.yaml")
+    file = load_requests(ROOT / "config" / "clinic_requests.csv", site, "2027-03-01")
+    day = CheckedDay(site, seed, start=file.start)
+    day.expect(file.requests)
+    one, other = day.world.robots.values()
+
+    def are_passing():
+        are_driving = all(day.is_doing(robot, TaskKind.NAVIGATE) for robot in site.robots)
+        are_opposed = math.cos(one.true_pose.yaw - other.true_pose.yaw) < -0.5
+        return are_driving and are_opposed and one.floor == other.floor and gap(day) < 2
+
+    assert any(watch(day, 180, are_passing))

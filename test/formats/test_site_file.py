@@ -202,3 +202,24 @@ def test_pasted_site_reads_like_a_clean_one(tmp_path, change):
 def test_surprise_of_yaml_is_an_error_and_no_misreading(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         load_text(tmp_path, MINIMAL.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("size", "message"),
+    [
+        ({"length": 1}, r"robots\.amr1\.size: give either radius, or length and width"),
+        ({"radius": 0.3, "width": 1}, "give either radius"),
+        ({"radius": 30}, r"size\.radius: must be at most 1\.5"),
+        ({"length": 1.9, "width": 0.6}, "does not fit into the cabin of elevator east"),
+        ({"length": 1.6, "width": 0.9}, r"east\.landings\.G\.exit: is too near the cabin for amr1"),
+    ],
+)
+def test_size_that_cannot_work_is_refused(size, message):
+    east = {"x": 30, "y": 0, "floors": ["G", "1"], "landings": {"G": {"exit": {"x": 28, "y": 0}}}}
+    with pytest.raises(InputError, match=message):
+        three_wards(robots={"amr1": {"capacity": 5, "size": size}}, elevators={"east": east})
+
+
+def test_unknown_side_is_refused_with_the_choices():
+    with pytest.raises(InputError, match=r"keep_to: must be one of .*'left'.*, not 'port'"):
+        three_wards(keep_to="port")

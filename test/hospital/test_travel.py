@@ -107,3 +107,10 @@ def test_path_between_any_poses_keeps_to_the_corridors():
     plan = Travel(load_site(HOSPITAL)).floor_plans["G"]
     assert length(plan.path(Pose(0, 10), Pose(120, -5))) == pytest.approx(10 + 120 + 5)
     assert length(plan.path(Pose(5, 0), Pose(8, 0))) == pytest.approx(3)
+
+
+@pytest.mark.parametrize(("target", "drives"), [("pharmacy", 0), ("emergency", 1), ("ward_1", 2)])
+def test_each_drive_of_a_leg_adds_a_manoeuvre(target, drives):
+    plain, slow = three_wards(travel={}), three_wards(travel={"manoeuvre": {"mean": 5, "sd": 2}})
+    added = np.subtract(leg(slow, "pharmacy", target), leg(plain, "pharmacy", target))
+    assert added == pytest.approx([0, 0, 5 * drives, 4 * drives])

@@ -1,10 +1,13 @@
 """What robot.launch.py gives to Nav2."""
 
 import pytest
+import yaml
+from shapely import Point, Polygon
 from support.nav2 import CLINIC, flat_parameters, provide_nav2
 from support.sites import ROOT, write_site
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.execution.lane import GAP
 from amr_scheduler.ros.nav2_bringup import robot_nav2
 
 MAPS = ROOT / "worlds" / "clinic" / "maps"
@@ -48,6 +51,29 @@ def test_own_parameters_are_kept_and_get_the_pose(start, tmp_path, text, pose):
     amcl = start(nav2_params_file=str(own), initial_pose=text)[1]["amcl"]
     assert (amcl["scan_topic"], amcl["first_map_only"]) == ("/front", False)
     assert [amcl[f"initial_pose.{key}"] for key in ("x", "y", "yaw")] == pose
+
+
+@pytest.mark.parametrize(("given", "milliseconds"), [(20, 1000), (5000, 5000)])
+def test_navigator_waits_long_enough_for_a_loaded_computer(start, tmp_path, given, milliseconds):
+    own = tmp_path / "own.yaml"
+    own.write_text(f"bt_navigator: {{ros__parameters: {{default_server_timeout: {given}}}}}")
+    nodes = start(nav2_params_file=str(own))[1]
+    assert nodes["bt_navigator"]["default_server_timeout"] == milliseconds
+    assert "collision_monitor" not in nodes
+
+
+@pytest.mark.parametrize(("side", "sign"), [("right", 1), ("left", -1)])
+def test_stock_nav2_gets_the_robots_size_and_slows_for_the_other_lane(start, tmp_path, side, sign):
+    robots = {"amr1": {"capacity": 1, "size": {"length": 0.9, "width": 0.5}}}
+    site = write_site(tmp_path, robots=robots, keep_to=side)
+    nodes = start(site=str(site), maps=str(MAPS))[1]
+    footprint = Polygon(yaml.safe_load(nodes["local_costmap/local_costmap"]["footprint"]))
+    assert footprint.bounds == (-0.45, -0.25, 0.45, 0.25)
+    monitor = nodes["collision_monitor"]
+    assert {"Passing", "Creeping"} <= set(monitor["polygons"])
+    zone = Polygon(yaml.safe_load(monitor["Passing.points"]))
+    oncoming, wall = Point(1.2, sign * (0.25 + GAP)), Point(1.2, -sign * 0.85)
+    assert (zone.contains(oncoming), zone.contains(wall)) == (True, False)
 
 
 def test_nav2_starts_on_the_map_of_the_robots_floor(start):
