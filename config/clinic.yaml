@@ -30,7 +30,12 @@ corridors:
   - [up_east, day_surgery]
 
 elevators:
-  main: {x: 10, y: 5, floors: [G, "1"], wait: {mean: 10, sd: 3}}
+  main: {x: 10, y: 5, floors: [G, "1"], wait: {mean: 25, sd: 3}}
+
+# As our robot drives in Gazebo.
+travel:
+  pace: {mean: 1.1, sd: 0.1}
+  manoeuvre: {mean: 3, sd: 1.5}
 
 # Brief, since Gazebo runs in real time.
 handling:

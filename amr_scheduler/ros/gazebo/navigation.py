@@ -29,6 +29,10 @@ def fit_to_robot(parameters: Nav2Parameters, site: Site, robot: str) -> None:
     # Several robots share one computer. Each tick of the tree is a message to the executor.
     parameters.be_patient()
     parameters.of("bt_navigator").update(wait_for_service_timeout=10000, bt_loop_duration=50)
+    # At the end of a launch the servers drop their bonds first, which the managers take for a
+    # crash. All are one process, and the launch watches that.
+    for manager in ("localization", "navigation"):
+        parameters.of(f"lifecycle_manager_{manager}")["bond_timeout"] = 0.0
     _fit_costmaps(parameters)
     _fit_controller(parameters, speed)
     smoother = parameters.of("velocity_smoother")
