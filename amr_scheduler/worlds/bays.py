@@ -9,43 +9,42 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
-from shapely import LineString, MultiLineString, Point, Polygon
+from shapely import LineString, MultiLineString
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.shapes import point
 from amr_scheduler.worlds.walls import walls_of
-from amr_scheduler.worlds.writing import goals_on
+from amr_scheduler.worlds.ways import LANES, goals_on
 
 _REACH, _STEP = 20.0, 0.25
 """Metres of driving within which bays are sought, and between the spots that are tried."""
 _SPARE = 0.15
 """Metres on each side of a robot, standing or passing."""
-_LANE = 1.0
-"""Metres from a corridor's middle line within which a robot would be in the way."""
 
 
 def bays_of(site: Site, radius: float) -> dict[str, Pose]:
     """Return the site's own bays, and for the other robots ones that block no way."""
     depot = site.places[site.depot]
     floor = walls_of(site, depot.floor)
-    walls = shapely.union_all([Polygon([(c.x, c.y) for c in w.corners()]) for w in floor.walls])
+    walls = floor.solid()
     bays = {name: robot.bay for name, robot in site.robots.items() if robot.bay}
     _check_own(bays, walls, radius)
 
     # Where the middle of a robot can get to from the depot.
-    room = shapely.box(*floor.bounds).difference(walls.buffer(radius + _SPARE))
-    room = min(shapely.get_parts(room), key=_point(depot.pose).distance)
-    goals = [_point(pose) for pose in goals_on(site, depot.floor).values()]
-    taken, berth = [_point(bay) for bay in bays.values()], 2 * radius + _SPARE
+    room = floor.indoors.difference(walls.buffer(radius + _SPARE))
+    room = min(shapely.get_parts(room), key=point(depot.pose).distance)
+    goals = [point(pose) for pose in goals_on(site, depot.floor).values()]
+    taken, berth = [point(bay) for bay in bays.values()], 2 * radius + _SPARE
     needed = [g for g in goals if room.intersects(g) and all(g.distance(taken) > berth)]
-    spots = iter(_spots(site, room))
+    spots = iter(_spots(site, room, radius))
     for name in [name for name in site.robots if name not in bays]:
         for spot in spots:
             # Twice a robot's width stays free between two that stand.
             if shapely.distance(spot, [*goals, *taken]).min() >= 6 * radius:
                 rest = room.difference(shapely.MultiPoint([*taken, spot]).buffer(berth))
-                rest = min(shapely.get_parts(rest), key=_point(depot.pose).distance)
+                rest = min(shapely.get_parts(rest), key=point(depot.pose).distance)
                 can_leave = rest.distance([*taken, spot]) <= berth + 1e-3
                 if rest.intersects(needed).all() and can_leave.all():
                     break
@@ -63,14 +62,14 @@ def bays_of(site: Site, radius: float) -> dict[str, Pose]:
 
 def _check_own(bays: dict[str, Pose], walls: Any, radius: float) -> None:
     for name, bay in bays.items():
-        if walls.distance(_point(bay)) < radius:
+        if walls.distance(point(bay)) < radius:
             raise InputError(f"robots.{name}.bay: is within {radius:g} m of a wall; move it")
     for (name, bay), (other, second) in combinations(bays.items(), 2):
         if bay.distance_to(second) < 2 * radius:
             raise InputError(f"robots.{other}.bay: is within {2 * radius:g} m of {name}'s; move it")
 
 
-def _spots(site: Site, room: Any) -> list[Any]:
+def _spots(site: Site, room: Any, radius: float) -> list[Any]:
     """Return the points of the room that are a short drive from the depot, the best first."""
     depot, at = site.places[site.depot], site.positions()
     offsets = np.arange(-_REACH, _REACH + _STEP / 2, _STEP)
@@ -81,18 +80,14 @@ def _spots(site: Site, room: Any) -> list[Any]:
     # Not as the crow flies, which would lead through the wall and out of the building.
     spots, tree = shapely.points(xy), KDTree(xy)
     steps = tree.sparse_distance_matrix(tree, 1.5 * _STEP, output_type="coo_matrix")
-    metres = dijkstra(steps, indices=_point(depot.pose).distance(spots).argmin(), limit=_REACH)
+    metres = dijkstra(steps, indices=point(depot.pose).distance(spots).argmin(), limit=_REACH)
     lanes = MultiLineString(
         [
-            LineString([_point(at[a]), _point(at[b])])
+            LineString([point(at[a]), point(at[b])])
             for a, b in site.corridors + site.one_way
             if a.floor == depot.floor
         ]
     )
     # Rounded, so that equal distances keep their order on every computer.
-    order = np.lexsort((metres.round(6), shapely.distance(spots, lanes) < _LANE))
+    order = np.lexsort((metres.round(6), shapely.distance(spots, lanes) < LANES + radius))
     return list(spots[order[np.isfinite(metres[order])]])
-
-
-def _point(pose: Pose) -> Any:
-    return Point(pose.x, pose.y)

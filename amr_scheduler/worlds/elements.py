@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.worlds.shapes import Block
 
 
 def add(parent: Element, /, **children: str | float) -> None:
@@ -31,3 +33,33 @@ def numbers(*values: float) -> str:
 def xml_text(root: Element) -> str:
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def box(link: Element, kind: str, block: Block, bottom: float, top: float) -> Element:
+    """Add a ``visual``, which lidars see, or a ``collision``, which wheels and bodies meet."""
+    part = SubElement(link, kind, name=f"{kind}_{len(link)}")
+    add(part, pose=placed(block.pose, (bottom + top) / 2))
+    size = numbers(block.length, block.width, top - bottom)
+    add(SubElement(SubElement(part, "geometry"), "box"), size=size)
+    return part
+
+
+def solid(link: Element, block: Block, bottom: float, top: float, group: int) -> None:
+    """Add a box that meets robots and its own ``group``, from 0 to 15, and nothing else."""
+    surface = SubElement(box(link, "collision", block, bottom, top), "surface")
+    add(SubElement(surface, "contact"), collide_bitmask=1 << group)
+
+
+def paint(visual: Element, colour: str) -> None:
+    add(SubElement(visual, "material"), ambient=colour, diffuse=colour)
+
+
+def weigh(link: Element, mass: float, inertia: float, x: float = 0.0, z: float = 0.0) -> None:
+    inertial = SubElement(link, "inertial")
+    add(inertial, pose=placed(Pose(x), z), mass=mass)
+    add(SubElement(inertial, "inertia"), ixx=inertia, iyy=inertia, izz=inertia, ixy=0, ixz=0, iyz=0)
+
+
+def model_name(kind: str, name: str) -> str:
+    # Quoted, because SDF reserves "::", and XML cannot hold every character.
+    return f"{kind}_{quote(name, safe='')}"

@@ -13,7 +13,8 @@ from scipy import ndimage
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.worlds.walls import THICKNESS, FloorWalls, Wall
+from amr_scheduler.worlds.shapes import Block
+from amr_scheduler.worlds.walls import FloorWalls
 
 RESOLUTION = 0.05
 MAX_PIXELS = 100_000_000
@@ -68,7 +69,7 @@ class OccupancyMap:
         x, y = self.origin
         return int((pose.y - y) / RESOLUTION), int((pose.x - x) / RESOLUTION)
 
-    def _draw(self, wall: Wall) -> None:
+    def _draw(self, wall: Block) -> None:
         rows, columns = zip(*map(self._cell, wall.corners()), strict=True)
         window = slice(min(rows), max(rows) + 1), slice(min(columns), max(columns) + 1)
         row, column = np.ogrid[window]
@@ -77,4 +78,4 @@ class OccupancyMap:
         cos, sin = math.cos(wall.pose.yaw), math.sin(wall.pose.yaw)
         # A pixel whose centre is on the wall's very edge counts, however that is rounded.
         along, across = np.abs(x * cos + y * sin) - 1e-4, np.abs(y * cos - x * sin) - 1e-4
-        self.pixels[window][(along <= wall.length / 2) & (across <= THICKNESS / 2)] = OCCUPIED
+        self.pixels[window][(along <= wall.length / 2) & (across <= wall.width / 2)] = OCCUPIED

@@ -9,7 +9,7 @@ import math
 from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.worlds.elements import add, numbers, placed, system
+from amr_scheduler.worlds.elements import add, model_name, numbers, placed, system, weigh
 
 RADIUS = 0.3
 """Of a circle that holds all of it."""
@@ -34,18 +34,10 @@ _RAYS = 720
 _BODY, _DARK = "0.95 0.55 0.1 1", "0.1 0.1 0.1 1"
 
 
-def model_name(robot: str) -> str:
-    return f"robot_{robot}"
-
-
-def set_down_at(elevation: float) -> float:
-    return elevation + _DROP
-
-
 def robot_model(robot: str, namespace: str, pose: Pose, elevation: float) -> Element:
     """``namespace`` is absolute."""
-    model = Element("model", name=model_name(robot))
-    add(model, pose=placed(pose, set_down_at(elevation)))
+    model = Element("model", name=model_name("robot", robot))
+    add(model, pose=placed(pose, elevation + _DROP))
     _lidar(_chassis(model), namespace)
     for side, y in (("left", _TRACK / 2), ("right", -_TRACK / 2)):
         _wheel(model, side, y)
@@ -72,7 +64,7 @@ def robot_model(robot: str, namespace: str, pose: Pose, elevation: float) -> Ele
         odom_frame="world",
         robot_base_frame=FOOTPRINT_FRAME,
         dimensions=3,
-        odom_publish_frequency=5,
+        odom_publish_frequency=10,
     )
     return model
 
@@ -103,7 +95,7 @@ def robot_urdf() -> Element:
 def _chassis(model: Element) -> Element:
     link = SubElement(model, "link", name=BASE_FRAME)
     # Low and behind the axle: it rests on its wheels and rear caster, also when it brakes.
-    _inertial(link, mass=30.0, inertia=1.0, x=-0.07, z=0.13)
+    weigh(link, mass=30.0, inertia=1.0, x=-0.07, z=0.13)
     middle, height = (_BODY_BOTTOM + _BODY_TOP) / 2, _BODY_TOP - _BODY_BOTTOM
     for kind in ("visual", "collision"):
         _shape(
@@ -123,7 +115,7 @@ def _chassis(model: Element) -> Element:
 def _wheel(model: Element, side: str, y: float) -> None:
     link = SubElement(model, "link", name=f"{side}_wheel")
     add(link, pose=placed(Pose(0, y), _WHEEL_RADIUS))
-    _inertial(link, mass=2.0, inertia=0.005)
+    weigh(link, mass=2.0, inertia=0.005)
     # A sphere touches the floor at one point, so the track is exactly what the odometry assumes.
     _shape(link, "visual", "tyre", (0, 0), _DARK, "sphere", radius=_WHEEL_RADIUS)
     _friction(_shape(link, "collision", "tyre", (0, 0), _DARK, "sphere", radius=_WHEEL_RADIUS), 1.0)
@@ -158,12 +150,6 @@ def _limits(**limits: float) -> dict[str, float]:
         for name, limit in limits.items()
         for bound, sign in (("min", -1), ("max", 1))
     }
-
-
-def _inertial(link: Element, mass: float, inertia: float, x: float = 0.0, z: float = 0.0) -> None:
-    inertial = SubElement(link, "inertial")
-    add(inertial, pose=placed(Pose(x), z), mass=mass)
-    add(SubElement(inertial, "inertia"), ixx=inertia, iyy=inertia, izz=inertia, ixy=0, ixz=0, iyz=0)
 
 
 def _shape(

@@ -9,24 +9,35 @@ from xml.etree.ElementTree import Element
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.maps import map_in
-from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.occupancy import OccupancyMap
-from amr_scheduler.worlds.sdf import SLAB, world_sdf
-from amr_scheduler.worlds.walls import HEIGHT, walls_of
+from amr_scheduler.worlds.sdf import world_sdf
+from amr_scheduler.worlds.shafts import shafts_of
+from amr_scheduler.worlds.walls import walls_of
+from amr_scheduler.worlds.ways import goals_on
+
+_LOWEST_STOREY = 2.7
 
 
 def write_world(
-    site: Site, folder: Path, radius: float, robots: Iterable[Element] = ()
+    site: Site, folder: Path, radius: float, models: Iterable[Element] = (), fleet: str = ""
 ) -> list[str]:
-    """Write ``world.sdf`` and ``maps/``. Warn of what a robot of a radius cannot reach."""
+    """Write ``world.sdf`` and ``maps/``. Warn of what a robot of a radius cannot reach.
+
+    ``fleet`` goes before the elevators' topics.
+    """
     for below, above in pairwise(site.floors):
-        if site.elevations[above] - site.elevations[below] < HEIGHT + SLAB:
+        if site.elevations[above] - site.elevations[below] < _LOWEST_STOREY:
             raise InputError(
-                f"elevations.{above}: must be at least {HEIGHT + SLAB:g} m above floor {below}"
+                f"elevations.{above}: must be at least {_LOWEST_STOREY:g} m above floor {below}"
             )
     floors = {floor: walls_of(site, floor) for floor in site.floors}
-    warnings = []
+    warnings = [
+        f"the cabins of {name} do not lie above one another, or a floor that it passes is in "
+        "their way; it will also move sideways, and take longer than the site says"
+        for name, shaft in shafts_of(site).items()
+        if not shaft.is_straight
+    ]
     (folder / "maps").mkdir(parents=True, exist_ok=True)
     for floor, built in floors.items():
         goals = goals_on(site, floor)
@@ -40,20 +51,5 @@ def write_world(
             warnings.append(
                 f"on floor {floor}, a robot of radius {radius:g} m cannot reach {names}"
             )
-    (folder / "world.sdf").write_text(world_sdf(site, floors, robots), encoding="utf-8")
+    (folder / "world.sdf").write_text(world_sdf(site, floors, fleet, models), encoding="utf-8")
     return warnings
-
-
-def goals_on(site: Site, floor: str) -> dict[str, Pose]:
-    """Return every pose of a floor that a robot can be sent to, by what a user calls it."""
-    goals = {name: place.pose for name, place in site.places.items() if place.floor == floor}
-    if floor == site.places[site.depot].floor:
-        goals |= {f"the bay of {name}": r.bay for name, r in site.robots.items() if r.bay}
-    for name, elevator in site.elevators.items():
-        if landing := elevator.landings.get(floor):
-            goals |= {
-                f"the cabin of {name}": landing.cabin,
-                f"the exit of {name}": landing.exit,
-                **{f"spot {n} of {name}": at for n, at in enumerate(landing.spots, 1)},
-            }
-    return goals

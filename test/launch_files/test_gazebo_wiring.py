@@ -14,6 +14,7 @@ from support.sites import HOSPITAL, three_wards_document, write_site
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.request_file import load_requests
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.bringup import request_file
 from amr_scheduler.ros.gazebo.staging import stage
 from amr_scheduler.ros.packages import require_packages
@@ -33,7 +34,7 @@ def staged(request, tmp_path):
 
 def robots_of(staged):
     """Yield each robot's model, its Nav2's namespace and its Nav2's parameters."""
-    models = ElementTree.parse(staged.world).findall("world/model[plugin]")
+    models = ElementTree.parse(staged.world).findall("world/model/link/sensor/../..")
     assert len(models) == len(staged.site.robots)
     for model, arguments in zip(models, staged.nav2.values(), strict=True):
         assert arguments["use_namespace"] == arguments["use_sim_time"] == "True"
@@ -147,7 +148,11 @@ def test_robot_starts_in_its_bay_on_the_depots_floor_and_amcl_knows(tmp_path):
     ):
         x, y, z, _, _, yaw = map(float, model.findtext("pose").split())
         given = [nodes["amcl"][f"initial_pose.{key}"] for key in ("x", "y", "yaw")]
-        assert given == [x, y, yaw] == [robot.bay.x, robot.bay.y, robot.bay.yaw]
+        assert given == [robot.bay.x, robot.bay.y, robot.bay.yaw]
+        floor = ElementTree.parse(staged.world).findtext("world/model[@name='floor_1']/pose")
+        left, bottom, *_, turn = map(float, floor.split())
+        on_map = Pose(x, y, yaw).moved(Pose(left, bottom, turn), Pose())
+        assert given == pytest.approx([on_map.x, on_map.y, on_map.yaw], abs=1e-4)
         assert all(type(value) is float for value in given)
         assert nodes["amcl"]["set_initial_pose"]
         assert 4 < z < 4.05

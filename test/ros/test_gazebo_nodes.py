@@ -1,32 +1,22 @@
-"""Our nodes for Gazebo, over DDS. The test plays the bridge, and a script records calls of `gz`."""
+"""Our nodes for Gazebo, over DDS. The test plays the bridge."""
 
 import math
-import os
-import re
 
 import pytest
 import yaml
 from amr_scheduler.msg import DeliveryRequest, DeliveryStatus
 from nav_msgs.msg import Odometry
-from rmf_lift_msgs.msg import LiftRequest, LiftState
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from support.nav2 import CLINIC, provide_nav2
-from support.sites import THREE_WARDS, write_site
+from support.sites import write_site
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.gazebo.staging import stage
 from amr_scheduler.ros.geometry import to_pose, to_time
 
-
-@pytest.fixture
-def gz_calls(graph, tmp_path, monkeypatch):
-    command, calls = tmp_path / "gz", tmp_path / "gz.calls"
-    command.write_text('#!/bin/sh\necho "$@" >> "$0.calls"\necho "data: true"\n')
-    command.chmod(0o755)
-    calls.touch()
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    return lambda: calls.read_text().splitlines()
+STRAIGHT = {"x": 30, "y": 0, "yaw": 0, "floors": ["G", "1", "2"]}
+"""Its door faces the same way on all floors, so their maps lie in the world as they are."""
 
 
 def keep_publishing(graph, topic, make):
@@ -47,57 +37,7 @@ def ending(graph, node):
     return node.process.returncode, node.log.read_text()
 
 
-def test_elevator_carries_its_rider_and_opens_only_once_gazebo_has_moved_it(
-    graph, gz_calls, tmp_path
-):
-    # On floor 1's map the cabin is elsewhere, and turned by a quarter.
-    upstairs = {"cabin": {"x": 10, "y": 20, "yaw": math.pi / 2}}
-    east = {"x": 30, "y": 0, "yaw": 0, "floors": ["G", "1", "2"], "landings": {"1": upstairs}}
-    site = write_site(
-        tmp_path,
-        elevators={"east": east | {"wait": {"mean": 0.2}}},
-        travel={"ride": {"mean": 0.2}},
-        robots={name: {"capacity": 1} for name in ("rider", "outside", "above")},
-    )
-    graph.start("gazebo_elevators", site=str(site))
-    bodies = {
-        "rider": true_pose(Pose(30.2, 0.1, math.pi), 0.0),
-        "outside": true_pose(Pose(31.5, 0), 0.0),
-        "above": true_pose(Pose(30, 0), 8.0),
-    }
-    poses = [keep_publishing(graph, f"{r}/true_pose", lambda r=r: bodies[r]) for r in bodies]
-    request = LiftRequest(
-        lift_name="east", session_id="s", request_type=1, destination_floor="G", door_state=2
-    )
-    keep_publishing(graph, "lift_requests", lambda: request)
-    keep_publishing(graph, "lift_requests", lambda: LiftRequest(lift_name="unknown"))
-    states = graph.collect(LiftState, "lift_states")
-
-    def is_open_at(floor):
-        return any(
-            (s.current_floor, s.door_state, s.motion_state, s.session_id)
-            == (floor, s.DOOR_OPEN, s.MOTION_STOPPED, "s")
-            for s in states
-        )
-
-    graph.wait_until(lambda: is_open_at("G") and all(p.get_subscription_count() for p in poses))
-    assert gz_calls() == []
-    request.destination_floor = "1"
-    graph.wait_until(lambda: len(gz_calls()) >= 2)  # Gazebo has ignored the first.
-    assert not is_open_at("1")
-    assert states[-1].motion_state == LiftState.MOTION_UP
-    (call,) = set(gz_calls())
-    assert call.startswith("service --service /world/hospital/set_pose --reqtype gz.msgs.Pose ")
-    assert 'name: "robot_rider"' in call
-    x, y, z, qz, qw = map(float, re.findall(r"[xyzw]: (-?[\d.]+)", call))
-    assert (x, y, z, 2 * math.atan2(qz, qw)) == pytest.approx((9.9, 20.2, 4.01, -math.pi / 2))
-    bodies["rider"] = true_pose(Pose(x, y), 4.0)
-    graph.wait_until(lambda: is_open_at("1"))
-    request.request_type = LiftRequest.REQUEST_END_SESSION
-    graph.wait_until(lambda: states[-1].session_id == "")
-
-
-def test_our_nodes_listen_where_the_bridge_and_nav2_speak(graph, gz_calls, tmp_path, monkeypatch):
+def test_our_nodes_listen_where_the_bridge_and_nav2_speak(graph, tmp_path, monkeypatch):
     provide_nav2(monkeypatch, tmp_path / "nav2")
     staged = stage(CLINIC, tmp_path / "out", graph.namespace, robots=1)
     _, *specs = staged.fleet(None)
@@ -110,6 +50,7 @@ def test_our_nodes_listen_where_the_bridge_and_nav2_speak(graph, gz_calls, tmp_p
     expected = {
         bridged["Clock"]: {"elevators", "executor_amr1", "wait_for_gazebo"},
         bridged["Odometry"]: {"elevators"},
+        bridged["JointState"]: {"elevators"},
         bridged["LaserScan"]: {"wait_for_gazebo"},
         f"{nav2}/amcl_pose": {"executor_amr1"},
         f"{nav2}/navigate_to_pose/_action/feedback": {"executor_amr1"},
@@ -141,10 +82,10 @@ def test_check_passes_only_a_delivery_that_gazebo_confirms(graph, tmp_path):
         "failed": ("amr1", DeliveryStatus.FAILED, 1, "failed is FAILED"),
         "late": ("amr1", DeliveryStatus.PLANNED, 1, "time is up: late is"),
     }
-    nodes = {}
+    nodes, site = {}, write_site(tmp_path, elevators={"east": STRAIGHT})
     for name in claims:
         (file := tmp_path / f"{name}.csv").write_text(f"id,destination\n{name},ward_1\n")
-        given = {"site": str(THREE_WARDS), "requests": str(file)}
+        given = {"site": str(site), "requests": str(file)}
         timeout = 0.5 if name == "late" else 90
         nodes[name] = graph.start("gazebo_check", f"check_{name}", timeout=timeout, **given)
     ending(graph, nodes["late"])

@@ -12,7 +12,7 @@ from amr_scheduler.worlds.bays import bays_of
 from amr_scheduler.worlds.occupancy import FREE, RESOLUTION, OccupancyMap
 from amr_scheduler.worlds.robot import RADIUS
 from amr_scheduler.worlds.walls import walls_of
-from amr_scheduler.worlds.writing import goals_on
+from amr_scheduler.worlds.ways import goals_on
 
 
 def cupboard(half, **changes):

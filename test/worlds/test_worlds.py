@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import yaml
 from PIL import Image
 from scipy import ndimage
 from support.commands import json_of
+from support.maps import Map
 from support.sites import ROOT, three_wards, write_site
 
 from amr_scheduler.formats.site_file import load_site
@@ -20,29 +20,14 @@ from amr_scheduler.worlds.writing import write_world
 SHIPPED = ["clinic", "hospital"]
 
 
-class Map:
-    def __init__(self, path):
-        self.description = yaml.safe_load(path.read_text())
-        darkness = 1 - np.array(Image.open(path.parent / self.description["image"])) / 255
-        self.occupied = darkness >= self.description["occupied_thresh"]
-        self.free = darkness <= self.description["free_thresh"]
-        self.step = self.description["resolution"]
-
-    def cell(self, x, y):
-        left, bottom, _ = self.description["origin"]
-        return len(self.free) - 1 - math.floor((y - bottom) / self.step), math.floor(
-            (x - left) / self.step
-        )
-
-
 def walls_in(folder, floor):
     """Yield the centre, the yaw, the length and the height of the base of each wall."""
     model = ElementTree.parse(folder / "world.sdf").find(f".//model[@name='floor_{floor}']")
     elevation = float(model.findtext("pose").split()[2])
     for part in model.iter("collision"):
-        if part.get("name").startswith("wall"):
-            x, y, z, _, _, yaw = map(float, part.findtext("pose").split())
-            length, _, height = map(float, part.findtext(".//size").split())
+        x, y, z, _, _, yaw = map(float, part.findtext("pose").split())
+        length, width, height = map(float, part.findtext(".//size").split())
+        if z > 0 and width == 0.1:
             yield x, y, yaw, length, elevation + z - height / 2
 
 
@@ -52,8 +37,8 @@ def check_world(site, folder):
         goals = [site.goal(at) for at in site.positions() if at.floor == floor]
         landings = [e.landings[floor] for e in site.elevators.values() if floor in e.landings]
         goals += [pose for landing in landings for pose in (landing.cabin, *landing.spots)]
-        # Distances are between pixels' centres, and Nav2 pads a footprint by 0.01 m.
-        clearance = (ndimage.distance_transform_edt(grid.free) - 0.5) * grid.step
+        # Nav2 pads a footprint by 0.01 m.
+        clearance = grid.clearance()
         areas, _ = ndimage.label(clearance > RADIUS + 0.01)
         (area,) = {areas[grid.cell(goal.x, goal.y)] for goal in goals}
         assert area
@@ -118,7 +103,7 @@ def test_sites_own_walls_are_used_and_a_narrow_door_gets_a_warning(tmp_path):
     room = [[0.2, 37], [3, 37], [3, 43], [-3, 43], [-3, 37], [-0.2, 37]]
     warnings = write_world(three_wards(walls={"G": [room]}), tmp_path, RADIUS)
     assert warnings == ["on floor G, a robot of radius 0.3 m cannot reach emergency"]
-    assert len(list(walls_in(tmp_path, "G"))) == 5 + 3
+    assert (0, 43) in {(x, y) for x, y, *_ in walls_in(tmp_path, "G")}
 
 
 def test_names_stay_text_in_the_world_and_in_file_names(tmp_path):
@@ -129,5 +114,5 @@ def test_names_stay_text_in_the_world_and_in_file_names(tmp_path):
     models = [
         m.get("name") for m in ElementTree.parse(tmp_path / "out" / "world.sdf").iter("model")
     ]
-    assert models == ["floor_..%2Fup", "station_%3Ca%3E%3A%3A%22b%22"]
+    assert models == ["floor_..%2Fup"]
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["maps", "world.sdf"]

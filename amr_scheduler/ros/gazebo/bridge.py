@@ -2,37 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from amr_scheduler.ros import names
 from amr_scheduler.worlds import robot
+from amr_scheduler.worlds.elevator import JOINT_STATES
 from amr_scheduler.worlds.sdf import WORLD
 
-_ROBOT_TOPICS = (
-    (robot.CMD_VEL, "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
-    (robot.ODOM, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
-    (robot.TF, "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"),
-    (robot.SCAN, "sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"),
-    (robot.TRUE_POSE, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
-)
+_CLOCK = "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
+_ODOMETRY = "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"
+_FRAMES = "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"
+_JOINTS = "sensor_msgs/msg/JointState", "Model", "GZ_TO_ROS"
+_COMMAND = "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"
+_ROBOT_TOPICS = {
+    robot.CMD_VEL: ("geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
+    robot.ODOM: _ODOMETRY,
+    robot.TF: _FRAMES,
+    robot.SCAN: ("sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"),
+    robot.TRUE_POSE: _ODOMETRY,
+}
 
 
-def bridge_config(namespaces: Iterable[str]) -> list[dict[str, str]]:
-    """``namespaces`` are the robots', and absolute."""
-    # Gazebo publishes /clock itself only if no other world does.
-    clock = names.CLOCK, f"/world/{WORLD}/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
-    topics = [
-        (f"{namespace}/{topic}", f"{namespace}/{topic}", ros_type, gz_type, direction)
-        for namespace in namespaces
-        for topic, ros_type, gz_type, direction in _ROBOT_TOPICS
-    ]
-    return [
-        {
-            "ros_topic_name": ros_topic,
-            "gz_topic_name": gz_topic,
-            "ros_type_name": ros_type,
-            "gz_type_name": f"gz.msgs.{gz_type}",
-            "direction": direction,
+def bridge_config(
+    robots: Iterable[str], carriages: Mapping[str, Iterable[str]]
+) -> list[dict[str, str]]:
+    """Both are absolute namespaces. Each carriage's comes with the names of its commands."""
+    topics = {f"{at}/{topic}": kind for at in robots for topic, kind in _ROBOT_TOPICS.items()}
+    for at, commands in carriages.items():
+        topics |= {f"{at}/{JOINT_STATES}": _JOINTS} | {
+            f"{at}/{name}": _COMMAND for name in commands
         }
-        for ros_topic, gz_topic, ros_type, gz_type, direction in (clock, *topics)
+    # Gazebo publishes /clock itself only if no other world does.
+    return [
+        _entry(names.CLOCK, f"/world/{WORLD}/clock", *_CLOCK),
+        *(_entry(topic, topic, *kind) for topic, kind in topics.items()),
     ]
+
+
+def _entry(ros_topic: str, gz_topic: str, ros_type: str, gz_type: str, way: str) -> dict[str, str]:
+    return {
+        "ros_topic_name": ros_topic,
+        "gz_topic_name": gz_topic,
+        "ros_type_name": ros_type,
+        "gz_type_name": f"gz.msgs.{gz_type}",
+        "direction": way,
+    }

@@ -24,7 +24,9 @@ from amr_scheduler.ros.nav2_parameters import Nav2Parameters
 from amr_scheduler.ros.packages import GAZEBO, NAV2
 from amr_scheduler.worlds.bays import bays_of
 from amr_scheduler.worlds.elements import xml_text
+from amr_scheduler.worlds.elevator import carriage_of, commands_of
 from amr_scheduler.worlds.robot import RADIUS, TOP_SPEED, robot_model, robot_urdf
+from amr_scheduler.worlds.shafts import origins_of, shafts_of
 from amr_scheduler.worlds.writing import write_world
 
 BRIDGE, STATE_PUBLISHER = "ros_gz_bridge", "robot_state_publisher"
@@ -100,8 +102,12 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
     _claim(folder, site_file)
     try:
         bays = bays_of(site, RADIUS)
-        models = [robot_model(r, namespaces[r], bays[r], site.elevations[floor]) for r in bays]
-        warnings = write_world(site, folder, RADIUS, models)
+        origin, elevation = origins_of(site)[floor], site.elevations[floor]
+        models = [
+            robot_model(name, namespaces[name], bay.moved(Pose(), origin), elevation)
+            for name, bay in bays.items()
+        ]
+        warnings = write_world(site, folder, RADIUS, models, fleet.rstrip("/"))
     except InputError as error:
         raise InputError(f"{site_file}: {error}") from error
     if site.pace.mean * TOP_SPEED < 1:
@@ -117,7 +123,9 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
         fit_to_robot(parameters, speed)
         file = parameters.write(folder / f"nav2_{name}.yaml")
         nav2[namespace] = nav2_arguments(namespace, site.maps[floor], file, use_sim_time=True)
-    bridge = _write(folder / "bridge.yaml", bridge_config(nav2))
+    shafts = shafts_of(site).values()
+    carriages = {absolute(fleet, carriage_of(s).topic): commands_of(s) for s in shafts}
+    bridge = _write(folder / "bridge.yaml", bridge_config(nav2, carriages))
     return Stage(site, copy, folder / "world.sdf", bridge, xml_text(robot_urdf()), nav2, warnings)
 
 
