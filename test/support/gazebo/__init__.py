@@ -1,0 +1,1 @@
+"""Real Gazebo for tests, with stand-ins for its bridge and for Nav2."""
