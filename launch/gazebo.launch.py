@@ -9,7 +9,7 @@ from amr_scheduler.ros import launching
 from amr_scheduler.ros.bringup import request_file
 from amr_scheduler.ros.gazebo.staging import BRIDGE, PACKAGES, STATE_PUBLISHER, Stage, stage
 from amr_scheduler.ros.launching import argument, ends_launch, is_set, node, whole_number
-from amr_scheduler.ros.packages import RVIZ, require_gazebo_command, require_packages
+from amr_scheduler.ros.packages import RVIZ, require_gazebo
 
 # Nav2 gives up on a node that answers slowly, as they do when several robots start at once.
 _SECONDS_BETWEEN_ROBOTS = 5.0
@@ -23,7 +23,6 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
         TimerAction(period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments)])
         for number, arguments in enumerate(staged.nav2.values())
     ]
-    frames = {"robot_description": staged.urdf, "use_sim_time": True}
     return [
         *(
             ExecuteProcess(cmd=command, name=name, output="screen", on_exit=ends_launch(name))
@@ -31,8 +30,14 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
         ),
         launching.outside_node(BRIDGE, "parameter_bridge", fleet, config_file=str(staged.bridge)),
         *(
-            launching.outside_node(STATE_PUBLISHER, STATE_PUBLISHER, namespace, **frames)
-            for namespace in staged.nav2
+            launching.outside_node(
+                STATE_PUBLISHER,
+                STATE_PUBLISHER,
+                namespace,
+                robot_description=urdf,
+                use_sim_time=True,
+            )
+            for namespace, urdf in staged.urdfs.items()
         ),
         node(staged.wait(), ends_launch("waiting for Gazebo", then=robots)),
     ]
@@ -40,22 +45,24 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
 
 def _everything(context: LaunchContext) -> list[Action]:
     given, fleet = context.launch_configurations, launching.fleet_namespace(context)
-    require_packages([*PACKAGES, RVIZ] if is_set(context, "rviz") else PACKAGES)
-    require_gazebo_command()
+    headless = is_set(context, "headless")
+    require_gazebo([*PACKAGES, RVIZ] if is_set(context, "rviz") else PACKAGES, headless=headless)
     site = Path(given["site"]).expanduser()
     folder = Path(given["out"]).expanduser() if given["out"] else launching.scratch_folder()
-    staged = stage(site, folder, fleet, whole_number(context, "robots"))
+    staged = stage(
+        site, folder, fleet, *(whole_number(context, name) for name in ("robots", "people", "seed"))
+    )
     actions = [LogInfo(msg=f"warning: {warning}") for warning in staged.warnings]
     requests = request_file(given["requests"], site)
     if is_set(context, "check"):
         requests = requests or staged.write_trial()
         check = staged.check(requests, whole_number(context, "check_timeout"))
         actions.append(node(check, launching.gives_verdict))
-    specs = staged.fleet(requests, given["start"], whole_number(context, "seed"))
+    specs = staged.fleet(requests, given["start"])
     actions += launching.simulated_fleet(context, specs)
     if is_set(context, "rviz"):
         actions.append(launching.rviz(staged.site, fleet))
-    return [*actions, *_gazebo(staged, fleet, headless=is_set(context, "headless"))]
+    return [*actions, *_gazebo(staged, fleet, headless=headless)]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -63,6 +70,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *launching.site_arguments("clinic"),
             *launching.simulation_arguments(),
+            argument("people", "This many figures walk the corridors.", 0),
             argument("headless", "Run Gazebo without its window, and without a display.", "false"),
             argument("rviz", "Show the fleet in RViz.", "false"),
             argument("check", "End when the requests are delivered, or else fail.", "false"),

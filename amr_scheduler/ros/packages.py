@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
+import subprocess
 from collections.abc import Iterable
 
 from ament_index_python.packages import get_packages_with_prefixes
@@ -26,8 +28,20 @@ def require_packages(packages: Iterable[str]) -> None:
         )
 
 
-def require_gazebo_command() -> None:
-    if not shutil.which("gz"):
+def require_gazebo(packages: Iterable[str], *, headless: bool) -> None:
+    """Require Gazebo, from ROS or from elsewhere, and these packages beside it."""
+    versions = _gazebo_versions()
+    require_packages(packages if versions else [GAZEBO, *packages])
+    if not versions:
         raise InputError(
-            f"Gazebo's command `gz` is not on the PATH. It comes with {GAZEBO}; source ROS 2 again"
+            f"Gazebo's command `gz sim` does not run. It comes with {GAZEBO}; source ROS 2 again"
         )
+    if not (headless or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise InputError("there is no display for Gazebo's window; give headless:=true")
+
+
+def _gazebo_versions() -> list[str]:
+    if not shutil.which("gz"):
+        return []
+    answer = subprocess.run(["gz", "sim", "--versions"], capture_output=True, text=True)
+    return re.findall(r"^\d+\.\d+\.\d+", answer.stdout, re.MULTILINE)

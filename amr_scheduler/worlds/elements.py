@@ -7,7 +7,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.worlds.palette import Colour
 from amr_scheduler.worlds.shapes import Block
+
+BUILDING, PEOPLE, ELEVATORS = 0, 1, range(2, 16)
+"""Groups of solids. A solid meets robots and its own group, and passes through the others."""
 
 
 def add(parent: Element, /, **children: str | float) -> None:
@@ -45,13 +49,12 @@ def box(link: Element, kind: str, block: Block, bottom: float, top: float) -> El
 
 
 def solid(link: Element, block: Block, bottom: float, top: float, group: int) -> None:
-    """Add a box that meets robots and its own ``group``, from 0 to 15, and nothing else."""
     surface = SubElement(box(link, "collision", block, bottom, top), "surface")
     add(SubElement(surface, "contact"), collide_bitmask=1 << group)
 
 
-def paint(visual: Element, colour: str) -> None:
-    add(SubElement(visual, "material"), ambient=colour, diffuse=colour)
+def paint(visual: Element, colour: Colour) -> None:
+    add(SubElement(visual, "material"), ambient=colour.rgba, diffuse=colour.rgba)
 
 
 def weigh(link: Element, mass: float, inertia: float, x: float = 0.0, z: float = 0.0) -> None:

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.worlds.carriage import BASE, Carriage, controller, joint, joint_name
 from amr_scheduler.worlds.elements import (
+    ELEVATORS,
     add,
     box,
     model_name,
@@ -17,6 +18,7 @@ from amr_scheduler.worlds.elements import (
     system,
     weigh,
 )
+from amr_scheduler.worlds.palette import Colour
 from amr_scheduler.worlds.shafts import Position, Shaft
 from amr_scheduler.worlds.shapes import HEIGHT, THICKNESS, Block, ahead_of
 from amr_scheduler.worlds.walls import LEAVES
@@ -29,7 +31,6 @@ DOOR_HEIGHT = 2.0
 _DOOR_FORCE = 60.0
 """Newtons. A door that meets a robot stalls, and so never reports that it is closed."""
 _LEAF = 0.02
-_STEEL, _LINING, _MAT = "0.62 0.66 0.7 1", "0.8 0.74 0.62 1", "0.25 0.28 0.32 1"
 
 
 def carriage_of(shaft: Shaft) -> Carriage:
@@ -73,15 +74,15 @@ def elevator_model(name: str, shaft: Shaft, fleet: str) -> Element:
 
 
 def _group(shaft: Shaft) -> int:
-    """Neither the building's nor the people's, nor a neighbour's that shares a wall."""
-    return 2 + shaft.number % 14
+    """Not that of a neighbour, with which it may share a wall."""
+    return ELEVATORS[shaft.number % len(ELEVATORS)]
 
 
 def _cabin(link: Element, shaft: Shaft) -> None:
     depth, width = shaft.elevator.depth, shaft.elevator.width
     floor = Block(Pose(), depth + THICKNESS + 0.02, width + THICKNESS)
     solid(link, floor, -THICKNESS, 0.0, _group(shaft))
-    paint(box(link, "visual", floor, -THICKNESS, 0.002), _MAT)
+    paint(box(link, "visual", floor, -THICKNESS, 0.002), Colour.SLATE)
     # A little proud of the shaft's walls, which would otherwise flicker through.
     back, side, panel = depth / 2 + 0.02, width / 2 + 0.02, 0.05
     for wall in (
@@ -90,7 +91,7 @@ def _cabin(link: Element, shaft: Shaft) -> None:
         Block(Pose(0, -side), depth, panel),
     ):
         solid(link, wall, 0.0, HEIGHT, _group(shaft))
-        paint(box(link, "visual", wall, 0.0, HEIGHT + 0.01), _LINING)
+        paint(box(link, "visual", wall, 0.0, HEIGHT + 0.01), Colour.WOOD)
 
 
 def _door(model: Element, shaft: Shaft, name: str, on: str, at: Position, topic: str) -> None:
@@ -108,7 +109,9 @@ def _door(model: Element, shaft: Shaft, name: str, on: str, at: Position, topic:
             y = side * (shaft.elevator.width / 2 - (rank + 0.5) * stroke)
             panel = Block(Pose(plane + (1 - rank) * _LEAF, y), _LEAF, stroke)
             solid(link, panel, 0.02, HEIGHT, _group(shaft))
-            paint(box(link, "visual", panel, 0.01, DOOR_HEIGHT), _STEEL)
+            paint(
+                box(link, "visual", panel, 0.01, DOOR_HEIGHT), Colour.LINO if rank else Colour.STEEL
+            )
             towards = ahead_of(Pose(yaw=at.yaw), 0, side)
             axis = joint(model, leaf, "prismatic", parent, leaf, numbers(towards.x, towards.y, 0))
             add(SubElement(axis, "limit"), lower=-1e16, upper=1e16, effort=_DOOR_FORCE)

@@ -1,7 +1,8 @@
-"""A floor's walls as a Nav2 map."""
+"""A floor's walls and furniture as a Nav2 map."""
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,7 +14,7 @@ from scipy import ndimage
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.worlds.shapes import Block
+from amr_scheduler.worlds.shapes import THICKNESS, Block
 from amr_scheduler.worlds.walls import FloorWalls
 
 RESOLUTION = 0.05
@@ -38,8 +39,16 @@ class OccupancyMap:
         self.pixels = np.full(shape, UNKNOWN, np.uint8)
         for wall in floor.walls:
             self._draw(wall)
-        rooms, _ = ndimage.label(self.pixels != OCCUPIED)
-        self.pixels[np.isin(rooms, list({rooms[self._cell(goal)] for goal in goals} - {0}))] = FREE
+        self._goals = list(goals)
+        self._fill()
+
+    def furnished(self, pieces: Iterable[Block]) -> OccupancyMap:
+        other = copy.copy(self)
+        other.pixels = np.where(self.pixels == OCCUPIED, OCCUPIED, UNKNOWN).astype(np.uint8)
+        for piece in pieces:
+            other._draw(piece)
+        other._fill()
+        return other
 
     def cut_off(self, goals: dict[str, Pose], radius: float) -> list[str]:
         """Return the goals that a round robot cannot reach from where most of them are."""
@@ -65,17 +74,24 @@ class OccupancyMap:
         }
         path.write_text(yaml.safe_dump(description, sort_keys=False, default_flow_style=None))
 
+    def _fill(self) -> None:
+        rooms, _ = ndimage.label(self.pixels != OCCUPIED)
+        reached = {rooms[self._cell(goal)] for goal in self._goals} - {0}
+        self.pixels[np.isin(rooms, list(reached))] = FREE
+
     def _cell(self, pose: Pose) -> tuple[int, int]:
         x, y = self.origin
         return int((pose.y - y) / RESOLUTION), int((pose.x - x) / RESOLUTION)
 
-    def _draw(self, wall: Block) -> None:
-        rows, columns = zip(*map(self._cell, wall.corners()), strict=True)
+    def _draw(self, block: Block) -> None:
+        rows, columns = zip(*map(self._cell, block.corners()), strict=True)
         window = slice(min(rows), max(rows) + 1), slice(min(columns), max(columns) + 1)
         row, column = np.ogrid[window]
-        x = self.origin[0] + (column + 0.5) * RESOLUTION - wall.pose.x
-        y = self.origin[1] + (row + 0.5) * RESOLUTION - wall.pose.y
-        cos, sin = math.cos(wall.pose.yaw), math.sin(wall.pose.yaw)
-        # A pixel whose centre is on the wall's very edge counts, however that is rounded.
+        x = self.origin[0] + (column + 0.5) * RESOLUTION - block.pose.x
+        y = self.origin[1] + (row + 0.5) * RESOLUTION - block.pose.y
+        cos, sin = math.cos(block.pose.yaw), math.sin(block.pose.yaw)
+        # A pixel whose centre is on the very edge counts, however that is rounded.
         along, across = np.abs(x * cos + y * sin) - 1e-4, np.abs(y * cos - x * sin) - 1e-4
-        self.pixels[window][(along <= wall.length / 2) & (across <= wall.width / 2)] = OCCUPIED
+        depth = np.minimum(block.length / 2 - along, block.width / 2 - across)
+        # Hollow, or a localiser would find a scan that ends inside it as likely as a true one.
+        self.pixels[window][(depth >= 0) & (depth < THICKNESS)] = OCCUPIED

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from random import Random
 from typing import Any
 
 import shapely
@@ -10,20 +12,23 @@ from shapely import MultiPoint, Point, Polygon
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.shafts import Shaft
-from amr_scheduler.worlds.shapes import THICKNESS, ahead_of, point, xy
+from amr_scheduler.worlds.shapes import THICKNESS, Block, ahead_of, point, xy
 from amr_scheduler.worlds.ways import corridors_on, line
 
 CORRIDOR_WIDTH = 3.0
 ROOM_SIZE = 8.0
 _ELBOW_ROOM = 0.9
 """Metres between a wall and a robot that stands at a bay or a spot."""
+_ALCOVE = 2.5, 0.72
+"""Metres along a corridor, and deep."""
 _WIDEST_GAP = 5.0
 """Metres. A narrower gap in a site's outer wall is a door, and what lies beyond is outdoors."""
 
 
 def made_outline(site: Site, floor: str, shafts: list[Shaft]) -> Any:
     """Return the area within the middle lines of walls that are built round the site's ways."""
-    space = shapely.union_all(_needs(site, floor, shafts), grid_size=1e-3)
+    parts = _needs(site, floor, shafts)
+    space = shapely.union_all([*parts, *_alcoves(site, floor, shafts)], grid_size=1e-3)
     return space.buffer(THICKNESS / 2, join_style="mitre").simplify(0.01)
 
 
@@ -74,6 +79,28 @@ def _needs(site: Site, floor: str, shafts: list[Shaft]) -> list[Any]:
             if any(line(*ends).intersects(walled) for ends in corridors):
                 parts.append(walled.buffer(CORRIDOR_WIDTH, join_style="mitre"))  # A way round it.
     return parts
+
+
+def _alcoves(site: Site, floor: str, shafts: list[Shaft]) -> Iterator[Any]:
+    """Yield recesses, unevenly spaced, by which a localiser can tell where in a corridor it is."""
+    corridors, random = corridors_on(site, floor), Random(site.floors.index(floor))
+    rooms = [place.pose for place in site.places.values() if place.floor == floor]
+    others = [
+        *(_passage(*ends) for ends in corridors),
+        *(point(pose).buffer(ROOM_SIZE / 2, cap_style="square") for pose in rooms),
+        *(shaft.plan(floor, _ALCOVE[0], CORRIDOR_WIDTH) for shaft in shafts),
+    ]
+    tree, side = shapely.STRtree(others), 1
+    for number, (start, end) in enumerate(corridors):
+        along, frame = 0.0, Pose(start.x, start.y, start.heading_to(end))
+        while (along := along + 0.25) < start.distance_to(end):
+            for tried in (side, -side):
+                centre = ahead_of(frame, along, tried * (CORRIDOR_WIDTH + _ALCOVE[1] - 0.02) / 2)
+                alcove = Block(centre, *_ALCOVE).polygon()
+                if set(tree.query(alcove.buffer(0.43), "intersects")) == {number}:
+                    yield alcove
+                    along, side = along + 5 + 0.25 * random.randrange(20), -tried
+                    break
 
 
 def _gatherings(site: Site, floor: str, shafts: list[Shaft]) -> list[list[Pose]]:

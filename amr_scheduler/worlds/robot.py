@@ -1,18 +1,25 @@
-"""A round differential-drive robot with a lidar, as a Gazebo model and as frames for Nav2.
+"""A differential-drive cart with a lidar, as a Gazebo model and as frames for Nav2.
 
-Its sizes and masses are assumptions. Its origin is on the floor, under the middle of its axle.
+Its outline is the site's, and all else an assumption. Its origin is on the floor, under the
+middle of its axle.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.size import USUAL_SIZE, Size
+from amr_scheduler.worlds.cart import BOTTOM, LIVERIES, TOP, cart
 from amr_scheduler.worlds.elements import add, model_name, numbers, placed, system, weigh
+from amr_scheduler.worlds.mesh import Meshes
+from amr_scheduler.worlds.shafts import origins_of
 
-RADIUS = 0.3
-"""Of a circle that holds all of it."""
+RADIUS = USUAL_SIZE.radius
 TOP_SPEED, TOP_TURN_RATE = 1.0, 2.0
 LIDAR_HEIGHT, LIDAR_RANGE = 0.3, 25.0
 
@@ -25,28 +32,33 @@ ODOM_FRAME, FOOTPRINT_FRAME, BASE_FRAME, LIDAR_FRAME = (
     "lidar_link",
 )
 
-_BODY_RADIUS, _BODY_BOTTOM, _BODY_TOP = 0.28, 0.04, 0.8
-_WHEEL_RADIUS, _TRACK = 0.08, 0.42
-_CASTER_RADIUS, _CASTER_REACH = 0.04, 0.23
+_SKIN = 0.01
+"""Metres by which its body stays within its size."""
 _DROP = 0.01
 """A robot is set down this far above the floor, so that it never starts inside it."""
-_RAYS = 720
-_BODY, _DARK = "0.95 0.55 0.1 1", "0.1 0.1 0.1 1"
+_SENSOR, _RAYS = "lidar", 720
 
 
-def robot_model(robot: str, namespace: str, pose: Pose, elevation: float) -> Element:
-    """``namespace`` is absolute."""
+def robot_model(site: Site, robot: str, namespace: str, bay: Pose, meshes: Meshes) -> Element:
+    """``namespace`` is absolute, and ``bay`` on the map of the depot's floor."""
+    floor, number = site.places[site.depot].floor, list(site.robots).index(robot)
+    size = site.robots[robot].size
+    body = replace(size, length=size.length - 2 * _SKIN, width=size.width - 2 * _SKIN)
+    wheel, track = min(0.08, body.width / 6, body.length / 6), 0.7 * body.width
     model = Element("model", name=model_name("robot", robot))
-    add(model, pose=placed(pose, elevation + _DROP))
-    _lidar(_chassis(model), namespace)
-    for side, y in (("left", _TRACK / 2), ("right", -_TRACK / 2)):
-        _wheel(model, side, y)
+    pose = bay.moved(Pose(), origins_of(site)[floor])
+    add(model, pose=placed(pose, site.elevations[floor] + _DROP))
+    link = _chassis(model, body, wheel)
+    meshes.show(link, f"cart_{number}", cart(body, LIVERIES[number % len(LIVERIES)]))
+    _lidar(link, namespace, min(size.length, size.width) / 2)
+    for side, y in (("left", track / 2), ("right", -track / 2)):
+        _wheel(model, side, y, wheel)
     add(
         system(model, "diff-drive", "DiffDrive"),
         left_joint="left_axle",
         right_joint="right_axle",
-        wheel_separation=_TRACK,
-        wheel_radius=_WHEEL_RADIUS,
+        wheel_separation=track,
+        wheel_radius=wheel,
         # No lower than those of Nav2's velocity smoother, or the robot would lag its commands.
         **_limits(linear_velocity=TOP_SPEED, angular_velocity=TOP_TURN_RATE),
         **_limits(linear_acceleration=2.5, angular_acceleration=3.2),
@@ -69,70 +81,62 @@ def robot_model(robot: str, namespace: str, pose: Pose, elevation: float) -> Ele
     return model
 
 
-def robot_urdf() -> Element:
+def robot_urdf(robot: str, size: Size) -> Element:
     """Return the fixed frames, for ``robot_state_publisher``."""
-    robot = Element("robot", name="amr")
-    links = {
-        frame: SubElement(robot, "link", name=frame)
-        for frame in (FOOTPRINT_FRAME, BASE_FRAME, LIDAR_FRAME)
-    }
+    # Gazebo names a scan's frame after its sensor, and warns of the element that would rename it.
+    scan_frame = f"{model_name('robot', robot)}::{BASE_FRAME}::{_SENSOR}"
+    heights = {FOOTPRINT_FRAME: 0, BASE_FRAME: 0, LIDAR_FRAME: LIDAR_HEIGHT, scan_frame: 0}
+    urdf = Element("robot", name="amr")
+    links = {frame: SubElement(urdf, "link", name=frame) for frame in heights}
     visual = SubElement(links[BASE_FRAME], "visual")
-    SubElement(visual, "origin", xyz=numbers(0, 0, (_BODY_BOTTOM + _BODY_TOP) / 2))
-    size = {"radius": numbers(_BODY_RADIUS), "length": numbers(_BODY_TOP - _BODY_BOTTOM)}
-    SubElement(SubElement(visual, "geometry"), "cylinder", size)
-    SubElement(SubElement(visual, "material", name="body"), "color", rgba=_BODY)
-    for parent, child, z in (
-        (FOOTPRINT_FRAME, BASE_FRAME, 0),
-        (BASE_FRAME, LIDAR_FRAME, LIDAR_HEIGHT),
-    ):
-        joint = SubElement(robot, "joint", name=f"{child}_joint", type="fixed")
+    SubElement(visual, "origin", xyz=numbers(0, 0, (BOTTOM + TOP) / 2))
+    SubElement(SubElement(visual, "geometry"), *_prism(size))
+    SubElement(SubElement(visual, "material", name="body"), "color", rgba=LIVERIES[0].rgba)
+    for number, (parent, child) in enumerate(pairwise(heights)):
+        joint = SubElement(urdf, "joint", name=f"joint_{number}", type="fixed")
         SubElement(joint, "parent", link=parent)
         SubElement(joint, "child", link=child)
-        SubElement(joint, "origin", xyz=numbers(0, 0, z))
-    return robot
+        SubElement(joint, "origin", xyz=numbers(0, 0, heights[child]))
+    return urdf
 
 
-def _chassis(model: Element) -> Element:
-    link = SubElement(model, "link", name=BASE_FRAME)
+def _prism(size: Size) -> tuple[str, dict[str, str]]:
+    if size.is_round:
+        return "cylinder", {"radius": numbers(size.radius), "length": numbers(TOP - BOTTOM)}
+    return "box", {"size": numbers(size.length, size.width, TOP - BOTTOM)}
+
+
+def _chassis(model: Element, body: Size, wheel: float) -> Element:
+    link, caster = SubElement(model, "link", name=BASE_FRAME), wheel / 2
+    reach = body.length / 2 - 1.25 * caster
     # Low and behind the axle: it rests on its wheels and rear caster, also when it brakes.
-    weigh(link, mass=30.0, inertia=1.0, x=-0.07, z=0.13)
-    middle, height = (_BODY_BOTTOM + _BODY_TOP) / 2, _BODY_TOP - _BODY_BOTTOM
-    for kind in ("visual", "collision"):
-        _shape(
-            link, kind, "body", (0, middle), _BODY, "cylinder", radius=_BODY_RADIUS, length=height
-        )
-    _shape(link, "visual", "nose", (0.18, _BODY_TOP), _DARK, "sphere", radius=0.06)
+    weigh(link, mass=30.0, inertia=1.0, x=-0.3 * reach, z=min(0.13, 0.55 * reach))
+    shape, size = _prism(body)
+    _collision(link, "body", (0, (BOTTOM + TOP) / 2), 0.0, shape, **size)
     # The front one is off the floor, so that it takes no weight from the wheels.
-    for name, x, gap in (
-        ("rear_caster", -_CASTER_REACH, 0),
-        ("front_caster", _CASTER_REACH, 0.005),
-    ):
-        at = x, _CASTER_RADIUS + gap
-        _friction(_shape(link, "collision", name, at, _DARK, "sphere", radius=_CASTER_RADIUS), 0.0)
+    for name, x, gap in (("rear_caster", -reach, 0), ("front_caster", reach, 0.005)):
+        _collision(link, name, (x, caster + gap), 0.0, "sphere", radius=caster)
     return link
 
 
-def _wheel(model: Element, side: str, y: float) -> None:
+def _wheel(model: Element, side: str, y: float, radius: float) -> None:
     link = SubElement(model, "link", name=f"{side}_wheel")
-    add(link, pose=placed(Pose(0, y), _WHEEL_RADIUS))
+    add(link, pose=placed(Pose(0, y), radius))
     weigh(link, mass=2.0, inertia=0.005)
     # A sphere touches the floor at one point, so the track is exactly what the odometry assumes.
-    _shape(link, "visual", "tyre", (0, 0), _DARK, "sphere", radius=_WHEEL_RADIUS)
-    _friction(_shape(link, "collision", "tyre", (0, 0), _DARK, "sphere", radius=_WHEEL_RADIUS), 1.0)
+    _collision(link, "tyre", (0, 0), 1.0, "sphere", radius=radius)
     joint = SubElement(model, "joint", name=f"{side}_axle", type="revolute")
     add(joint, parent=BASE_FRAME, child=f"{side}_wheel")
     add(SubElement(joint, "axis"), xyz="0 1 0")
 
 
-def _lidar(link: Element, namespace: str) -> None:
-    # Inside the body, so that robots see each other at their full width. It does not see its own,
-    # because faces are not drawn from behind.
-    sensor = SubElement(link, "sensor", name="lidar", type="gpu_lidar")
+def _lidar(link: Element, namespace: str, least_range: float) -> None:
+    # Inside the body, so that robots see each other at their full width.
+    sensor = SubElement(link, "sensor", name=_SENSOR, type="gpu_lidar")
     add(
         sensor,
         pose=placed(Pose(), LIDAR_HEIGHT),
         topic=f"{namespace}/{SCAN}",
-        gz_frame_id=LIDAR_FRAME,
         update_rate=10,
         always_on="true",
     )
@@ -140,7 +144,7 @@ def _lidar(link: Element, namespace: str) -> None:
     half = math.pi * (1 - 1 / _RAYS)
     sweep = SubElement(SubElement(lidar, "scan"), "horizontal")
     add(sweep, samples=_RAYS, resolution=1, min_angle=-half, max_angle=half)
-    add(SubElement(lidar, "range"), min=RADIUS, max=LIDAR_RANGE, resolution=0.01)
+    add(SubElement(lidar, "range"), min=least_range, max=LIDAR_RANGE, resolution=0.01)
     add(SubElement(lidar, "noise"), type="gaussian", mean=0, stddev=0.01)
 
 
@@ -152,24 +156,12 @@ def _limits(**limits: float) -> dict[str, float]:
     }
 
 
-def _shape(
-    link: Element,
-    kind: str,
-    name: str,
-    at: tuple[float, float],
-    colour: str,
-    shape: str,
-    **size: float,
-) -> Element:
+def _collision(
+    link: Element, name: str, at: tuple[float, float], grip: float, shape: str, **size: str | float
+) -> None:
     """``at`` is its x and z."""
-    part = SubElement(link, kind, name=f"{name}_{kind}")
+    part = SubElement(link, "collision", name=name)
     add(part, pose=placed(Pose(at[0]), at[1]))
     add(SubElement(SubElement(part, "geometry"), shape), **size)
-    if kind == "visual":
-        add(SubElement(part, "material"), ambient=colour, diffuse=colour)
-    return part
-
-
-def _friction(collision: Element, coefficient: float) -> None:
-    friction = SubElement(SubElement(collision, "surface"), "friction")
-    add(SubElement(friction, "ode"), mu=coefficient, mu2=coefficient)
+    friction = SubElement(SubElement(part, "surface"), "friction")
+    add(SubElement(friction, "ode"), mu=grip, mu2=grip)

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.maps import map_in
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.elevator import elevator_model
+from amr_scheduler.worlds.floor import floor_model
+from amr_scheduler.worlds.furnishing import Furnishing
+from amr_scheduler.worlds.lettering import can_write
+from amr_scheduler.worlds.mesh import Meshes
 from amr_scheduler.worlds.occupancy import OccupancyMap
 from amr_scheduler.worlds.sdf import world_sdf
 from amr_scheduler.worlds.shafts import shafts_of
+from amr_scheduler.worlds.view import gui
 from amr_scheduler.worlds.walls import walls_of
 from amr_scheduler.worlds.ways import goals_on
 
@@ -20,36 +27,62 @@ _LOWEST_STOREY = 2.7
 
 
 def write_world(
-    site: Site, folder: Path, radius: float, models: Iterable[Element] = (), fleet: str = ""
+    site: Site,
+    folder: Path,
+    radius: float,
+    bays: Mapping[str, Pose] | None = None,
+    models: Iterable[Element] = (),
+    fleet: str = "",
 ) -> list[str]:
-    """Write ``world.sdf`` and ``maps/``. Warn of what a robot of a radius cannot reach.
+    """Write the world, its meshes and the maps. Warn of what a robot of a radius cannot reach.
 
-    ``fleet`` goes before the elevators' topics.
+    ``bays`` stay free of furniture, as the site's own do. ``fleet`` goes before elevators' topics.
     """
     for below, above in pairwise(site.floors):
         if site.elevations[above] - site.elevations[below] < _LOWEST_STOREY:
             raise InputError(
                 f"elevations.{above}: must be at least {_LOWEST_STOREY:g} m above floor {below}"
             )
-    floors = {floor: walls_of(site, floor) for floor in site.floors}
-    warnings = [
-        f"the cabins of {name} do not lie above one another, or a floor that it passes is in "
-        "their way; it will also move sideways, and take longer than the site says"
-        for name, shaft in shafts_of(site).items()
-        if not shaft.is_straight
-    ]
+    bays = {**{name: r.bay for name, r in site.robots.items() if r.bay}, **(bays or {})}
+    home, meshes, floors = site.places[site.depot].floor, Meshes(folder), []
+    warnings = list(_doubts(site))
     (folder / "maps").mkdir(parents=True, exist_ok=True)
-    for floor, built in floors.items():
-        goals = goals_on(site, floor)
+    for floor in site.floors:
+        built, goals = walls_of(site, floor), goals_on(site, floor)
+        if floor == home:
+            goals |= {f"the bay of {name}": bay for name, bay in bays.items()}
+            window = gui(site, built, list(bays.values()))
         try:
-            grid = OccupancyMap(built, goals.values())
+            bare = OccupancyMap(built, goals.values())
         except InputError as error:
             raise InputError(f"floor {floor} {error}") from error
-        grid.save(map_in(folder / "maps", floor))
-        if cut_off := grid.cut_off(goals, radius):
+        furnishing = Furnishing(site, floor, built, bays, radius)
+        grid = bare.furnished(piece.block for piece in furnishing.pieces)
+        if (cut_off := grid.cut_off(goals, radius)) and cut_off != bare.cut_off(goals, radius):
+            # Robots need a way here that the corridors do not show.
+            furnishing.pieces, grid, cut_off = [], bare, bare.cut_off(goals, radius)
+        if cut_off:
             names = ", ".join(cut_off)
             warnings.append(
                 f"on floor {floor}, a robot of radius {radius:g} m cannot reach {names}"
             )
-    (folder / "world.sdf").write_text(world_sdf(site, floors, fleet, models), encoding="utf-8")
+        grid.save(map_in(folder / "maps", floor))
+        floors.append(floor_model(site, floor, built, furnishing, meshes))
+    elevators = [elevator_model(name, shaft, fleet) for name, shaft in shafts_of(site).items()]
+    world = world_sdf(window, [*floors, *elevators, *models])
+    (folder / "world.sdf").write_text(world, encoding="utf-8")
     return warnings
+
+
+def _doubts(site: Site) -> Iterator[str]:
+    for name, shaft in shafts_of(site).items():
+        if not shaft.is_straight:
+            yield (
+                f"the cabins of {name} do not lie above one another, or a floor that it passes is "
+                "in their way; it will also move sideways, and take longer than the site says"
+            )
+    if names := [n for n in (*site.places, *site.elevators, *site.floors) if not can_write(n)]:
+        yield (
+            f"no installed font can write {', '.join(map(repr, names))} on a sign; "
+            "install fontconfig and a font for that script, such as one of fonts-noto"
+        )

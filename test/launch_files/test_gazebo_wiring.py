@@ -86,8 +86,8 @@ def test_bridge_joins_each_model_to_its_own_nav2(staged):
 
 
 def test_every_frame_that_nav2_names_is_in_one_tree(staged):
-    joints = ElementTree.fromstring(staged.urdf).findall("joint")
-    for model, _, nodes in robots_of(staged):
+    for model, namespace, nodes in robots_of(staged):
+        joints = ElementTree.fromstring(staged.urdfs[namespace]).findall("joint")
         drive, amcl = drive_of(model), nodes["amcl"]
         parents = {j.find("child").get("link"): j.find("parent").get("link") for j in joints}
         parents[drive.findtext("child_frame_id")] = drive.findtext("frame_id")
@@ -99,7 +99,8 @@ def test_every_frame_that_nav2_names_is_in_one_tree(staged):
             for key, value in own.items()
             if key.endswith(("_frame", "_frame_id")) and node != "loopback_simulator"
         }
-        for frame in {model.findtext(".//gz_frame_id"), *named}:
+        sensor = (model, model.find("link[sensor]"), model.find("link/sensor"))
+        for frame in {"::".join(part.get("name") for part in sensor), *named}:
             while frame != "map":
                 frame = parents[frame]
         height = sum(float(j.find("origin").get("xyz").split()[2]) for j in joints)

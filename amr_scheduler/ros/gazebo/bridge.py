@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
-from amr_scheduler.worlds import robot
-from amr_scheduler.worlds.elevator import JOINT_STATES
+from amr_scheduler.worlds import elevator, person, robot
 from amr_scheduler.worlds.sdf import WORLD
+from amr_scheduler.worlds.shafts import shafts_of
 
 _CLOCK = "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
 _ODOMETRY = "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"
@@ -23,15 +22,18 @@ _ROBOT_TOPICS = {
 }
 
 
-def bridge_config(
-    robots: Iterable[str], carriages: Mapping[str, Iterable[str]]
-) -> list[dict[str, str]]:
-    """Both are absolute namespaces. Each carriage's comes with the names of its commands."""
-    topics = {f"{at}/{topic}": kind for at in robots for topic, kind in _ROBOT_TOPICS.items()}
-    for at, commands in carriages.items():
-        topics |= {f"{at}/{JOINT_STATES}": _JOINTS} | {
-            f"{at}/{name}": _COMMAND for name in commands
-        }
+def bridge_config(site: Site, fleet: str, people: int) -> list[dict[str, str]]:
+    """``fleet`` is the fleet's absolute namespace, under which each robot has its name."""
+    topics = {
+        f"{name}/{topic}": kind for name in site.robots for topic, kind in _ROBOT_TOPICS.items()
+    }
+    for shaft in shafts_of(site).values():
+        at = elevator.carriage_of(shaft).topic
+        topics[f"{at}/{elevator.JOINT_STATES}"] = _JOINTS
+        topics |= {f"{at}/{name}": _COMMAND for name in elevator.commands_of(shaft)}
+    for carriage in map(person.carriage_of, range(people)):
+        topics |= {f"{carriage.topic}/{axis}": _COMMAND for axis in carriage.axes}
+    topics = {names.under(fleet, topic): kind for topic, kind in topics.items()}
     # Gazebo publishes /clock itself only if no other world does.
     return [
         _entry(names.CLOCK, f"/world/{WORLD}/clock", *_CLOCK),

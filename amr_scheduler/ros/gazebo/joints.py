@@ -23,6 +23,10 @@ class Commands:
         self._sent: dict[str, float] = {}
         self._repeated = -math.inf
 
+    @property
+    def is_heard(self) -> bool:
+        return all(publisher.get_subscription_count() for publisher in self._publishers.values())
+
     def send(self, values: Mapping[str, float], now: float) -> None:
         if now >= self._repeated + _REPEAT_SECONDS:
             self._sent, self._repeated = {}, now

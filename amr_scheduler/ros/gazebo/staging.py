@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import yaml
@@ -14,23 +14,24 @@ from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.formats.times import iso, parse_start
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.site import Place, Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.ros.bringup import NodeSpec, Value, feed_for
 from amr_scheduler.ros.gazebo.bridge import bridge_config
+from amr_scheduler.ros.gazebo.crowd import Crowd
 from amr_scheduler.ros.gazebo.navigation import CONTROLLER, cruising_speed, fit_to_robot
 from amr_scheduler.ros.nav2_bringup import absolute, nav2_arguments
 from amr_scheduler.ros.nav2_parameters import Nav2Parameters
-from amr_scheduler.ros.packages import GAZEBO, NAV2
+from amr_scheduler.ros.packages import NAV2
 from amr_scheduler.worlds.bays import bays_of
 from amr_scheduler.worlds.elements import xml_text
-from amr_scheduler.worlds.elevator import carriage_of, commands_of
-from amr_scheduler.worlds.robot import RADIUS, TOP_SPEED, robot_model, robot_urdf
-from amr_scheduler.worlds.shafts import origins_of, shafts_of
+from amr_scheduler.worlds.mesh import Meshes
+from amr_scheduler.worlds.person import person_model
+from amr_scheduler.worlds.robot import TOP_SPEED, robot_model, robot_urdf
 from amr_scheduler.worlds.writing import write_world
 
 BRIDGE, STATE_PUBLISHER = "ros_gz_bridge", "robot_state_publisher"
-PACKAGES = (GAZEBO, BRIDGE, STATE_PUBLISHER, NAV2, CONTROLLER)
+PACKAGES = (BRIDGE, STATE_PUBLISHER, NAV2, CONTROLLER)
 MAX_ROBOTS = 30
 
 
@@ -41,21 +42,24 @@ class Stage:
     """A copy of the user's, with the generated maps and a bay for every robot."""
     world: Path
     bridge: Path
-    urdf: str
+    urdfs: dict[str, str]
+    """By each robot's absolute namespace."""
     nav2: dict[str, dict[str, str]]
     """By each robot's absolute namespace, the arguments of its Nav2."""
     warnings: list[str]
+    people: int
+    seed: int
 
     def server(self, *, headless: bool) -> list[str]:
         """Return the command of Gazebo's server. Its window is a process of its own."""
         rendering = ["--headless-rendering"] if headless else []
         return ["gz", "sim", "-r", "-s", *rendering, str(self.world)]
 
-    def fleet(self, requests: Path | None, start: str = "", seed: int = 0) -> list[NodeSpec]:
-        """Return the scheduler, the elevators, the executors and a feed, all on Gazebo's clock."""
+    def fleet(self, requests: Path | None, start: str = "") -> list[NodeSpec]:
+        """Return the scheduler, elevators, executors, people and a feed, all on Gazebo's clock."""
         origin = iso(parse_start(start, self.site), self.site.timezone)
         timed: dict[str, Value] = {"site": str(self.site_file), "use_sim_time": True}
-        seeded: dict[str, Value] = {**timed, "clock_origin": origin, "seed": seed}
+        seeded: dict[str, Value] = {**timed, "clock_origin": origin, "seed": self.seed}
         nodes = [
             NodeSpec("scheduler", "scheduler", seeded),
             NodeSpec("gazebo_elevators", "elevators", seeded),
@@ -64,6 +68,9 @@ class Stage:
                 for r in self.site.robots
             ),
         ]
+        if self.people:
+            crowd = timed | {"people": self.people, "seed": self.seed}
+            nodes.append(NodeSpec("gazebo_people", "people", crowd))
         if requests:
             load_requests(requests, self.site, origin)  # A fault shows before Gazebo starts.
             nodes.append(feed_for(nodes, requests))
@@ -91,7 +98,9 @@ class Stage:
         return path
 
 
-def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> Stage:
+def stage(
+    site_file: Path, folder: Path, fleet: str = "/", robots: int = 0, people: int = 0, seed: int = 0
+) -> Stage:
     """``fleet`` is the fleet's absolute namespace. ``robots`` is their number, or 0 for all."""
     site, folder = load_site(site_file), folder.absolute()
     if not 1 <= (count := robots or len(site.robots)) <= MAX_ROBOTS:
@@ -101,13 +110,16 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
     namespaces = {name: absolute(fleet, name) for name in site.robots}
     _claim(folder, site_file)
     try:
-        bays = bays_of(site, RADIUS)
-        origin, elevation = origins_of(site)[floor], site.elevations[floor]
-        models = [
-            robot_model(name, namespaces[name], bay.moved(Pose(), origin), elevation)
-            for name, bay in bays.items()
+        radius, meshes = max(r.size.radius for r in site.robots.values()), Meshes(folder)
+        bays = bays_of(site, radius)
+        models = [robot_model(site, r, namespaces[r], bay, meshes) for r, bay in bays.items()]
+        # As the nodes will read it, so that they place the people alike.
+        parked = replace(site, robots={n: replace(r, bay=bays[n]) for n, r in site.robots.items()})
+        models += [
+            person_model(site, number, fleet.rstrip("/"), Place(one.floor, one.pose), meshes)
+            for number, one in enumerate(Crowd(parked, people, seed).people)
         ]
-        warnings = write_world(site, folder, RADIUS, models, fleet.rstrip("/"))
+        warnings = write_world(site, folder, radius, bays, models, fleet.rstrip("/"))
     except InputError as error:
         raise InputError(f"{site_file}: {error}") from error
     if site.pace.mean * TOP_SPEED < 1:
@@ -123,10 +135,9 @@ def stage(site_file: Path, folder: Path, fleet: str = "/", robots: int = 0) -> S
         fit_to_robot(parameters, speed)
         file = parameters.write(folder / f"nav2_{name}.yaml")
         nav2[namespace] = nav2_arguments(namespace, site.maps[floor], file, use_sim_time=True)
-    shafts = shafts_of(site).values()
-    carriages = {absolute(fleet, carriage_of(s).topic): commands_of(s) for s in shafts}
-    bridge = _write(folder / "bridge.yaml", bridge_config(nav2, carriages))
-    return Stage(site, copy, folder / "world.sdf", bridge, xml_text(robot_urdf()), nav2, warnings)
+    bridge = _write(folder / "bridge.yaml", bridge_config(site, fleet, people))
+    urdfs = {namespaces[n]: xml_text(robot_urdf(n, r.size)) for n, r in site.robots.items()}
+    return Stage(site, copy, folder / "world.sdf", bridge, urdfs, nav2, warnings, people, seed)
 
 
 def _claim(folder: Path, site_file: Path) -> None:
