@@ -63,6 +63,7 @@ def test_floor_stays_bare_if_furniture_would_close_the_only_way(tmp_path):
         walls={"G": walls},
     )
     assert write_world(site, tmp_path, 0.3) == []
+    assert not shown_in(tmp_path)["meshes/counter.obj"]
 
 
 def test_sign_shows_its_own_text():

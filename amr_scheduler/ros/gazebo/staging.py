@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import yaml
@@ -14,21 +14,17 @@ from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.formats.times import iso, parse_start
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.site import Place, Site
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.ros.bringup import NodeSpec, Value, feed_for
 from amr_scheduler.ros.gazebo.bridge import bridge_config
-from amr_scheduler.ros.gazebo.crowd import Crowd
 from amr_scheduler.ros.gazebo.navigation import CONTROLLER, cruising_speed, fit_to_robot
+from amr_scheduler.ros.gazebo.populating import write_populated_world
 from amr_scheduler.ros.nav2_bringup import absolute, nav2_arguments
 from amr_scheduler.ros.nav2_parameters import Nav2Parameters
 from amr_scheduler.ros.packages import NAV2
-from amr_scheduler.worlds.bays import bays_of
 from amr_scheduler.worlds.elements import xml_text
-from amr_scheduler.worlds.mesh import Meshes
-from amr_scheduler.worlds.person import person_model
-from amr_scheduler.worlds.robot import TOP_SPEED, robot_model, robot_urdf
-from amr_scheduler.worlds.writing import write_world
+from amr_scheduler.worlds.robot import TOP_SPEED, robot_urdf
 
 BRIDGE, STATE_PUBLISHER = "ros_gz_bridge", "robot_state_publisher"
 PACKAGES = (BRIDGE, STATE_PUBLISHER, NAV2, CONTROLLER)
@@ -110,16 +106,7 @@ def stage(
     namespaces = {name: absolute(fleet, name) for name in site.robots}
     _claim(folder, site_file)
     try:
-        radius, meshes = max(r.size.radius for r in site.robots.values()), Meshes(folder)
-        bays = bays_of(site, radius)
-        models = [robot_model(site, r, namespaces[r], bay, meshes) for r, bay in bays.items()]
-        # As the nodes will read it, so that they place the people alike.
-        parked = replace(site, robots={n: replace(r, bay=bays[n]) for n, r in site.robots.items()})
-        models += [
-            person_model(site, number, fleet.rstrip("/"), Place(one.floor, one.pose), meshes)
-            for number, one in enumerate(Crowd(parked, people, seed).people)
-        ]
-        warnings = write_world(site, folder, radius, bays, models, fleet.rstrip("/"))
+        bays, warnings = write_populated_world(site, folder, fleet, people, seed)
     except InputError as error:
         raise InputError(f"{site_file}: {error}") from error
     if site.pace.mean * TOP_SPEED < 1:
