@@ -1,13 +1,17 @@
 """A site in Gazebo Harmonic: robots with Nav2, elevators, executors, the scheduler and a feed."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from threading import Event
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, TimerAction
+from launch.events.process import ProcessExited
 
 from amr_scheduler.ros import launching
 from amr_scheduler.ros.bringup import request_file
 from amr_scheduler.ros.gazebo.staging import BRIDGE, PACKAGES, STATE_PUBLISHER, Stage, stage
+from amr_scheduler.ros.gazebo.wait_node import RENDERER
 from amr_scheduler.ros.launching import argument, ends_launch, is_set, node, whole_number
 from amr_scheduler.ros.packages import RVIZ, require_gazebo
 
@@ -23,9 +27,18 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
         TimerAction(period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments)])
         for number, arguments in enumerate(staged.nav2.values())
     ]
+    has_scans = Event()
+
+    def on_exit(event: ProcessExited, context: LaunchContext) -> Sequence[Action]:
+        # Without a renderer, Gazebo crashes when the first lidar starts.
+        if event.returncode and not (has_scans.is_set() or context.is_shutdown):
+            raise RuntimeError(f"Gazebo has failed before its first scan. {RENDERER}")
+        return ends_launch("Gazebo")(event, context)
+
+    started = OpaqueFunction(function=lambda _: has_scans.set())
     return [
         *(
-            ExecuteProcess(cmd=command, name=name, output="screen", on_exit=ends_launch(name))
+            ExecuteProcess(cmd=command, name=name, output="screen", on_exit=on_exit)
             for name, command in commands.items()
         ),
         launching.outside_node(BRIDGE, "parameter_bridge", fleet, config_file=str(staged.bridge)),
@@ -39,7 +52,7 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
             )
             for namespace, urdf in staged.urdfs.items()
         ),
-        node(staged.wait(), ends_launch("waiting for Gazebo", then=robots)),
+        node(staged.wait(), ends_launch("waiting for Gazebo", then=[started, *robots])),
     ]
 
 

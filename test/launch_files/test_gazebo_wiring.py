@@ -17,7 +17,7 @@ from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.bringup import request_file
 from amr_scheduler.ros.gazebo.staging import stage
-from amr_scheduler.ros.packages import require_packages
+from amr_scheduler.ros.packages import require_gazebo, require_packages
 
 COSTMAPS = "local_costmap/local_costmap", "global_costmap/global_costmap"
 
@@ -224,6 +224,19 @@ def test_users_folder_is_not_overwritten(tmp_path):
 def test_fleet_that_cannot_run_is_refused(tmp_path, robots, cause):
     with pytest.raises(InputError, match=cause):
         stage(write_site(tmp_path, robots=robots), tmp_path / "out")
+
+
+def test_missing_gazebo_or_display_is_named(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(InputError, match="ros_gz_sim"):
+        require_gazebo([], headless=True)
+    (tmp_path / "gz").write_text("#!/bin/sh\necho 8.10.0\n")
+    (tmp_path / "gz").chmod(0o755)
+    require_gazebo([], headless=True)
+    with pytest.raises(InputError, match="no display for Gazebo's window; give headless:=true"):
+        require_gazebo([], headless=False)
 
 
 def test_missing_packages_are_named_with_how_to_install_them(monkeypatch):

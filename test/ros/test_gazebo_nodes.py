@@ -1,6 +1,7 @@
 """Our nodes for Gazebo, over DDS. The test plays the bridge."""
 
 import math
+from itertools import count
 
 import pytest
 import yaml
@@ -72,6 +73,14 @@ def test_wait_gives_up_on_a_blind_lidar_and_says_so(graph):
         if "giving up: amr1 has a lidar that sees nothing" in log:
             return
     pytest.fail(log)
+
+
+def test_wait_names_the_renderer_if_gazebo_runs_on_without_scans(graph):
+    seconds = count(1)
+    keep_publishing(graph, "/clock", lambda: Clock(clock=to_time(next(seconds))))
+    status, log = ending(graph, graph.start("gazebo_wait", site=str(CLINIC)))
+    assert status == 1
+    assert "giving up: amr1 has sent no scan. Lidars need a renderer" in log
 
 
 def test_check_passes_only_a_delivery_that_gazebo_confirms(graph, tmp_path):
