@@ -14,9 +14,10 @@ from support.sites import HOSPITAL, three_wards_document, write_site
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.request_file import load_requests
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.bringup import request_file
 from amr_scheduler.ros.gazebo.staging import stage
-from amr_scheduler.ros.packages import require_packages
+from amr_scheduler.ros.packages import require_gazebo, require_packages
 
 COSTMAPS = "local_costmap/local_costmap", "global_costmap/global_costmap"
 
@@ -33,7 +34,7 @@ def staged(request, tmp_path):
 
 def robots_of(staged):
     """Yield each robot's model, its Nav2's namespace and its Nav2's parameters."""
-    models = ElementTree.parse(staged.world).findall("world/model[plugin]")
+    models = ElementTree.parse(staged.world).findall("world/model/link/sensor/../..")
     assert len(models) == len(staged.site.robots)
     for model, arguments in zip(models, staged.nav2.values(), strict=True):
         assert arguments["use_namespace"] == arguments["use_sim_time"] == "True"
@@ -85,8 +86,8 @@ def test_bridge_joins_each_model_to_its_own_nav2(staged):
 
 
 def test_every_frame_that_nav2_names_is_in_one_tree(staged):
-    joints = ElementTree.fromstring(staged.urdf).findall("joint")
-    for model, _, nodes in robots_of(staged):
+    for model, namespace, nodes in robots_of(staged):
+        joints = ElementTree.fromstring(staged.urdfs[namespace]).findall("joint")
         drive, amcl = drive_of(model), nodes["amcl"]
         parents = {j.find("child").get("link"): j.find("parent").get("link") for j in joints}
         parents[drive.findtext("child_frame_id")] = drive.findtext("frame_id")
@@ -98,7 +99,8 @@ def test_every_frame_that_nav2_names_is_in_one_tree(staged):
             for key, value in own.items()
             if key.endswith(("_frame", "_frame_id")) and node != "loopback_simulator"
         }
-        for frame in {model.findtext(".//gz_frame_id"), *named}:
+        sensor = (model, model.find("link[sensor]"), model.find("link/sensor"))
+        for frame in {"::".join(part.get("name") for part in sensor), *named}:
             while frame != "map":
                 frame = parents[frame]
         height = sum(float(j.find("origin").get("xyz").split()[2]) for j in joints)
@@ -147,7 +149,11 @@ def test_robot_starts_in_its_bay_on_the_depots_floor_and_amcl_knows(tmp_path):
     ):
         x, y, z, _, _, yaw = map(float, model.findtext("pose").split())
         given = [nodes["amcl"][f"initial_pose.{key}"] for key in ("x", "y", "yaw")]
-        assert given == [x, y, yaw] == [robot.bay.x, robot.bay.y, robot.bay.yaw]
+        assert given == [robot.bay.x, robot.bay.y, robot.bay.yaw]
+        floor = ElementTree.parse(staged.world).findtext("world/model[@name='floor_1']/pose")
+        left, bottom, *_, turn = map(float, floor.split())
+        on_map = Pose(x, y, yaw).moved(Pose(left, bottom, turn), Pose())
+        assert given == pytest.approx([on_map.x, on_map.y, on_map.yaw], abs=1e-4)
         assert all(type(value) is float for value in given)
         assert nodes["amcl"]["set_initial_pose"]
         assert 4 < z < 4.05
@@ -218,6 +224,19 @@ def test_users_folder_is_not_overwritten(tmp_path):
 def test_fleet_that_cannot_run_is_refused(tmp_path, robots, cause):
     with pytest.raises(InputError, match=cause):
         stage(write_site(tmp_path, robots=robots), tmp_path / "out")
+
+
+def test_missing_gazebo_or_display_is_named(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(InputError, match="ros_gz_sim"):
+        require_gazebo([], headless=True)
+    (tmp_path / "gz").write_text("#!/bin/sh\necho 8.10.0\n")
+    (tmp_path / "gz").chmod(0o755)
+    require_gazebo([], headless=True)
+    with pytest.raises(InputError, match="no display for Gazebo's window; give headless:=true"):
+        require_gazebo([], headless=False)
 
 
 def test_missing_packages_are_named_with_how_to_install_them(monkeypatch):

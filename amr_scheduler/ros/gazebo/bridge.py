@@ -2,37 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
-from amr_scheduler.worlds import robot
+from amr_scheduler.worlds import elevator, person, robot
 from amr_scheduler.worlds.sdf import WORLD
+from amr_scheduler.worlds.shafts import shafts_of
 
-_ROBOT_TOPICS = (
-    (robot.CMD_VEL, "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
-    (robot.ODOM, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
-    (robot.TF, "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"),
-    (robot.SCAN, "sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"),
-    (robot.TRUE_POSE, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
-)
+_CLOCK = "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
+_ODOMETRY = "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"
+_FRAMES = "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"
+_JOINTS = "sensor_msgs/msg/JointState", "Model", "GZ_TO_ROS"
+_COMMAND = "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"
+_ROBOT_TOPICS = {
+    robot.CMD_VEL: ("geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
+    robot.ODOM: _ODOMETRY,
+    robot.TF: _FRAMES,
+    robot.SCAN: ("sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"),
+    robot.TRUE_POSE: _ODOMETRY,
+}
 
 
-def bridge_config(namespaces: Iterable[str]) -> list[dict[str, str]]:
-    """``namespaces`` are the robots', and absolute."""
+def bridge_config(site: Site, fleet: str, people: int) -> list[dict[str, str]]:
+    """``fleet`` is the fleet's absolute namespace, under which each robot has its name."""
+    topics = {
+        f"{name}/{topic}": kind for name in site.robots for topic, kind in _ROBOT_TOPICS.items()
+    }
+    for shaft in shafts_of(site).values():
+        at = elevator.carriage_of(shaft).topic
+        topics[f"{at}/{elevator.JOINT_STATES}"] = _JOINTS
+        topics |= {f"{at}/{name}": _COMMAND for name in elevator.commands_of(shaft)}
+    for carriage in map(person.carriage_of, range(people)):
+        topics |= {f"{carriage.topic}/{axis}": _COMMAND for axis in carriage.axes}
+    topics = {names.under(fleet, topic): kind for topic, kind in topics.items()}
     # Gazebo publishes /clock itself only if no other world does.
-    clock = names.CLOCK, f"/world/{WORLD}/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
-    topics = [
-        (f"{namespace}/{topic}", f"{namespace}/{topic}", ros_type, gz_type, direction)
-        for namespace in namespaces
-        for topic, ros_type, gz_type, direction in _ROBOT_TOPICS
-    ]
     return [
-        {
-            "ros_topic_name": ros_topic,
-            "gz_topic_name": gz_topic,
-            "ros_type_name": ros_type,
-            "gz_type_name": f"gz.msgs.{gz_type}",
-            "direction": direction,
-        }
-        for ros_topic, gz_topic, ros_type, gz_type, direction in (clock, *topics)
+        _entry(names.CLOCK, f"/world/{WORLD}/clock", *_CLOCK),
+        *(_entry(topic, topic, *kind) for topic, kind in topics.items()),
     ]
+
+
+def _entry(ros_topic: str, gz_topic: str, ros_type: str, gz_type: str, way: str) -> dict[str, str]:
+    return {
+        "ros_topic_name": ros_topic,
+        "gz_topic_name": gz_topic,
+        "ros_type_name": ros_type,
+        "gz_type_name": f"gz.msgs.{gz_type}",
+        "direction": way,
+    }
