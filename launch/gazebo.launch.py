@@ -10,6 +10,7 @@ from launch.events.process import ProcessExited
 
 from amr_scheduler.ros import launching
 from amr_scheduler.ros.bringup import request_file
+from amr_scheduler.ros.gazebo.navigation import NO_BONDS
 from amr_scheduler.ros.gazebo.staging import BRIDGE, PACKAGES, STATE_PUBLISHER, Stage, stage
 from amr_scheduler.ros.gazebo.wait_node import RENDERER
 from amr_scheduler.ros.launching import argument, ends_launch, is_set, node, whole_number
@@ -24,7 +25,7 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
     if not headless:
         commands["gazebo_window"] = ["gz", "sim", "-g"]
     robots = [
-        TimerAction(period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments)])
+        TimerAction(period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments, **NO_BONDS)])
         for number, arguments in enumerate(staged.nav2.values())
     ]
     has_scans = Event()

@@ -26,7 +26,7 @@ from launch.conditions import evaluate_condition_expression
 from launch.event_handlers import OnProcessExit
 from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
+from launch_ros.actions import Node, SetParameter
 from launch_ros.parameter_descriptions import ParameterValue
 
 from amr_scheduler.errors import InputError
@@ -195,8 +195,11 @@ def outside_node(package: str, executable: str, namespace: str, **parameters: ob
     )
 
 
-def nav2(arguments: Mapping[str, str]) -> GroupAction:
-    """Return one robot's Nav2. It has arguments named like ours, so neither sees the other's."""
+def nav2(arguments: Mapping[str, str], **parameters: float) -> GroupAction:
+    """Return one robot's Nav2. It has arguments named like ours, so neither sees the other's.
+
+    ``parameters`` go to each of its nodes.
+    """
     path = get_package_share_path(NAV2) / "launch" / "bringup_launch.py"
     included = IncludeLaunchDescription(str(path), launch_arguments=arguments.items())
     namespace = absolute(arguments["namespace"])
@@ -210,7 +213,8 @@ def nav2(arguments: Mapping[str, str]) -> GroupAction:
     watch = OnProcessExit(
         target_action=is_its_container, on_exit=ends_launch(f"Nav2 in {namespace}")
     )
-    return GroupAction([ResetLaunchConfigurations(), RegisterEventHandler(watch), included])
+    shared = (SetParameter(name, value) for name, value in parameters.items())
+    return GroupAction([ResetLaunchConfigurations(), *shared, RegisterEventHandler(watch), included])
 
 
 def rviz(site: Site, namespace: str) -> Node:

@@ -8,6 +8,11 @@ from amr_scheduler.ros.nav2_safety import add_slow_zones, set_size
 from amr_scheduler.worlds.robot import TOP_SPEED
 
 CONTROLLER = "nav2_regulated_pure_pursuit_controller"
+NO_BONDS = {"bond_timeout": 0.0, "bond_heartbeat_period": 0.0}
+"""At a launch's end the servers drop their bonds first, which their managers take for a crash.
+
+The managers read no parameter file. All are one process, which the launch watches anyway.
+"""
 _COST_SCALING = 3.0
 _SIGHT = 5.0
 """Metres within which obstacles are marked: two oncoming robots replan twice before they meet."""
@@ -29,10 +34,6 @@ def fit_to_robot(parameters: Nav2Parameters, site: Site, robot: str) -> None:
     # Several robots share one computer. Each tick of the tree is a message to the executor.
     parameters.be_patient()
     parameters.of("bt_navigator").update(wait_for_service_timeout=10000, bt_loop_duration=50)
-    # At the end of a launch the servers drop their bonds first, which the managers take for a
-    # crash. All are one process, and the launch watches that.
-    for manager in ("localization", "navigation"):
-        parameters.of(f"lifecycle_manager_{manager}")["bond_timeout"] = 0.0
     _fit_costmaps(parameters)
     _fit_controller(parameters, speed)
     smoother = parameters.of("velocity_smoother")
