@@ -13,7 +13,7 @@ from threading import Event
 from typing import Any, Literal
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.day_plan import plan_day
+from amr_scheduler.fleet.plans.day_plan import plan_day
 from amr_scheduler.formats.request_file import Demand, load_requests
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.hospital.names import Names

@@ -99,6 +99,11 @@ class TaskOutcome:
     reason: str = ""
     skipped: bool = False
 
+    @property
+    def cause(self) -> str:
+        """The reason of a failure, fit to be part of a message."""
+        return self.reason[:300] or "no reason given"
+
 
 @dataclass(frozen=True)
 class RobotStatus:

@@ -25,7 +25,9 @@ def _gazebo(staged: Stage, fleet: str, *, headless: bool) -> list[Action]:
     if not headless:
         commands["gazebo_window"] = ["gz", "sim", "-g"]
     robots = [
-        TimerAction(period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments, **NO_BONDS)])
+        TimerAction(
+            period=number * _SECONDS_BETWEEN_ROBOTS, actions=[launching.nav2(arguments, **NO_BONDS)]
+        )
         for number, arguments in enumerate(staged.nav2.values())
     ]
     has_scans = Event()

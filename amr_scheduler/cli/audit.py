@@ -43,7 +43,7 @@ def command(
     from dateutil.tz import tzlocal
 
     from amr_scheduler.cli.tables import LongTable, console
-    from amr_scheduler.fleet.audit_trail import audit_trail
+    from amr_scheduler.fleet.journal.audit_trail import audit_trail
     from amr_scheduler.formats.csv_export import audit_csv
     from amr_scheduler.formats.site_file import load_site
     from amr_scheduler.formats.times import iso

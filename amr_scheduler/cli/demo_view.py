@@ -13,7 +13,7 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from amr_scheduler.cli.tables import add_row, console, printable, table
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from amr_scheduler.cli.tables import LongTable, console, percent, printable
-from amr_scheduler.fleet.day_plan import LIKELY_LATE, DayPlan
+from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
+from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind
 

@@ -25,7 +25,7 @@ def command(
     Example:
       amr-scheduler settle rx-101 delivered --note "taken to the ward by hand"
     """
-    from amr_scheduler.fleet.orders import Settlement
+    from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
 
     with live.connect(namespace, timeout) as client:
         refusal = client.settle(name, Settlement[settlement.upper()], note)

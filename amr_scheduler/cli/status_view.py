@@ -7,7 +7,7 @@ from typing import Any
 
 from amr_scheduler.cli.tables import add_row, console, percent, printable, table
 from amr_scheduler.fleet.alerts import Level
-from amr_scheduler.fleet.delivery import DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.status_json import check_entry, delivery_entry
 from amr_scheduler.formats.times import iso
 from amr_scheduler.ros.client import Overview

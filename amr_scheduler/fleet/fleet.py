@@ -1,32 +1,42 @@
 """The scheduler's whole behaviour, without ROS. docs/architecture.md lists the rules that it keeps.
 
-Events go in through the methods. Whatever is then to be published comes out of ``update``, and
-only once the journal has it.
+Events go in through the methods, and on to the owners of the state. Whatever is then to be
+published comes out of ``update``, and only once the journal has it.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from amr_scheduler.fleet import orders, reconciling, reports
-from amr_scheduler.fleet.admission import Receipt, admit
+from amr_scheduler.errors import did_you_mean
 from amr_scheduler.fleet.alerts import Check, checks
-from amr_scheduler.fleet.conditions import Conditions
-from amr_scheduler.fleet.cycle import Proposal, Snapshot
-from amr_scheduler.fleet.delivery import DeliveryStatus
-from amr_scheduler.fleet.fitness import review
-from amr_scheduler.fleet.journal import Contents, Journal
-from amr_scheduler.fleet.learning import Estimate, LearnedTimes
-from amr_scheduler.fleet.ledger import RECENT_SECONDS, Ledger
-from amr_scheduler.fleet.recorder import Recorder
-from amr_scheduler.fleet.resuming import resume
-from amr_scheduler.fleet.robot_record import RobotRecord
-from amr_scheduler.fleet.sequencing import next_sequence
-from amr_scheduler.fleet.state import FleetSettings, FleetState
+from amr_scheduler.fleet.deliveries.admission import Admission, Receipt
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement, cancel, settle
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.register import RECENT_SECONDS, Register
+from amr_scheduler.fleet.deliveries.robot_news import take_news
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
+from amr_scheduler.fleet.journal.journal import Contents, Journal
+from amr_scheduler.fleet.journal.records import RobotRecord
+from amr_scheduler.fleet.journal.resuming import resume
+from amr_scheduler.fleet.journal.writer import JournalWriter
+from amr_scheduler.fleet.learning.learner import Learner
+from amr_scheduler.fleet.learning.times import Estimate, LearnedTimes
+from amr_scheduler.fleet.plans.cycle import Proposal, Snapshot
+from amr_scheduler.fleet.plans.itineraries import Itineraries
+from amr_scheduler.fleet.plans.robot_share import Shares
+from amr_scheduler.fleet.plans.sequencing import Sequencer
+from amr_scheduler.fleet.plans.snapshot import Snapshots
+from amr_scheduler.fleet.robots.robot import FleetRobot, Memory
+from amr_scheduler.fleet.robots.task_book import TaskBook
+from amr_scheduler.fleet.settings import FleetSettings
+from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.open_ways import OpenWays
+from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import RobotStatus, TaskSequence
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskSequence
 
 
 class Update(NamedTuple):
@@ -46,124 +56,153 @@ class Fleet:
         """Resume from the journal. ``learned`` is used if that has no learned times."""
         contents = journal.read(now - RECENT_SECONDS) if journal else Contents()
         learned = (contents.learned or learned or LearnedTimes()) if settings.learn_times else None
-        self._state = FleetState(Conditions(site, learned), Ledger(journal), settings)
-        self._recorder = Recorder(self._state, journal)
-        self._unsent: set[str] = set()
+        intact, to_do, level = Travel(site), ToDo(), settings.service_level
+        self._to_do, self._lease = to_do, settings.lease
+        self._learner = Learner(intact, learned)
+        ways = OpenWays(intact, self._learner)
+        self._register = register = Register(journal.find if journal else None)
+        self._deliveries = deliveries = Deliveries(site, register, to_do)
+        memories = (
+            contents.robots.get(n) or Memory(TaskBook(n), RobotStatus(n)) for n in site.robots
+        )
+        self._robots = robots = {
+            m.book.robot: FleetRobot(m, ways, settings, to_do, register.knows) for m in memories
+        }
+        self._traffic = traffic = Traffic(ways, lambda name: robots[name].fitness.is_stuck)
+        shares = Shares(deliveries, ways, to_do)
+        self._snapshots = Snapshots(robots, deliveries, shares, ways, to_do, level)
+        itineraries = Itineraries(deliveries, shares, traffic, level)
+        self._sequencer = Sequencer(robots, deliveries, itineraries, traffic, to_do)
+        self._writer = JournalWriter(journal, register, self._record_of, self._learner, to_do)
+        limit = settings.max_open_requests
+        self._admission = Admission(intact, limit, register, deliveries, self._writer.add)
         self.start_listening(now)
-        resume(self._state, contents, now)
+        resume(contents, robots, deliveries, traffic, now)
 
     @property
     def needs_plan(self) -> bool:
-        return self._state.needs_plan
+        return self._to_do.needs_plan
 
     @property
     def needs_insertion(self) -> bool:
-        return self._state.needs_insertion
+        return self._to_do.needs_insertion
 
     @property
     def journal_fault(self) -> str | None:
-        return self._recorder.fault
+        return self._writer.fault
 
     @property
     def open_count(self) -> int:
-        return len(self._state.ledger.open)
+        return len(self._deliveries.open)
 
     @property
     def cost(self) -> float:
-        return sum(robot.cost for robot in self._state.robots.values())
+        return self._sequencer.cost
 
     @property
     def learned(self) -> LearnedTimes | None:
-        return self._state.conditions.learned
+        return self._learner.learned
 
     def estimates(self) -> list[Estimate]:
-        return self.learned.estimates(self._state.site) if self.learned else []
+        return self._learner.estimates()
 
     def checks(self, now: float) -> list[Check]:
-        return list(checks(self._state, self.journal_fault, now))
+        ways, fault = self._traffic.ways, self.journal_fault
+        return list(checks(self._robots, self._deliveries, ways, fault, now))
 
     def current(self, now: float) -> set[str]:
         """Return the ids of the open requests, and of those that ended recently."""
-        return self._state.ledger.current(now)
+        return self._register.current(now)
 
     def start_listening(self, now: float) -> None:
         """Give every robot the whole timeout from now on before it is declared lost."""
-        self._state.listening_since = now
+        for robot in self._robots.values():
+            robot.contact.start_listening(now)
 
     def submit(self, request: Request, now: float) -> Receipt:
-        return admit(self._state, self._recorder, request, now)
+        return self._admission.admit(request, now)
 
     def cancel(self, name: str, now: float) -> str | None:
-        return orders.cancel(self._state, name, now)
+        """Like the next two, it returns any refusal."""
+        delivery = self._register.find(name)
+        return cancel(self._deliveries, delivery, now) if delivery else _unknown(name)
 
-    def settle(self, name: str, settlement: orders.Settlement, note: str, now: float) -> str | None:
-        return orders.settle(self._state, name, settlement, note, now)
+    def settle(self, name: str, settlement: Settlement, note: str, now: float) -> str | None:
+        if delivery := self._register.find(name):
+            return settle(self._deliveries, self._robots, delivery, settlement, note, now)
+        carriers = [r for r in self._robots.values() if name in r.tracker.status.on_board]
+        for robot in carriers:
+            robot.take_off(name)
+            self._review_robot(robot, now)
+        return None if carriers else _unknown(name)
 
-    def set_in_service(self, robot: str, in_service: bool, now: float) -> str | None:
-        return orders.set_in_service(self._state, robot, in_service, now)
+    def set_in_service(self, name: str, in_service: bool, now: float) -> str | None:
+        robot = self._robots.get(name)
+        if robot is None:
+            return f"the site has no robot {name!r:.80}{did_you_mean(name[:80], self._robots)}"
+        robot.fitness.set_in_service(in_service)
+        self._review_robot(robot, now)
+        self._to_do.sequence(name)
+        return None
 
     def report(self, status: RobotStatus, now: float) -> bool:
         """Take in a robot's status. False means that the site has no such robot."""
-        robot = self._state.robots.get(status.name)
-        if robot:
-            reports.take_status(self._state, robot, status, now)
-        return robot is not None
+        robot = self._robots.get(status.name)
+        if robot is None:
+            return False
+        finished, news = robot.report(status, now)
+        for task, outcome in finished:
+            self._traffic.note(status, task, outcome, now)
+            if outcome.success and self._is_usual(task):
+                self._learner.observe(task, outcome)
+        take_news(self._deliveries, robot.name, news, now)
+        return True
 
     def report_outage(self, elevator: str, outage: str) -> bool:
-        return self._state.conditions.report_outage(elevator, outage)
+        return self._traffic.ways.closures.report_outage(elevator, outage)
 
     def snapshot(self, now: float) -> Snapshot:
         self._review(now)
-        return reconciling.take_snapshot(self._state, now)
+        return self._snapshots.take(now)
 
     def adopt(self, proposal: Proposal) -> None:
-        reconciling.adopt(self._state, proposal.assignment)
+        self._snapshots.adopt(proposal.assignment)
 
     def update(self, now: float) -> Update:
         """Act on the events so far and on the passing of time, and return what has changed."""
-        state = self._state
         self._review(now)
-        while state.outdated:
-            robot = state.robots[min(state.outdated)]
-            if _is_ours_to_direct(robot):
-                robot.sequence = next_sequence(state, robot, now)
-            self._unsent.add(robot.name)
-            state.outdated.discard(robot.name)
-        silent = {name for name, robot in state.robots.items() if state.is_silent(robot, now)}
-        self._unsent.update(state.grants.assign(silent, now))
-        state.unsaved |= self._unsent
-        if not self._recorder.save():
+        self._sequencer.catch_up(now)
+        if not self._writer.save():
             return Update([], [])
-        sequences = [
-            replace(sequence, stamp=now, elevator_grant=state.grants.granted_to(name))
-            for name in sorted(self._unsent)
-            if (sequence := state.robots[name].sequence)
-        ]
-        self._unsent.clear()
-        return Update(sequences, state.ledger.news())
+        return Update(self._sequencer.send(now), self._register.changed_statuses())
 
     def _review(self, now: float) -> None:
-        state = self._state
-        has_changed = state.conditions.refresh(now)
-        state.needs_plan |= has_changed
-        for robot in state.robots.values():
-            may_be_lost = robot.book.revision and not robot.lost and state.is_silent(robot, now)
+        if has_changed := self._traffic.ways.refresh(now):
+            self._to_do.plan()
+        for robot in self._robots.values():
+            contact = robot.contact
+            may_be_lost = robot.book.revision and not contact.is_lost and contact.is_silent(now)
             if has_changed or may_be_lost:
-                review(state, robot, now)
-            if has_changed or _is_due_a_lease(robot, state.settings.lease):
-                state.outdated.add(robot.name)
+                self._review_robot(robot, now)
+            if has_changed or self._sequencer.is_due_a_lease(robot, self._lease):
+                self._to_do.sequence(robot.name)
+
+    def _review_robot(self, robot: FleetRobot, now: float) -> None:
+        take_news(self._deliveries, robot.name, robot.review(now), now)
+
+    def _is_usual(self, task: Task) -> bool:
+        """A request with a service time of its own says nothing about the usual one."""
+        items = filter(None, map(self._deliveries.open.get, task.requests))
+        return task.kind != TaskKind.DELIVER or all(d.request.service is None for d in items)
+
+    def _record_of(self, name: str) -> RobotRecord:
+        return RobotRecord(
+            **vars(self._robots[name].memory),
+            trips=self._deliveries.trips(name),
+            on_board=tuple(self._deliveries.on_board(name)),
+            has_grant=bool(self._traffic.grants.granted_to(name)),
+        )
 
 
-def _is_ours_to_direct(robot: RobotRecord) -> bool:
-    """A robot that the journal does not know keeps its old sequence until it is fit for work."""
-    if robot.book.revision:
-        return robot.has_reported or robot.lost
-    return robot.hindrance is None or bool(robot.on_board or robot.taken_off)
-
-
-def _is_due_a_lease(robot: RobotRecord, lease: float) -> bool:
-    """Tell whether a fresh status would extend its lease by a third or more."""
-    if not (robot.book.revision and robot.has_reported):
-        return False
-    load_until = robot.sequence.load_until if robot.sequence else None
-    return load_until is None or robot.heard + lease * 2 / 3 >= load_until
+def _unknown(name: str) -> str:
+    return f"no request has the id {name!r:.80}"

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, tzinfo
 from io import StringIO
 
-from amr_scheduler.fleet.day_plan import DayPlan
-from amr_scheduler.fleet.journal import Event
+from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind
 
@@ -66,7 +66,7 @@ def timetable_csv(plan: DayPlan, site: Site) -> Iterator[str]:
     return _lines(_TIMETABLE, [*planned, *blanks])
 
 
-def audit_csv(events: Iterable[Event], zone: tzinfo) -> Iterator[str]:
+def audit_csv(events: Iterable[AuditEntry], zone: tzinfo) -> Iterator[str]:
     return _lines(_AUDIT, ((_local(e.time, zone), _offset(e.time, zone), *e[1:]) for e in events))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from amr_scheduler.fleet.day_plan import DayPlan
+from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.formats.times import iso
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import Task, TaskKind, Trip

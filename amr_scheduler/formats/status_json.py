@@ -6,7 +6,7 @@ from datetime import tzinfo
 from typing import Any
 
 from amr_scheduler.fleet.alerts import Check
-from amr_scheduler.fleet.delivery import DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.times import iso
 
 

@@ -19,8 +19,8 @@ import amr_scheduler.msg as msg
 import amr_scheduler.srv as srv
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.alerts import Check, Level
-from amr_scheduler.fleet.delivery import DeliveryStatus
-from amr_scheduler.fleet.orders import Settlement
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.ros import names
 from amr_scheduler.ros.diagnostics import LEARNED_TIMES, PREFIX

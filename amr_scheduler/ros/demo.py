@@ -17,7 +17,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 import amr_scheduler.msg as msg
-from amr_scheduler.fleet.delivery import DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind
 from amr_scheduler.ros import names

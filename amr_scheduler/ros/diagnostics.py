@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from amr_scheduler.fleet.alerts import Check
-from amr_scheduler.fleet.learning import Estimate
+from amr_scheduler.fleet.learning.times import Estimate
 
 PREFIX = "scheduler: "
 LEARNED_TIMES = f"{PREFIX}learned times"

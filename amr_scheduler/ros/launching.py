@@ -214,7 +214,9 @@ def nav2(arguments: Mapping[str, str], **parameters: float) -> GroupAction:
         target_action=is_its_container, on_exit=ends_launch(f"Nav2 in {namespace}")
     )
     shared = (SetParameter(name, value) for name, value in parameters.items())
-    return GroupAction([ResetLaunchConfigurations(), *shared, RegisterEventHandler(watch), included])
+    return GroupAction(
+        [ResetLaunchConfigurations(), *shared, RegisterEventHandler(watch), included]
+    )
 
 
 def rviz(site: Site, namespace: str) -> Node:

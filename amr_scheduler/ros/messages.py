@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
 
 import amr_scheduler.msg as msg
-from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import (
     ElevatorPhase,

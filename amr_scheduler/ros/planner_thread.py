@@ -10,8 +10,8 @@ from threading import Event
 
 from rclpy.node import Node
 
-from amr_scheduler.fleet.cycle import Proposal, propose
 from amr_scheduler.fleet.fleet import Fleet
+from amr_scheduler.fleet.plans.cycle import Proposal, propose
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 from amr_scheduler.ros.rest import Rest

@@ -11,13 +11,13 @@ from rmf_lift_msgs.msg import LiftState
 from std_srvs.srv import Trigger
 
 import amr_scheduler.msg as msg
-from amr_scheduler.fleet.admission import Receipt
 from amr_scheduler.fleet.alerts import Level
-from amr_scheduler.fleet.cycle import Proposal
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.admission import Receipt
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
-from amr_scheduler.fleet.journal import Journal
-from amr_scheduler.fleet.state import FleetSettings
+from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.plans.cycle import Proposal
+from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import MAX_REQUESTS

@@ -9,10 +9,10 @@ from typing import Any
 from rclpy.node import Node
 
 import amr_scheduler.srv as srv
-from amr_scheduler.fleet.admission import Receipt
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.admission import Receipt
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
-from amr_scheduler.fleet.orders import Settlement
 from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages import Messages

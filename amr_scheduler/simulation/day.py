@@ -13,12 +13,12 @@ from random import Random
 from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.execution.settings import Settings
-from amr_scheduler.fleet.admission import Receipt
-from amr_scheduler.fleet.delivery import DeliveryStatus
+from amr_scheduler.fleet.deliveries.admission import Receipt
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.fleet.fleet import Fleet
-from amr_scheduler.fleet.journal import Journal
-from amr_scheduler.fleet.learning import LearnedTimes
-from amr_scheduler.fleet.state import FleetSettings
+from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.learning.times import LearnedTimes
+from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site

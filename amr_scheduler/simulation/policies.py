@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 
-from amr_scheduler.fleet.cycle import Proposal, Snapshot, propose
+from amr_scheduler.fleet.plans.cycle import Proposal, Snapshot, propose
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search, Solution

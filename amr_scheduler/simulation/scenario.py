@@ -15,8 +15,8 @@ from statistics import fmean, stdev
 from scipy.special import stdtrit
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.delivery import DeliveryState
-from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.fleet.deliveries.status import DeliveryState
+from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Site

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from amr_scheduler.fleet.day_plan import LIKELY_LATE, DayPlan
-from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import LIKELY_LATE, DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import Task, TaskKind
 from amr_scheduler.simulation.day import Day

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from amr_scheduler.fleet.alerts import Level
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import RobotState, TaskKind
 from amr_scheduler.web import request_list, robot_list

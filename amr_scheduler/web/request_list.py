@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
 from amr_scheduler.web.board import Scene
 from amr_scheduler.web.pages import chance
 from amr_scheduler.web.risk import Risk, risk_of

@@ -5,8 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 
 from amr_scheduler.fleet.alerts import SOON
-from amr_scheduler.fleet.day_plan import LIKELY_LATE
-from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import LIKELY_LATE, DeliveryState, DeliveryStatus
 
 AT_RISK = 0.9
 """A request is at risk below this on-time probability."""

@@ -9,8 +9,8 @@ from random import Random
 
 import click
 
-from amr_scheduler.fleet.delivery import DeliveryState
-from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.fleet.deliveries.status import DeliveryState
+from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation.scenario import Scenario, live
 from benchmarks.demand import PATTERNS

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import click
 import psutil
 
-from amr_scheduler.fleet.journal import Journal
+from amr_scheduler.fleet.journal.journal import Journal
 from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.hospital.periods import DAY

@@ -1,7 +1,7 @@
 from support.days import CheckedDay
 from support.sites import three_wards
 
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 
 
 def test_place_is_admitted_as_it_is_typed_and_a_repeat_in_another_spelling_is_the_same():

@@ -3,7 +3,7 @@
 from support.days import alone
 from support.sites import START
 
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.protocol import TaskKind
 
 

@@ -8,7 +8,7 @@ from support.days import CheckedDay, alone, carrying, failures, goals_of
 from support.sites import ONE_ROBOT, ROOT, three_wards, three_wards_document
 
 from amr_scheduler.execution.ports import Reply
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.formats.site_file import load_site
 from amr_scheduler.hospital.pose import Pose

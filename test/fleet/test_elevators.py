@@ -5,7 +5,7 @@ from support.days import CheckedDay, alone, carrying
 from support.sites import START, three_wards
 
 from amr_scheduler.execution.ports import ElevatorRequest
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import ElevatorPhase as Phase
 from amr_scheduler.protocol import RobotState, TaskKind

@@ -4,8 +4,8 @@ import pytest
 from support.days import CheckedDay, alone, carrying, loads, quick_plan
 from support.sites import START, three_wards
 
-from amr_scheduler.fleet.delivery import DeliveryState as State
-from amr_scheduler.fleet.orders import Settlement
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind

@@ -7,11 +7,11 @@ from support.days import loads, quick_plan
 from support.sites import START, three_wards
 
 from amr_scheduler.fleet.alerts import Level
-from amr_scheduler.fleet.cycle import Proposal
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.fleet.fleet import Fleet
-from amr_scheduler.fleet.journal import Journal
-from amr_scheduler.fleet.state import FleetSettings
+from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.plans.cycle import Proposal
+from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotState, RobotStatus, TaskKind, TaskOutcome

@@ -7,12 +7,12 @@ from support.sites import ONE_ROBOT, START, three_wards, three_wards_document
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.execution.journal import ExecutorJournal
-from amr_scheduler.fleet.delivery import Delivery
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.register import RECENT_COUNT
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.fleet.fleet import Fleet
-from amr_scheduler.fleet.journal import Journal
-from amr_scheduler.fleet.ledger import RECENT_COUNT
-from amr_scheduler.fleet.state import FleetSettings
+from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.storage import JournalError

@@ -4,7 +4,7 @@ import pytest
 from support.days import CheckedDay
 from support.sites import START, three_wards
 
-from amr_scheduler.fleet.learning import WINDOW, LearnedTimes, blend
+from amr_scheduler.fleet.learning.times import WINDOW, LearnedTimes, blend
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import TaskKind

@@ -5,7 +5,7 @@ from support.days import alone, carrying, failures, goals_of
 from support.sites import START
 
 from amr_scheduler.execution.ports import Reply
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
 from amr_scheduler.simulation.faults import cause
 

@@ -4,7 +4,7 @@ import pytest
 from support.days import CheckedDay, loads
 from support.sites import ONE_ROBOT, START, three_wards, with_attic
 
-from amr_scheduler.fleet.delivery import DeliveryState as State
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import TaskKind
 

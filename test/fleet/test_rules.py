@@ -13,10 +13,10 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from support.days import CheckedDay
 from support.sites import three_wards
 
-from amr_scheduler.fleet.cycle import propose
-from amr_scheduler.fleet.delivery import DeliveryState as State
-from amr_scheduler.fleet.learning import LearnedTimes
-from amr_scheduler.fleet.orders import Settlement
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
+from amr_scheduler.fleet.learning.times import LearnedTimes
+from amr_scheduler.fleet.plans.cycle import propose
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import TaskKind

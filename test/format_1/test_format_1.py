@@ -14,8 +14,8 @@ from support.days import quick_plan
 from amr_scheduler import load_site
 from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.execution.ports import ElevatorRequest
-from amr_scheduler.fleet.journal import Journal
-from amr_scheduler.fleet.learning import LearnedTimes
+from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, PriorityRule, Robot

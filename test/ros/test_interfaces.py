@@ -4,7 +4,7 @@ import amr_scheduler.msg as msg
 import pytest
 from ament_index_python.packages import get_package_share_path
 
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import ElevatorPhase, RobotState, TaskKind
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import ElevatorPhase, TaskKind

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.settings import Settings
-from amr_scheduler.fleet.day_plan import plan_day
+from amr_scheduler.fleet.plans.day_plan import plan_day
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search

@@ -2,7 +2,7 @@
 
 from threading import RLock
 
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.simulation.day import Day
 from amr_scheduler.simulation.world import World
 from amr_scheduler.web.access import Access

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from support.sites import START, three_wards
 
-from amr_scheduler.fleet.delivery import DeliveryState, DeliveryStatus
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import RobotStatus, TaskKind
 from amr_scheduler.simulation import faults

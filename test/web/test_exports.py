@@ -14,7 +14,8 @@ from support.sites import START, THREE_WARDS, write_site
 
 from amr_scheduler.cli.main import cli
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.journal import Contents, Event, Journal
+from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.journal.journal import Contents, Journal
 from amr_scheduler.formats.csv_export import as_text, audit_csv
 
 FORMULA = '=HYPERLINK("x";"y")'
@@ -38,9 +39,9 @@ def journal(tmp_path):
     path = tmp_path / "fleet #1?.db"
     with closing(Journal(path)) as held:
         events = [
-            Event(START, FORMULA, "ward_1", "QUEUED", "", ""),
-            Event(START + 60, "größe", "ward_2", "FAILED", "amr1", "two\nlines"),
-            Event(START + 16 * 3600, FORMULA, "ward_1", "DELIVERED", "amr2", ""),
+            AuditEntry(START, FORMULA, "ward_1", "QUEUED", "", ""),
+            AuditEntry(START + 60, "größe", "ward_2", "FAILED", "amr1", "two\nlines"),
+            AuditEntry(START + 16 * 3600, FORMULA, "ward_1", "DELIVERED", "amr2", ""),
         ]
         held.write(Contents(events=events))
         yield path
@@ -49,7 +50,7 @@ def journal(tmp_path):
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @given(st.text(' \t\r\n",;=+-@a\0\u00a0\ufeff\uff1d', max_size=8))
 def test_no_cell_begins_a_formula_however_the_line_is_split(separator, text):
-    _, line = audit_csv([Event(START, text, text, "queued", text, text)], timezone.utc)
+    _, line = audit_csv([AuditEntry(START, text, text, "queued", text, text)], timezone.utc)
     (cells,) = csv.reader(line.splitlines(), delimiter=separator)
     assert [cell for cell in cells if cell.strip().startswith(tuple("=+-@\uff1d"))] == []
 
@@ -111,7 +112,7 @@ def test_audit_trail_is_exported_in_the_sites_time(journal, tmp_path):
 
 def test_audit_leaves_nothing_beside_a_closed_journal(tmp_path):
     with closing(Journal(tmp_path / "fleet.db")) as closed:
-        closed.write(Contents(events=[Event(START, "rx", "ward_1", "QUEUED", "", "")]))
+        closed.write(Contents(events=[AuditEntry(START, "rx", "ward_1", "QUEUED", "", "")]))
     assert "queued" in run("audit", tmp_path / "fleet.db", "--to", "9999-12-31")
     assert [path.name for path in tmp_path.iterdir()] == ["fleet.db"]
 

@@ -16,7 +16,7 @@ from shapely import Point, Polygon
 
 import amr_scheduler.msg as msg
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.delivery import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.formats.request_file import load_requests
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.size import Size

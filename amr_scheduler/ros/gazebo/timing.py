@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from amr_scheduler.fleet.itinerary import doorway
+from amr_scheduler.fleet.plans.timetable_tasks import doorway
 from amr_scheduler.hospital.site import Site, Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind, TaskSequence

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from amr_scheduler.fleet.robot_record import RobotRecord, Turn, Whereabouts
+from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.robots.tracker import Whereabouts
 from amr_scheduler.hospital.floor_plan import along, length
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint
@@ -15,10 +16,14 @@ LEAST_GAIN = 10.0
 """Seconds that a turn must save, since it takes some and the robot's pose is not fresh."""
 
 
-def find_turn(robot: RobotRecord, tasks: Sequence[Task], travel: Travel, now: float) -> Turn | None:
-    """``tasks`` are the ones that would follow the drive under way."""
-    drive = robot.task_with_estimate(now)
-    if drive is None or drive.kind != TaskKind.NAVIGATE or drive.floor != robot.status.floor:
+def find_turn(
+    robot: FleetRobot, tasks: Sequence[Task], travel: Travel, now: float
+) -> Whereabouts | None:
+    """Return where to turn to. ``tasks`` are the ones that would follow the drive under way."""
+    drive = robot.tracker.task_with_estimate(now)
+    if drive is None or drive.kind != TaskKind.NAVIGATE:
+        return None
+    if robot.fitness.is_stuck or drive.floor != robot.tracker.status.floor:
         return None
     end, stop = Waypoint(drive.place, drive.floor), _next_stop(tasks, travel)
     # Otherwise the drive may be a chosen detour, to an elevator with a shorter queue.
@@ -37,17 +42,17 @@ def find_turn(robot: RobotRecord, tasks: Sequence[Task], travel: Travel, now: fl
     going_on = (drive.eta or now) - now + onwards(end)
     if best is None or best.waypoint == end or seconds(best) > going_on - LEAST_GAIN:
         return None
-    return Turn(drive.id, best)
+    return best
 
 
 def _next_stop(tasks: Sequence[Task], travel: Travel) -> Waypoint:
     return next((Waypoint(t.place, t.floor) for t in tasks if t.requests), travel.depot)
 
 
-def _pose_now(robot: RobotRecord, drive: Task, travel: Travel, now: float) -> Pose | None:
+def _pose_now(robot: FleetRobot, drive: Task, travel: Travel, now: float) -> Pose | None:
     """Statuses can be far apart, so the robot is taken to have driven on since its last."""
-    path = travel.floor_plans[drive.floor].path(robot.status.pose, drive.pose)
-    return along(path, (now - robot.heard) / travel.site.pace.mean) if path else None
+    path = travel.floor_plans[drive.floor].path(robot.tracker.status.pose, drive.pose)
+    return along(path, (now - robot.contact.heard) / travel.site.pace.mean) if path else None
 
 
 def _ways_on(pose: Pose, end: Waypoint, stop: Waypoint, travel: Travel) -> Iterator[Whereabouts]:

@@ -1,31 +1,50 @@
-"""The deliveries, and what has changed about them. Those that ended long ago are in the journal."""
+"""Finds deliveries by their ids, and keeps what has yet to be saved and told of them."""
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
 
-from amr_scheduler.fleet.delivery import Delivery, DeliveryStatus, Ending
-from amr_scheduler.fleet.journal import Event, Journal
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.storage import JournalError
 
 RECENT_SECONDS, RECENT_COUNT = 900.0, 200
 
 
-class Ledger:
-    def __init__(self, journal: Journal | None) -> None:
+class AuditEntry(NamedTuple):
+    """A row of the audit trail."""
+
+    time: float
+    request: str
+    destination: str
+    state: str
+    robot: str
+    reason: str
+
+    @classmethod
+    def of(cls, delivery: Delivery, moment: float) -> AuditEntry:
+        status, request = delivery.status(), delivery.request
+        state = status.state.name
+        return cls(moment, request.id, request.destination, state, status.robot, status.reason)
+
+
+class Register:
+    def __init__(self, find_in_journal: Callable[[str], Delivery | None] | None) -> None:
         """Without a journal, ended deliveries stay in memory."""
         self.open: dict[str, Delivery] = {}
-        self._journal = journal
+        self._find_in_journal = find_in_journal
         self._ended: dict[str, Delivery] = {}
         self._recent: deque[Delivery] = deque(maxlen=RECENT_COUNT)
         self._touched: dict[str, Delivery] = {}
         self._told: dict[str, DeliveryStatus] = {}
         self._saved: dict[str, tuple[object, ...]] = {}
-        self._events: list[Event] = []
+        self._entries: list[AuditEntry] = []
 
     def find(self, name: str) -> Delivery | None:
         known = self.open.get(name) or self._ended.get(name)
-        return known or (self._journal.find(name) if self._journal else None)
+        return known or (self._find_in_journal(name) if self._find_in_journal else None)
 
     def knows(self, name: str) -> bool:
         try:
@@ -37,24 +56,24 @@ class Ledger:
         """Take in a delivery that is in the journal as it stands."""
         if delivery.ending:
             self._recent.append(delivery)
-            if not self._journal:
+            if not self._find_in_journal:
                 self._ended[delivery.id] = delivery
         else:
             self.open[delivery.id] = delivery
         self._saved[delivery.id] = delivery.facts
         self.touch(delivery)
 
-    def end(self, delivery: Delivery, ending: Ending, now: float) -> None:
-        delivery.ending, delivery.ended = ending, now
+    def close(self, delivery: Delivery, now: float) -> None:
+        """Note that a delivery has ended."""
         self._ended[delivery.id] = self.open.pop(delivery.id)
         self._recent.append(delivery)
-        self.record(delivery, now)
+        self.audit(delivery, now)
 
-    def record(self, delivery: Delivery, moment: float) -> None:
+    def audit(self, delivery: Delivery, moment: float) -> None:
         """Put a delivery's present state into the audit trail."""
         self.touch(delivery)
-        if self._journal:
-            self._events.append(event_of(delivery, moment))
+        if self._find_in_journal:
+            self._entries.append(AuditEntry.of(delivery, moment))
 
     def touch(self, delivery: Delivery, *, tell_again: bool = False) -> None:
         """Note that a delivery may have changed."""
@@ -62,33 +81,26 @@ class Ledger:
         if tell_again:
             self._told.pop(delivery.id, None)
 
-    def unsaved(self) -> tuple[list[Delivery], list[Event]]:
+    def unsaved(self) -> tuple[list[Delivery], list[AuditEntry]]:
         changed = [d for d in self._touched.values() if not d.ending or d.id in self._ended]
-        return [d for d in changed if d.facts != self._saved.get(d.id)], self._events
+        return [d for d in changed if d.facts != self._saved.get(d.id)], self._entries
 
-    def news(self) -> list[DeliveryStatus]:
+    def changed_statuses(self) -> list[DeliveryStatus]:
         """Return the statuses that have changed. What was unsaved must have been saved."""
-        news = []
+        changed = []
         for name, delivery in self._touched.items():
             status = delivery.status()
             if status.is_news_after(self._told.get(name)):
-                news.append(status)
+                changed.append(status)
                 self._told[name] = status
             self._saved[name] = delivery.facts
             if delivery.ending:
                 del self._told[name], self._saved[name]
-                if self._journal:
+                if self._find_in_journal:
                     self._ended.pop(name, None)
-        self._touched, self._events = {}, []
-        return news
+        self._touched, self._entries = {}, []
+        return changed
 
     def current(self, now: float) -> set[str]:
         recent = (d.id for d in self._recent if (d.ended or 0.0) >= now - RECENT_SECONDS)
         return {*recent, *self.open}
-
-
-def event_of(delivery: Delivery, moment: float) -> Event:
-    status, request = delivery.status(), delivery.request
-    return Event(
-        moment, request.id, request.destination, status.state.name, status.robot, status.reason
-    )

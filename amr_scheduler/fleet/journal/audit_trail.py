@@ -7,14 +7,15 @@ from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from amr_scheduler.fleet.journal import FORMAT, Event
+from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.journal.journal import FORMAT
 from amr_scheduler.storage import JournalError
 
 
 @contextmanager
 def audit_trail(
     path: Path, requests: Collection[str], since: float, until: float
-) -> Iterator[Iterator[Event]]:
+) -> Iterator[Iterator[AuditEntry]]:
     """Yield the events in the order of their recording: of these requests, or of all."""
     if not path.is_file():
         raise JournalError(f"journal {path} is not a file; check the path")
@@ -32,7 +33,7 @@ def audit_trail(
                 "WHERE time >= ? AND time < ? ORDER BY rowid",
                 (since, until),
             )
-            events = (Event(*row) for row in rows if not requests or row[1] in requests)
+            events = (AuditEntry(*row) for row in rows if not requests or row[1] in requests)
             yield (event._replace(state=event.state.lower()) for event in events)
     except sqlite3.Error as error:
         raise JournalError(f"journal {path} cannot be read: {error}") from error

@@ -1,22 +1,17 @@
-"""The building as it is now: which elevators run, and how long things have been taking."""
+"""Which elevators are closed: by their own word, or because they have failed a robot."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from amr_scheduler.fleet.learning import LearnedTimes
-from amr_scheduler.hospital.periods import peak_at
-from amr_scheduler.hospital.site import Peak, Site, Waypoint
+from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
 
 AVOID_SECONDS = 600.0
 """How long an elevator that has failed a robot is planned around."""
 RETRY_SECONDS = 60.0
 """The same, if there is no way round it. It doubles with each failure in a row."""
-REFRESH_SECONDS, REFRESH_COUNT = 600.0, 50
-"""New observations are put to use after this long at the latest, or once there are this many."""
 
 
 @dataclass
@@ -27,25 +22,19 @@ class _Failure:
     is_avoided: bool = True
 
 
-class Conditions:
-    def __init__(self, site: Site, learned: LearnedTimes | None) -> None:
-        """With None for ``learned``, the site file's times are used as they are."""
-        self.site, self.learned = site, learned
-        self.intact = self.travel = Travel(site)
+class Closures:
+    def __init__(self, intact: Travel) -> None:
         self.closed: dict[str, str] = {}
         """The elevators that are not to be used, and why."""
-        self.applied = 0
-        """How many observations ``travel`` is based on."""
+        self._intact = intact
         self._outages: dict[str, str] = {}
         self._failures: dict[str, _Failure] = {}
         self._reachable: dict[frozenset[str], set[Waypoint]] = {}
-        self._refreshed = self._minute = -math.inf
-        self._peak: Peak | None = None
 
     def report_outage(self, elevator: str, outage: str) -> bool:
         """Take an elevator's word (fire, offline, emergency or ''); True if it is news."""
         before = self._outages.pop(elevator, None)
-        if outage and elevator in self.site.elevators:
+        if outage and elevator in self._intact.site.elevators:
             self._outages[elevator] = (
                 "is offline" if outage == "offline" else f"is in {outage} mode"
             )
@@ -66,19 +55,12 @@ class Conditions:
             del self._failures[elevator]
 
     def refresh(self, now: float) -> bool:
-        """Bring ``travel`` up to date, and tell whether an elevator has closed or opened."""
+        """Bring ``closed`` up to date, and tell whether an elevator has closed or opened."""
         for name, failure in self._failures.items():
             if failure.is_avoided and now >= failure.at + failure.retry_seconds:
                 failure.is_avoided = now < failure.at + AVOID_SECONDS and self._has_way_round(name)
-        closed = self._closed()
-        has_changed = closed.keys() != self.closed.keys()
-        self.closed, site = closed, self.travel.site
-        if self.learned and self.learned.count and self._is_time_to_apply(self.learned.count, now):
-            self.applied, self._refreshed = self.learned.count, now
-            site = self.learned.applied_to(self.site, now)
-        if has_changed or site is not self.travel.site:
-            self.travel = Travel(site, closed.keys(), self.intact.floor_plans)
-        return has_changed
+        before, self.closed = self.closed, self._closed()
+        return before.keys() != self.closed.keys()
 
     def _closed(self) -> dict[str, str]:
         avoided = {name: f.reason for name, f in self._failures.items() if f.is_avoided}
@@ -91,17 +73,9 @@ class Conditions:
     def _reachable_without(self, elevators: Iterable[str]) -> set[Waypoint]:
         closed = frozenset(elevators)
         if closed not in self._reachable:
-            self._reachable[closed] = Travel(self.site, closed, self.intact.floor_plans).reachable
+            intact = self._intact
+            self._reachable[closed] = Travel(intact.site, closed, intact.floor_plans).reachable
         return self._reachable[closed]
-
-    def _is_time_to_apply(self, count: int, now: float) -> bool:
-        peak = self._peak
-        if (minute := now // 60) != self._minute:
-            self._minute, self._peak = minute, peak_at(self.site, now)
-        new = count - self.applied
-        is_overdue = new > 0 and abs(now - self._refreshed) >= REFRESH_SECONDS
-        # While there are few observations, each one matters.
-        return self._peak != peak or is_overdue or new > min(self.applied / 8, REFRESH_COUNT)
 
     def trouble_with(self, elevator: str, now: float) -> str | None:
         """Say why an elevator is closed, or that it is being tried again."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
-from amr_scheduler.fleet.delivery import Delivery
-from amr_scheduler.fleet.learning import LearnedTimes
-from amr_scheduler.fleet.robot_record import SavedRobot
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.journal.records import DeliveryRecord, RobotRecord
+from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.storage import Database, Format, from_json, to_json
 
 FORMAT = Format(
@@ -29,22 +29,11 @@ FORMAT = Format(
 )
 
 
-class Event(NamedTuple):
-    """A row of the audit trail."""
-
-    time: float
-    request: str
-    destination: str
-    state: str
-    robot: str
-    reason: str
-
-
 @dataclass(frozen=True)
 class Contents:
     deliveries: Sequence[Delivery] = ()
-    events: Sequence[Event] = ()
-    robots: Mapping[str, SavedRobot] = field(default_factory=dict)
+    events: Sequence[AuditEntry] = ()
+    robots: Mapping[str, RobotRecord] = field(default_factory=dict)
     learned: LearnedTimes | None = None
 
 
@@ -64,7 +53,7 @@ class Journal:
                 "INSERT INTO deliveries VALUES (?, ?, ?) "
                 "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, data = excluded.data",
                 [
-                    (delivery.id, delivery.ended, to_json(delivery))
+                    (delivery.id, delivery.ended, to_json(DeliveryRecord.of(delivery)))
                     for delivery in changes.deliveries
                 ],
             )
@@ -89,9 +78,9 @@ class Journal:
             )
             learned = query("SELECT data FROM learned").fetchone()
             return Contents(
-                deliveries=[from_json(Delivery, data) for (data,) in deliveries],
+                deliveries=[from_json(DeliveryRecord, data).delivery() for (data,) in deliveries],
                 robots={
-                    name: from_json(SavedRobot, data)
+                    name: from_json(RobotRecord, data)
                     for name, data in query("SELECT * FROM robots")
                 },
                 learned=learned and from_json(LearnedTimes, learned[0]),
@@ -101,9 +90,9 @@ class Journal:
         with self.database.reading():
             query = "SELECT data FROM deliveries WHERE id = ?"
             row = self.database.connection.execute(query, [name]).fetchone()
-            return from_json(Delivery, row[0]) if row else None
+            return from_json(DeliveryRecord, row[0]).delivery() if row else None
 
-    def events(self) -> list[Event]:
+    def events(self) -> list[AuditEntry]:
         with self.database.reading():
             rows = self.database.connection.execute("SELECT * FROM events ORDER BY rowid")
-            return [Event(*row) for row in rows]
+            return [AuditEntry(*row) for row in rows]

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.itinerary import into_trips, tasks_of
+from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
+from amr_scheduler.fleet.plans.timetable_tasks import into_trips, tasks_of
 from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
@@ -17,9 +18,6 @@ from amr_scheduler.planning.search import Search, Solution, solve
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart, SiteProblem
 from amr_scheduler.planning.timetable import service_probability, timetable
 from amr_scheduler.protocol import Task, TaskKind, Trip
-
-LIKELY_LATE = 0.5
-"""An on-time probability below this earns a warning."""
 
 
 class Remark(NamedTuple):

@@ -1,0 +1,1 @@
+"""Each request's life, and which robot has, or may have, its item."""

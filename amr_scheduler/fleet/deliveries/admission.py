@@ -1,0 +1,74 @@
+"""Accepts or refuses a new request."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.life import Stage
+from amr_scheduler.fleet.deliveries.register import Register
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus, Ending
+from amr_scheduler.hospital.names import Names
+from amr_scheduler.hospital.request import Request, why_unservable
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.storage import JournalError
+
+
+class Receipt(NamedTuple):
+    """The answer to a request."""
+
+    status: DeliveryStatus
+    is_recorded: bool = True
+    """False if it is refused without a trace: its id is not its own, or the journal fails."""
+
+
+class Admission:
+    def __init__(
+        self,
+        intact: Travel,
+        limit: int,
+        register: Register,
+        deliveries: Deliveries,
+        write: Callable[[Delivery], str | None],
+    ) -> None:
+        """``write`` puts a new delivery into the journal, or returns why it cannot."""
+        self._intact, self._limit, self._write = intact, limit, write
+        self._register, self._deliveries = register, deliveries
+
+    def admit(self, request: Request, now: float) -> Receipt:
+        if not request.id:
+            return _refusal(request, "it has no id; give each request its own")
+        # Before it is compared or recorded, so that a repeat in either spelling is the same one.
+        request = request.spelled_as(Names(self._intact.site.places))
+        try:
+            known = self._register.find(request.id)
+        except JournalError as error:
+            return _refusal(request, str(error))
+        if known:
+            if not request.repeats(known.request):
+                return _refusal(request, f"id {request.id!r} belongs to another request")
+            self._register.touch(known, tell_again=True)
+            return Receipt(known.status())
+
+        delivery = self._delivery(request, now)
+        if fault := self._write(delivery):
+            return _refusal(request, f"{fault}; send the request again later")
+        self._deliveries.add(delivery)
+        return Receipt(delivery.status())
+
+    def _delivery(self, request: Request, now: float) -> Delivery:
+        reason, limit = why_unservable(request, self._intact, now), self._limit
+        if not reason and len(self._deliveries.open) >= limit:
+            reason = f"{limit:,} requests are open already, which is the limit (max_open_requests)"
+        if reason:
+            ending = Ending(DeliveryState.REJECTED, reason)
+            return Delivery(request, now, now, Stage.ENDED, ending=ending, ended=now)
+        return Delivery(request, now, request.deadline(self._intact.site, now))
+
+
+def _refusal(request: Request, reason: str) -> Receipt:
+    return Receipt(
+        DeliveryStatus(request, DeliveryState.REJECTED, reason=reason), is_recorded=False
+    )

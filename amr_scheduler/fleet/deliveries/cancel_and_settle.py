@@ -1,0 +1,51 @@
+"""What people ask of a delivery: to cancel it, or to settle it. Each returns any refusal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import IntEnum
+
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.life import Event
+from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
+from amr_scheduler.fleet.robots.robot import FleetRobot
+
+
+class Settlement(IntEnum):
+    """What an operator has found out about an item that its robot cannot account for."""
+
+    DELIVERED = 1
+    FAILED = 2
+    RESEND = 3
+
+
+def cancel(deliveries: Deliveries, delivery: Delivery, now: float) -> str | None:
+    if delivery.may(Event.RECALL):
+        deliveries.recall(delivery, Ending(DeliveryState.CANCELLED, "cancelled on request"), now)
+    elif delivery.ending and delivery.ending.state != DeliveryState.CANCELLED:
+        return f"it is {delivery.ending.state.name} already"
+    return None
+
+
+def settle(
+    deliveries: Deliveries,
+    robots: Mapping[str, FleetRobot],
+    delivery: Delivery,
+    settlement: Settlement,
+    note: str,
+    now: float,
+) -> str | None:
+    if delivery.ending:
+        return f"it is {delivery.ending.state.name} already"
+    robot = robots[delivery.robot] if delivery.may(Event.SETTLE) else None
+    if robot is None or not (delivery.is_stranded or robot.fitness.is_stuck):
+        return "only an item on a lost or stuck robot can be settled; cancel it instead"
+    robot.take_off(delivery.id)
+    reason = f"settled by an operator: {note:.300}" if note else "settled by an operator"
+    if settlement == Settlement.RESEND:
+        deliveries.resend(delivery, reason, now)
+    else:
+        deliveries.end(delivery, Event.SETTLE, Ending(DeliveryState[settlement.name], reason), now)
+    deliveries.offer(robot.name, robot.offered, now)
+    return None

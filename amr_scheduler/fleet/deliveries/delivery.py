@@ -1,0 +1,96 @@
+"""One request, from its receipt to its end. Only ``Deliveries`` changes it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from amr_scheduler.fleet.deliveries.life import TRANSITIONS, Event, Stage, after
+from amr_scheduler.fleet.deliveries.status import (
+    LIKELY_LATE,
+    DeliveryState,
+    DeliveryStatus,
+    Ending,
+)
+from amr_scheduler.hospital.request import Request
+
+_LOADED = (Stage.ON_BOARD, Stage.RETURNING, Stage.STRANDED_ON_BOARD, Stage.STRANDED_RETURNING)
+_STRANDED = tuple(stage for stage, events in TRANSITIONS.items() if Event.FIND_ROBOT in events)
+
+
+@dataclass
+class Delivery:
+    request: Request
+    received: float
+    deadline: float
+    stage: Stage = Stage.QUEUED
+    robot: str = ""
+    """The robot that is to serve it, or did."""
+    offered_to: str = ""
+    """The robot that might load it. No other robot is offered it meanwhile."""
+    failed_loads: int = 0
+    failed_drives: int = 0
+    retry: float | None = None
+    """When its robot is to come back, having failed to reach the destination."""
+    recall: Ending | None = None
+    """How it will end once the item is known to be at the depot."""
+    ending: Ending | None = None
+    ended: float | None = None
+    eta: float | None = None
+    on_time: float = 0.0
+    promised: float | None = None
+    waits_for: str = ""
+    """Why it makes no progress."""
+
+    @property
+    def id(self) -> str:
+        return self.request.id
+
+    @property
+    def is_loaded(self) -> bool:
+        """Its robot has reported it on board."""
+        return self.stage in _LOADED
+
+    @property
+    def is_stranded(self) -> bool:
+        return self.stage in _STRANDED
+
+    @property
+    def facts(self) -> tuple[object, ...]:
+        """What must be in the journal before anyone is told. Estimates are made again."""
+        return self.stage, self.robot, self.failed_loads, self.failed_drives
+
+    def may(self, event: Event) -> bool:
+        return event in TRANSITIONS[self.stage]
+
+    def undergo(self, event: Event) -> None:
+        """Raise ``TransitionError`` if its stage does not allow the event."""
+        self.stage = after(self.id, self.stage, event)
+
+    def status(self) -> DeliveryStatus:
+        state, reason = self._state()
+        return DeliveryStatus(
+            self.request,
+            state,
+            self.robot,
+            self.eta,
+            self.on_time,
+            reason,
+            None if state == DeliveryState.REJECTED else self.deadline,
+            self.promised,
+        )
+
+    def _state(self) -> tuple[DeliveryState, str]:
+        if self.ending:
+            return self.ending
+        if self.is_stranded:
+            has = "has" if self.is_loaded else "may have"
+            return DeliveryState.STRANDED, f"{self.robot} is lost, and {has} the item on board"
+        if self.recall and self.recall.state == DeliveryState.CANCELLED:
+            return DeliveryState.CANCELLING, "the item goes back to the depot if it is on board"
+        if self.recall:
+            return DeliveryState.ON_BOARD, f"going back to the depot: {self.recall.reason}"
+        if self.stage == Stage.QUEUED:
+            return DeliveryState.QUEUED, self.waits_for
+        is_late = self.eta is not None and self.on_time < LIKELY_LATE
+        reason = "likely to be late" if is_late else self.waits_for
+        return DeliveryState.ON_BOARD if self.is_loaded else DeliveryState.PLANNED, reason

@@ -1,0 +1,1 @@
+"""The scheduler's journal: writing it, resuming from it, and its audit trail."""

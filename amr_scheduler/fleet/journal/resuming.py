@@ -1,0 +1,49 @@
+"""Puts a fleet back as its journal left it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.life import Event
+from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
+from amr_scheduler.fleet.journal.journal import Contents
+from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.hospital.request import why_unservable
+
+
+def resume(
+    contents: Contents,
+    robots: Mapping[str, FleetRobot],
+    deliveries: Deliveries,
+    traffic: Traffic,
+    now: float,
+) -> None:
+    """The site file may have changed meanwhile; nothing is dropped silently for that."""
+    _require_robots_with_items(contents, robots)
+    deliveries.restore(contents.deliveries)
+    for name, robot in robots.items():
+        if record := contents.robots.get(name):
+            deliveries.restore_items(name, record.trips, record.on_board, robot.tracker.task)
+    for name, robot in robots.items():
+        deliveries.offer(name, robot.offered, now)
+        if name in contents.robots and contents.robots[name].has_grant:
+            traffic.grants.want(name, next(iter(robot.book.listed), None))
+    traffic.grants.assign((), now)
+    for delivery in list(deliveries.open.values()):
+        reason = why_unservable(delivery.request, traffic.ways.intact, delivery.received)
+        if reason and delivery.may(Event.RECALL):
+            ending = Ending(DeliveryState.FAILED, f"the site has changed: {reason}")
+            deliveries.recall(delivery, ending, now)
+
+
+def _require_robots_with_items(contents: Contents, robots: Mapping[str, FleetRobot]) -> None:
+    is_open = {delivery.id for delivery in contents.deliveries if not delivery.ending}
+    for name, record in contents.robots.items():
+        if name not in robots and is_open & {*record.on_board, *record.book.offered()}:
+            raise InputError(
+                f"the journal has items that {name!r} has or may have, and the site has no such "
+                "robot; put it back, and remove it once its items are delivered or settled"
+            )

@@ -1,0 +1,1 @@
+"""What the fleet learns of how long things take."""

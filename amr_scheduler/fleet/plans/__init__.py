@@ -1,0 +1,1 @@
+"""The planning cycle, and the way from an assignment to task sequences."""

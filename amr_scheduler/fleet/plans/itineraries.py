@@ -1,0 +1,121 @@
+"""Works out the tasks that follow a robot's task under way, and its deliveries' estimates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
+from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
+from amr_scheduler.fleet.plans.turning_round import find_turn
+from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.traffic.elevator_queues import Rider
+from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.planning.problem import route_of
+from amr_scheduler.planning.site_problem import SiteProblem
+from amr_scheduler.planning.timetable import timetable
+from amr_scheduler.protocol import Task, TaskKind
+
+
+class Itinerary(NamedTuple):
+    tasks: list[Task]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Itineraries:
+    deliveries: Deliveries
+    shares: Shares
+    traffic: Traffic
+    service_level: float
+
+    def of(self, robot: FleetRobot, now: float) -> Itinerary | None:
+        """This may turn the robot round. None if nothing can be planned from where it is."""
+        share = self.shares.of(robot, now)
+        if share is None:
+            return None
+        itinerary = self._whole(robot, share, now)
+        if turn := find_turn(robot, itinerary.tasks, share.travel, now):
+            robot.tracker.turn_round(turn)
+            return self.of(robot, now)
+        return itinerary
+
+    def _whole(self, robot: FleetRobot, share: Share, now: float) -> Itinerary:
+        tasks, cost = self._timed(share, now)
+        if travel := self.traffic.queues.book(_rider(robot, share), share.travel, tasks, now):
+            share = share._replace(travel=travel)
+            tasks, cost = self._timed(share, now)
+        self._estimate(robot, tasks)
+        if (free := self._until_reserved(robot, share.trips)) is not share.trips:
+            tasks, _ = self._timed(share._replace(trips=free), now)
+        self._end(robot, share, tasks, now)
+        self._begin(robot, share, tasks, now)
+        return Itinerary(tasks, cost)
+
+    def _timed(self, share: Share, now: float) -> Itinerary:
+        if not any(share.trips) and share.start.waypoint == share.travel.depot:
+            return Itinerary([], 0.0)
+        requests = [self.shares.for_planner(delivery) for trip in share.trips for delivery in trip]
+        level = self.service_level
+        source = SiteProblem(share.travel, now, requests, [share.start], service_level=level)
+        route = route_of([[source.numbers[d.id] for d in trip] for trip in share.trips])
+        table = timetable(source.problem, 0, route, postpone=True)
+        return Itinerary(tasks_of(source, table), table.cost)
+
+    def _estimate(self, robot: FleetRobot, tasks: list[Task]) -> None:
+        deliveries, under_way = self.deliveries, robot.tracker.task
+        for task in (*tasks, under_way):
+            delivery = deliveries.open.get(task.requests[0]) if task and task.hands_over else None
+            if task is None or delivery is None or delivery.robot != robot.name:
+                continue
+            if robot.fitness.is_stuck or delivery.recall:
+                deliveries.estimate(delivery, None, 0.0)
+            elif task is under_way:
+                deliveries.note_arrival(delivery, robot.tracker.since)
+            else:
+                deliveries.estimate(delivery, task.eta, task.on_time)
+
+    def _until_reserved(self, robot: FleetRobot, trips: Trips) -> Trips:
+        """Leave out all loads from the first that another robot has yet to give up an item of.
+
+        Leaving out that item alone would send its trip off without it, a moment before it is free.
+        """
+        is_carried = self.deliveries.is_carried
+        for index, trip in enumerate(trips):
+            reserved = (
+                d for d in trip if d.offered_to not in ("", robot.name) or d.id in robot.taken_off
+            )
+            if not all(map(is_carried, reserved)):
+                carried = [d for rest in trips[index:] for d in rest if is_carried(d)]
+                return [*trips[:index], carried]
+        return trips
+
+    def _end(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
+        ways, charging, under_way = self.traffic.ways, robot.charging, robot.tracker.task
+        base = share.travel.depot
+        if charging.is_needed and base == charging.charger:
+            if not (under_way and under_way.kind == TaskKind.CHARGE):
+                eta = tasks[-1].eta if tasks else now + share.start.free.mean
+                duration = charging.seconds_from(robot.tracker.status.battery)
+                tasks.append(task_at(ways.site, TaskKind.CHARGE, base, eta=eta, duration=duration))
+        elif base != ways.travel.depot:
+            # Cut off: it waits where it makes its last delivery.
+            while tasks and not tasks[-1].requests:
+                tasks.pop()
+
+    def _begin(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
+        """Add a drive to where the plan starts, if the robot is not quite there."""
+        start, first = share.start, tasks[0].kind if tasks else None
+        is_astray = not robot.tracker.task and start.free.mean and first != TaskKind.NAVIGATE
+        if is_astray or (first == TaskKind.ELEVATOR and robot.tracker.is_at_an_exit):
+            times = {"duration": start.free.mean * bool(is_astray), "eta": now + start.free.mean}
+            site = self.traffic.ways.site
+            tasks.insert(0, task_at(site, TaskKind.NAVIGATE, start.waypoint, **times))
+
+
+def _rider(robot: FleetRobot, share: Share) -> Rider:
+    tracker = robot.tracker
+    # At first it tries the elevator's other spots.
+    failed = tracker.last_failure[0].place if tracker.last_failure and tracker.failures > 1 else ""
+    return Rider(robot.name, tracker.task, tracker.since, share.start.waypoint, failed)

@@ -1,0 +1,104 @@
+"""Issues the robots' task sequences, and keeps the newest of each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.plans.itineraries import Itineraries
+from amr_scheduler.fleet.plans.timetable_tasks import into_trips
+from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.protocol import ElevatorPhase, Task, TaskSequence
+
+
+class Sequencer:
+    def __init__(
+        self,
+        robots: Mapping[str, FleetRobot],
+        deliveries: Deliveries,
+        itineraries: Itineraries,
+        traffic: Traffic,
+        to_do: ToDo,
+    ) -> None:
+        self._robots, self._deliveries, self._itineraries = robots, deliveries, itineraries
+        self._traffic, self._to_do = traffic, to_do
+        self._sequences: dict[str, TaskSequence] = {}
+        self._costs = dict.fromkeys(robots, 0.0)
+        self._unsent: set[str] = set()
+
+    @property
+    def cost(self) -> float:
+        return sum(self._costs.values())
+
+    def is_due_a_lease(self, robot: FleetRobot, lease: float) -> bool:
+        """Tell whether a fresh status would extend its lease by a third or more."""
+        if not (robot.book.revision and robot.contact.has_reported):
+            return False
+        sequence = self._sequences.get(robot.name)
+        load_until = sequence.load_until if sequence else None
+        return load_until is None or robot.contact.heard + lease * 2 / 3 >= load_until
+
+    def catch_up(self, now: float) -> None:
+        """Work out the sequences that are outdated, and give out the elevators that are free."""
+        for name in self._to_do.robots_to_sequence():
+            if self._is_ours_to_direct(robot := self._robots[name]):
+                self._sequences[name] = self._issue(robot, now)
+            self._unsent.add(name)
+        silent = {name for name, robot in self._robots.items() if robot.contact.is_silent(now)}
+        self._unsent.update(self._traffic.grants.assign(silent, now))
+        self._to_do.save(*self._unsent)
+
+    def send(self, now: float) -> list[TaskSequence]:
+        """Return the sequences that have yet to be published."""
+        names, self._unsent = sorted(self._unsent), set()
+        return [
+            replace(sequence, stamp=now, elevator_grant=self._traffic.grants.granted_to(name))
+            for name in names
+            if (sequence := self._sequences.get(name))
+        ]
+
+    def _is_ours_to_direct(self, robot: FleetRobot) -> bool:
+        """A robot that the journal does not know keeps its old sequence until it is fit."""
+        if robot.book.revision:
+            return robot.contact.has_reported or robot.contact.is_lost
+        has_items = self._deliveries.on_board(robot.name) or robot.taken_off
+        return robot.fitness.hindrance is None or bool(has_items)
+
+    def _issue(self, robot: FleetRobot, now: float) -> TaskSequence:
+        book, status, tasks = robot.book, robot.tracker.status, self._tasks(robot, now)
+        # A robot that has run out of work may be better placed for what others have yet to load.
+        if book.order and not tasks and self._deliveries.open:
+            self._to_do.plan()
+        robot.issue(tasks, now)
+        self._deliveries.offer(robot.name, robot.offered, now)
+        listed = book.listed
+        is_in_the_way = robot.contact.is_lost or (
+            robot.fitness.is_stuck and status.elevator_phase < ElevatorPhase.CALLING
+        )
+        self._traffic.grants.want(robot.name, None if is_in_the_way or not listed else listed[0])
+        return TaskSequence(
+            robot.name,
+            now,
+            book.revision,
+            into_trips(listed, self._weight_of),
+            robot.contact.load_until,
+            status_stamp=status.stamp,
+            taken_off=tuple(sorted(robot.taken_off)),
+        )
+
+    def _tasks(self, robot: FleetRobot, now: float) -> list[Task]:
+        name, tracker, traffic = robot.name, robot.tracker, self._traffic
+        tasks: list[Task] = []
+        if itinerary := self._itineraries.of(robot, now):
+            tasks, self._costs[name] = itinerary
+        under_way = tracker.task_with_estimate(now)
+        tasks = traffic.spots.place(name, under_way, tasks, tracker.failures)
+        tasks = traffic.departures.stagger(name, under_way, tracker.since, tasks, now)
+        return [under_way, *tasks] if under_way else tasks
+
+    def _weight_of(self, name: str) -> float:
+        delivery = self._deliveries.open.get(name)
+        return delivery.request.weight if delivery else 0.0

@@ -1,0 +1,86 @@
+"""Takes a snapshot for a planning cycle, and adopts as much of its result as still holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.plans.cycle import Assignment, Snapshot
+from amr_scheduler.fleet.plans.robot_share import Shares
+from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.open_ways import OpenWays
+from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    robots: Mapping[str, FleetRobot]
+    deliveries: Deliveries
+    shares: Shares
+    ways: OpenWays
+    to_do: ToDo
+    service_level: float
+
+    def take(self, now: float) -> Snapshot:
+        deliveries, shares = self.deliveries, self.shares
+        starts: dict[str, RobotStart] = {}
+        requests: dict[str, OpenRequest] = {}
+        for name, robot in self.robots.items():
+            if robot.fitness.hindrance is None and (share := shares.of(robot, now)):
+                starts[name] = share.start
+                carried = (d for trip in share.trips for d in trip if deliveries.is_carried(d))
+                requests |= {d.id: replace(shares.for_planner(d), estimate=d.eta) for d in carried}
+        room = {name: self.ways.site.robots[name].capacity - s.held for name, s in starts.items()}
+        most = max(room.values(), default=None)
+        for delivery in filter(deliveries.can_move, deliveries.open.values()):
+            tied_to = self._tied_to(delivery)
+            obstacle = self._obstacle(delivery, room, room.get(tied_to or "", most))
+            deliveries.hold_up(delivery, obstacle)
+            if not obstacle:
+                requests[delivery.id] = shares.for_planner(delivery, tied_to)
+        assignment = {
+            name: [
+                [item for item in trip if item in requests and requests[item].robot in (None, name)]
+                for trip in deliveries.trips(name)
+            ]
+            for name in starts
+        }
+        self.to_do.note_planning()
+        travel, level = self.ways.travel, self.service_level
+        return Snapshot(travel, now, [*requests.values()], [*starts.values()], assignment, level)
+
+    def adopt(self, assignment: Assignment) -> None:
+        deliveries = self.deliveries
+        chosen = {
+            name: robot
+            for robot, trips in assignment.items()
+            if self.robots[robot].fitness.hindrance is None
+            for trip in trips
+            for name in trip
+        }
+        for delivery in filter(deliveries.can_move, deliveries.open.values()):
+            if delivery.id in chosen or delivery.robot in assignment:
+                deliveries.assign(delivery, chosen.get(delivery.id, ""))
+        for name, trips in assignment.items():
+            if deliveries.trips(name) != trips:
+                deliveries.set_trips(name, trips)
+                self.to_do.sequence(name)
+
+    def _obstacle(self, delivery: Delivery, available: dict[str, float], room: float | None) -> str:
+        if (target := self.deliveries.target(delivery)) not in self.ways.travel.reachable:
+            return self.ways.closures.why_cut_off(target.floor)
+        if delivery.offered_to and delivery.offered_to not in available:
+            return f"waiting for {delivery.offered_to} to confirm that it has not loaded the item"
+        if room is None:
+            return "no robot is available"
+        return "no available robot can carry its weight" if delivery.request.weight > room else ""
+
+    def _tied_to(self, delivery: Delivery) -> str | None:
+        # A robot that has not confirmed its last change of work would hold up the next one too.
+        if not delivery.offered_to:
+            return None
+        book = self.robots[delivery.offered_to].book
+        return delivery.offered_to if book.confirmed < book.offer_revision else None

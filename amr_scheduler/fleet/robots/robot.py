@@ -1,0 +1,141 @@
+"""One robot as the scheduler knows it. Statuses and the time go in, and news comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from amr_scheduler.fleet.robots import news
+from amr_scheduler.fleet.robots.battery import Charging
+from amr_scheduler.fleet.robots.contact import Contact
+from amr_scheduler.fleet.robots.fitness import Fitness
+from amr_scheduler.fleet.robots.news import ItemNews, News
+from amr_scheduler.fleet.robots.task_book import TaskBook
+from amr_scheduler.fleet.robots.tracker import Finished, Tracker
+from amr_scheduler.fleet.settings import FleetSettings
+from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.open_ways import OpenWays
+from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind
+
+
+class Report(NamedTuple):
+    finished: Finished
+    news: list[News]
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What outlasts a restart of the scheduler."""
+
+    book: TaskBook
+    status: RobotStatus
+    taken_off: tuple[str, ...] = ()
+    lost: bool = False
+    out_of_service: bool = False
+    must_charge: bool = False
+
+
+class FleetRobot:
+    def __init__(
+        self,
+        memory: Memory,
+        ways: OpenWays,
+        settings: FleetSettings,
+        to_do: ToDo,
+        is_known: Callable[[str], bool],
+    ) -> None:
+        """``is_known`` tells whether the scheduler has ever had a request."""
+        self.name, self.book = memory.book.robot, memory.book
+        self.contact = Contact(settings, is_lost=memory.lost)
+        self.tracker = Tracker(self.book, memory.status)
+        self.charging = Charging(ways.site, self.name, is_needed=memory.must_charge)
+        self.fitness = Fitness(self.contact, self.tracker, self.charging, ways)
+        self.fitness.set_in_service(not memory.out_of_service)
+        self.taken_off = frozenset(memory.taken_off)
+        """Items that an operator has settled, until the robot shows that it knows."""
+        self._ways, self._to_do, self._is_known = ways, to_do, is_known
+
+    @property
+    def memory(self) -> Memory:
+        return Memory(
+            self.book,
+            self.tracker.status,
+            tuple(sorted(self.taken_off)),
+            self.contact.is_lost,
+            not self.fitness.is_in_service,
+            self.charging.is_needed,
+        )
+
+    @property
+    def offered(self) -> set[str]:
+        """The items that it might load."""
+        return self.book.offered() - self.taken_off
+
+    def report(self, status: RobotStatus, now: float) -> Report:
+        if self.tracker.is_overtaken(status, now):
+            return Report([], [])
+        before, is_first = self.tracker.status, not self.contact.has_reported
+        self.contact.hear(status.stamp, now)
+        finished = self.tracker.receive(status, self.contact.heard, is_first=is_first)
+        told = self._news(finished, now)
+        if gone := self.taken_off and self.taken_off - {*status.on_board, *self.book.offered()}:
+            self.taken_off -= gone
+        if not all(outcome.success for _, outcome in finished):
+            self._to_do.plan()
+        has_moved_on = (status.task, status.floor) != (before.task, before.floor)
+        if finished or gone or has_moved_on or status.revision > self.book.revision:
+            self._to_do.sequence(self.name)
+        return Report(finished, [*told, *self.review(now), news.Offered(self.offered)])
+
+    def review(self, now: float) -> list[News]:
+        """Decide anew whether it is lost, must charge, must give up its task, and gets work."""
+        before, has_work, status = self._verdicts, bool(self.book.revision), self.tracker.status
+        told: list[News] = []
+        if self.contact.review(now, has_work=has_work):
+            told = self._lose() if self.contact.is_lost else [news.Back()]
+        self.charging.review(status, self.book.listed)
+        self.tracker.review(is_pointless=self._is_pointless(self.book.task(status.task)))
+        others = (name for name in status.on_board if name not in self.taken_off)
+        self.fitness.review([n for n in others if not self._is_known(n)], now, has_work=has_work)
+        if before != self._verdicts:
+            self._to_do.plan()
+            self._to_do.sequence(self.name)
+        return told
+
+    def issue(self, tasks: Sequence[Task], now: float) -> None:
+        """List these tasks for it, under the lease that it has earned."""
+        self.book.issue(tasks, now)
+        if (load_until := self.contact.load_until) is not None:
+            self.book.lease(self.contact.heard, load_until)
+
+    def take_off(self, item: str) -> None:
+        """Take an operator's word that an item is off the robot. That outweighs its own."""
+        self.taken_off |= {item}
+        self._to_do.sequence(self.name)
+
+    @property
+    def _verdicts(self) -> tuple[object, ...]:
+        fitness, is_lost = self.fitness, self.contact.is_lost
+        is_fit = fitness.hindrance is None
+        return is_lost, self.charging.is_needed, self.tracker.abandoned, is_fit, fitness.is_stuck
+
+    def _news(self, finished: Finished, now: float) -> list[News]:
+        task, on_board = self.tracker.task, self.tracker.status.on_board
+        told: list[News] = [news.UnderWay(task)]
+        for done, outcome in finished:
+            told += news.news_of(done, outcome, on_board, now)
+        told += (news.Loaded(item, now) for item in on_board)
+        if task and task.kind == TaskKind.LOAD:
+            told += map(news.Loading, task.requests)
+        return [n for n in told if not (isinstance(n, ItemNews) and n.item in self.taken_off)]
+
+    def _lose(self) -> list[News]:
+        self.book.void_unleased_loads()
+        return [news.Offered(self.offered), news.Lost()]
+
+    def _is_pointless(self, task: Task | None) -> bool:
+        if task and task.kind == TaskKind.ELEVATOR:
+            is_inside = self.tracker.status.elevator_phase == ElevatorPhase.INSIDE
+            return task.elevator in self._ways.closures.closed and not is_inside
+        return task is not None and task.kind == TaskKind.CHARGE and not self.charging.is_needed
