@@ -84,7 +84,8 @@ def robot_model(site: Site, robot: str, namespace: str, bay: Pose, meshes: Meshe
 def robot_urdf(robot: str, size: Size) -> Element:
     """Return the fixed frames, for ``robot_state_publisher``."""
     # Gazebo names a scan's frame after its sensor, and warns of the element that would rename it.
-    scan_frame = f"{model_name('robot', robot)}::{BASE_FRAME}::{_SENSOR}"
+    # The bridge then turns each "::" into a slash.
+    scan_frame = f"{model_name('robot', robot)}/{BASE_FRAME}/{_SENSOR}"
     heights = {FOOTPRINT_FRAME: 0, BASE_FRAME: 0, LIDAR_FRAME: LIDAR_HEIGHT, scan_frame: 0}
     urdf = Element("robot", name="amr")
     links = {frame: SubElement(urdf, "link", name=frame) for frame in heights}

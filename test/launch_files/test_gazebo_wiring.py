@@ -100,7 +100,7 @@ def test_every_frame_that_nav2_names_is_in_one_tree(staged):
             if key.endswith(("_frame", "_frame_id")) and node != "loopback_simulator"
         }
         sensor = (model, model.find("link[sensor]"), model.find("link/sensor"))
-        for frame in {"::".join(part.get("name") for part in sensor), *named}:
+        for frame in {"/".join(part.get("name") for part in sensor), *named}:
             while frame != "map":
                 frame = parents[frame]
         height = sum(float(j.find("origin").get("xyz").split()[2]) for j in joints)

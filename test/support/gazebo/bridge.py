@@ -30,7 +30,7 @@ def odometry(words):
 
 def scan(words):
     message = LaserScan()
-    message.header.stamp, message.header.frame_id = stamp(words), words[2]
+    message.header.stamp, message.header.frame_id = stamp(words), words[2].replace("::", "/")
     first, step, least, most, *message.ranges = map(float, words[3:])
     message.angle_min, message.angle_increment = first, step
     message.range_min, message.range_max = least, most

@@ -65,6 +65,8 @@ class Simulation:
             )
         }
         node = graph.node
+        self._latest = {}
+        node.create_timer(0.5, lambda: [to.publish(it) for to, it in self._latest.items()])
         self.places = Bodies(node, self.site).places
         self._wheels = {r: node.create_publisher(Twist, f"{r}/cmd_vel", 1) for r in self.heights}
         self._requests = node.create_publisher(LiftRequest, "lift_requests", 10)
@@ -105,24 +107,24 @@ class Simulation:
     def drive(self, robot, speed):
         twist = Twist()
         twist.linear.x = float(speed)
-        self.until(self._wheels[robot].get_subscription_count)
-        self._wheels[robot].publish(twist)
+        self._keep_sending(self._wheels[robot], twist)
 
     def drive_to(self, robot, goal):
         """Drive in a straight line, and stop."""
         deadline = self.now + 60
         while (left := self.places[robot].pose.distance_to(goal)) > 0.08:
             assert self.now < deadline, self.places
-            self._wheels[robot].publish(steering(self.places[robot].pose, goal, min(0.7, left)))
+            twist = steering(self.places[robot].pose, goal, min(0.7, left))
+            self._keep_sending(self._wheels[robot], twist)
             self.run(0.05)
         self.drive(robot, 0)
 
     def request(self, elevator, floor, kind=LiftRequest.REQUEST_AGV_MODE):
-        self.until(self._requests.get_subscription_count)
-        self._requests.publish(
+        self._keep_sending(
+            self._requests,
             LiftRequest(
                 lift_name=elevator, session_id="test", request_type=kind, destination_floor=floor
-            )
+            ),
         )
 
     def is_open_at(self, elevator, floor):
@@ -142,6 +144,11 @@ class Simulation:
     def close(self):
         for process in self._processes.values():
             end_process(process)
+
+    def _keep_sending(self, publisher, message):
+        """The first can be lost to a subscriber that is still connecting."""
+        self._latest[publisher] = message
+        publisher.publish(message)
 
     def _on_pose(self, robot, message):
         self.now = max(self.now, seconds_of(message))
