@@ -25,7 +25,7 @@ from amr_scheduler.errors import InputError
 )
 @common.json_option
 def command(site_file: Path, out: Path, radius: float, as_json: bool) -> None:
-    """Write a Gazebo world, DIR/world.sdf, and a Nav2 map for each floor in DIR/maps.
+    """Write a Gazebo world, DIR/world.sdf with DIR/meshes, and Nav2 maps in DIR/maps.
 
     \b
     Example:

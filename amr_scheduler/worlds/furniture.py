@@ -103,8 +103,9 @@ def _plant(mesh: Mesh, x: float, _: float) -> None:
 
 def _pillar(mesh: Mesh, x: float, y: float) -> None:
     mesh.box((-x, x), (-y, y), (_BASE, 0.75), Colour.MINT)
-    mesh.box((-x, x), (-y, y), (0.75, HEIGHT), Colour.WHITE)
-    mesh.lid(Block(Pose(), 2 * x, 2 * y).corners(), HEIGHT + 0.002, Colour.SLATE)
+    corners = Block(Pose(), 2 * x, 2 * y).corners()
+    mesh.sides(corners, (0.75, HEIGHT), Colour.WHITE)
+    mesh.lid(corners, HEIGHT, Colour.SLATE)
 
 
 BED = Kind("bed", 2.0, 1.0, Colour.STEEL, _bed)

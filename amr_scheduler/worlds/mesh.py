@@ -72,7 +72,8 @@ class Mesh:
 
     def area(self, shape: Any, z: float, colour: Colour) -> None:
         """Add any level shape. Between the x of two of its corners, each piece is convex."""
-        cuts = sorted({round(float(x), 3) for x, _ in shapely.get_coordinates(shape)})
+        shape = shapely.set_precision(shapely.set_precision(shape, 1e-3), 0).simplify(1e-4)
+        cuts = sorted({float(x) for x, _ in shapely.get_coordinates(shape)})
         _, bottom, _, top = shape.bounds
         for left, right in pairwise(cuts):
             pieces = shapely.get_parts(shape.intersection(shapely.box(left, bottom, right, top)))
