@@ -14,16 +14,16 @@ from typing import Any, Literal
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.plans.day_plan import plan_day
-from amr_scheduler.formats.request_file import Demand, load_requests
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.requests.request_file import Demand, load_requests
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.results import FleetSize, Plan, Simulation, Stop, plan_of, simulation_of
 from amr_scheduler.simulation import scenario as scenarios
-from amr_scheduler.simulation.delays import slowed
 from amr_scheduler.simulation.sizing import first_guess, smallest_fleet
+from amr_scheduler.simulation.world.delays import slowed
 
 __all__ = [
     "Demand",

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from amr_scheduler.fleet.plans.day_plan import DayPlan
-from amr_scheduler.formats.plan_json import plan_document
+from amr_scheduler.formats.exports.plan_json import plan_document
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation.scenario import Scenario, Summary

@@ -8,9 +8,9 @@ from statistics import fmean
 import click
 
 from amr_scheduler.planning.budget import Budget
-from amr_scheduler.planning.hybrid import TABU_SHARE, HybridSearch
 from amr_scheduler.planning.problem import Route
-from amr_scheduler.planning.start import cold_start
+from amr_scheduler.planning.searches.hybrid import TABU_SHARE, HybridSearch
+from amr_scheduler.planning.searches.start import cold_start
 from benchmarks import harness
 
 TABU_SHARES = {"I-TS alone": 1.0, "Ruin and recreate alone": 0.0, "Default": TABU_SHARE}

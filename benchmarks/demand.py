@@ -10,7 +10,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 
 HOSPITAL = Path(__file__).parents[1] / "config" / "hospital.yaml"
 

@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 import click
 import psutil
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.ros.gazebo.populating import write_populated_world
-from amr_scheduler.worlds.sdf import WORLD
+from amr_scheduler.worlds.models.world import WORLD
 from benchmarks import harness
 
 CONFIG = Path(__file__).parents[1] / "config"

@@ -12,8 +12,8 @@ import click
 from rich.console import Console
 from rich.progress import track
 
-from amr_scheduler.formats.solomon import load_solomon
-from amr_scheduler.formats.vrplib import load_vrplib
+from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.instances.vrplib import load_vrplib
 from amr_scheduler.planning.problem import Problem, Route
 from benchmarks.checker import InfeasibleError, Score, check_hospital, check_multitrip
 

@@ -16,8 +16,8 @@ import yaml
 from openpyxl import Workbook
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.formats.request_file import load_requests
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.site import Site
 from benchmarks import harness
 

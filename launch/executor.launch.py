@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from amr_scheduler.ros.launching import executor, robot_arguments
+from amr_scheduler.ros.bringup.launching import executor, robot_arguments
 
 
 def generate_launch_description() -> LaunchDescription:

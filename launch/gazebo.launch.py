@@ -8,13 +8,13 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, TimerAction
 from launch.events.process import ProcessExited
 
-from amr_scheduler.ros import launching
-from amr_scheduler.ros.bringup import request_file
+from amr_scheduler.ros.bringup import launching
+from amr_scheduler.ros.bringup.launching import argument, ends_launch, is_set, node, whole_number
+from amr_scheduler.ros.bringup.nodes import request_file
+from amr_scheduler.ros.bringup.packages import RVIZ, require_gazebo
 from amr_scheduler.ros.gazebo.navigation import NO_BONDS
 from amr_scheduler.ros.gazebo.staging import BRIDGE, PACKAGES, STATE_PUBLISHER, Stage, stage
-from amr_scheduler.ros.gazebo.wait_node import RENDERER
-from amr_scheduler.ros.launching import argument, ends_launch, is_set, node, whole_number
-from amr_scheduler.ros.packages import RVIZ, require_gazebo
+from amr_scheduler.ros.gazebo.wait.node import RENDERER
 
 # Nav2 gives up on a node that answers slowly, as they do when several robots start at once.
 _SECONDS_BETWEEN_ROBOTS = 5.0

@@ -6,10 +6,16 @@ The robot's own drivers give Nav2 `scan`, `odom` and TF, and take `cmd_vel`.
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from amr_scheduler.ros import launching
-from amr_scheduler.ros.launching import argument, fleet_namespace, is_set, nav2, scratch_folder
-from amr_scheduler.ros.nav2_bringup import robot_nav2
-from amr_scheduler.ros.packages import NAV2, require_packages
+from amr_scheduler.ros.bringup import launching
+from amr_scheduler.ros.bringup.launching import (
+    argument,
+    fleet_namespace,
+    is_set,
+    nav2,
+    scratch_folder,
+)
+from amr_scheduler.ros.bringup.nav2_arguments import robot_nav2
+from amr_scheduler.ros.bringup.packages import NAV2, require_packages
 
 
 def _nav2(context: LaunchContext) -> list[Action]:

@@ -5,9 +5,9 @@ from pathlib import Path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from amr_scheduler.formats.site_file import load_site
-from amr_scheduler.ros.launching import fleet_namespace, rviz, site_arguments
-from amr_scheduler.ros.packages import RVIZ, require_packages
+from amr_scheduler.formats.site.site_file import load_site
+from amr_scheduler.ros.bringup.launching import fleet_namespace, rviz, site_arguments
+from amr_scheduler.ros.bringup.packages import RVIZ, require_packages
 
 
 def _rviz(context: LaunchContext) -> list[Action]:

@@ -5,7 +5,7 @@ from launch.actions import GroupAction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
-from amr_scheduler.ros.launching import argument, configured, node_arguments
+from amr_scheduler.ros.bringup.launching import argument, configured, node_arguments
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -5,11 +5,11 @@ from pathlib import Path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from amr_scheduler.formats.site_file import load_site
-from amr_scheduler.ros import launching
-from amr_scheduler.ros.bringup import feed_for, request_file, simulated_hospital
-from amr_scheduler.ros.launching import argument, is_set, whole_number
-from amr_scheduler.ros.packages import RVIZ, require_packages
+from amr_scheduler.formats.site.site_file import load_site
+from amr_scheduler.ros.bringup import launching
+from amr_scheduler.ros.bringup.launching import argument, is_set, whole_number
+from amr_scheduler.ros.bringup.nodes import feed_for, request_file, simulated_hospital
+from amr_scheduler.ros.bringup.packages import RVIZ, require_packages
 
 
 def _nodes(context: LaunchContext) -> list[Action]:

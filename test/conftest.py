@@ -17,7 +17,7 @@ def graph(tmp_path):
     # Here, so that the other tests run without ROS.
     from support.ros import Graph
 
-    from amr_scheduler.ros.processes import own_domain
+    from amr_scheduler.ros.bringup.processes import own_domain
 
     with own_domain():
         made = Graph(tmp_path)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from amr_scheduler.cli import common
-from amr_scheduler.formats.reading import ABOUT_COLUMNS, SETTINGS, parse_columns
+from amr_scheduler.formats.requests.reading_flags import ABOUT_COLUMNS, SETTINGS, parse_columns
 
 if TYPE_CHECKING:
     from amr_scheduler.api import Demand, Site

@@ -11,23 +11,24 @@ import click
 from amr_scheduler import __version__
 from amr_scheduler.cli.common import run
 
-COMMANDS = (
-    "example",
-    "check",
-    "plan",
-    "simulate",
-    "size",
-    "audit",
-    "world",
-    "import-rmf",
-    "solve",
-    "submit",
-    "cancel",
-    "status",
-    "confirm",
-    "settle",
-    "robot",
-)
+COMMANDS = {
+    "example": "planning.example",
+    "check": "planning.check",
+    "plan": "planning.plan",
+    "simulate": "planning.simulate",
+    "size": "planning.size",
+    "audit": "live.audit",
+    "world": "buildings.world",
+    "import-rmf": "buildings.import_rmf",
+    "solve": "planning.solve",
+    "submit": "live.submit",
+    "cancel": "live.cancel",
+    "status": "live.status",
+    "confirm": "live.confirm",
+    "settle": "live.settle",
+    "robot": "live.robot",
+}
+"""Each one's module, which is imported only when it is needed."""
 
 
 class _Commands(click.Group):
@@ -37,9 +38,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(
-            f"amr_scheduler.cli.{cmd_name.replace('-', '_')}"
-        ).command
+        command: click.Command = import_module(f"amr_scheduler.cli.{COMMANDS[cmd_name]}").command
         return command
 
 

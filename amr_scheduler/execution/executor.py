@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
-from amr_scheduler.execution.driving import Driver
+from amr_scheduler.execution.driving.driver import Driver
+from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
 from amr_scheduler.execution.locating import Locator
@@ -16,7 +17,6 @@ from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
-from amr_scheduler.execution.ways import Ways
 from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from amr_scheduler.execution.lane import Lane
+from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.hospital.pose import Pose
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from amr_scheduler.execution.driving import Driver
+from amr_scheduler.execution.driving.driver import Driver
 from amr_scheduler.execution.locating import Locator
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter

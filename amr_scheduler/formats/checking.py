@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from amr_scheduler.formats.findings import Finding, Findings
-from amr_scheduler.formats.reading import Reading
-from amr_scheduler.formats.request_file import position, read_requests
-from amr_scheduler.formats.site_file import SiteOutline, read_site
+from amr_scheduler.formats.requests.reading_flags import Reading
+from amr_scheduler.formats.requests.request_file import position, read_requests
+from amr_scheduler.formats.site.site_file import SiteOutline, read_site
 from amr_scheduler.hospital.request import Request, fault_in_destination, reasons_unservable
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel

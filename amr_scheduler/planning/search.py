@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from random import Random
 from threading import Event
 
-from amr_scheduler.planning import hybrid, its
 from amr_scheduler.planning._kernel import Plan
-from amr_scheduler.planning.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem, Route
-from amr_scheduler.planning.start import cold_start, greedy_start, random_start, warm_start
+from amr_scheduler.planning.searches import hybrid, its
+from amr_scheduler.planning.searches.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
+from amr_scheduler.planning.searches.start import cold_start, greedy_start, random_start, warm_start
 
 ALGORITHMS = ("default", "its", "ts", "vns", "greedy")
 """Those that take any problem. There is also ``exact``, for small deterministic ones."""
@@ -107,7 +107,7 @@ def _prove(
     problem: Problem, plan: Plan, budget: Budget, random: Random, polish: bool
 ) -> tuple[Plan, bool]:
     # scipy.optimize takes a while to import, and nothing else needs it.
-    from amr_scheduler.planning.exact import check_expressible, solve_exactly
+    from amr_scheduler.planning.exact.model import check_expressible, solve_exactly
 
     check_expressible(problem)
     if polish:

@@ -10,7 +10,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.formats.times import parse_start
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names

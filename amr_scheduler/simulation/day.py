@@ -32,7 +32,7 @@ from amr_scheduler.protocol import (
 )
 from amr_scheduler.simulation.network import Network
 from amr_scheduler.simulation.policies import Policy
-from amr_scheduler.simulation.world import World
+from amr_scheduler.simulation.world.world import World
 
 # Changes are reported at once. Heartbeats are rarer than on real robots, as they are most events.
 ROBOT_SETTINGS = Settings(status_period=60.0)

@@ -22,9 +22,9 @@ from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.protocol import TaskKind
-from amr_scheduler.simulation import faults, policies
+from amr_scheduler.simulation import day_faults, policies
 from amr_scheduler.simulation.day import Day
-from amr_scheduler.simulation.world import World
+from amr_scheduler.simulation.world.world import World
 
 MAX_DAYS = 62
 """The longest span of requests that is simulated."""
@@ -168,7 +168,7 @@ def live(
     day.expect(scenario.requests)
     times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]
     last = max([scenario.start, *times])
-    faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
+    day_faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
 
     def is_over() -> bool:
         on_progress(min(1.0, (day.now - scenario.start) / (last + _LAST_TRIP - scenario.start)))

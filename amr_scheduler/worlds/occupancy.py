@@ -14,8 +14,8 @@ from scipy import ndimage
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.worlds.shapes import THICKNESS, Block
-from amr_scheduler.worlds.walls import FloorWalls
+from amr_scheduler.worlds.building.shapes import THICKNESS, Block
+from amr_scheduler.worlds.building.walls import FloorWalls
 
 RESOLUTION = 0.05
 MAX_PIXELS = 100_000_000

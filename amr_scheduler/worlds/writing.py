@@ -11,17 +11,17 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.worlds.elevator import elevator_model
-from amr_scheduler.worlds.floor import floor_model
-from amr_scheduler.worlds.furnishing import Furnishing
-from amr_scheduler.worlds.lettering import can_write
-from amr_scheduler.worlds.mesh import Meshes
+from amr_scheduler.worlds.building.furnishing import Furnishing
+from amr_scheduler.worlds.building.robot_ways import goals_on
+from amr_scheduler.worlds.building.shafts import shafts_of
+from amr_scheduler.worlds.building.walls import walls_of
+from amr_scheduler.worlds.models.elevator import elevator_model
+from amr_scheduler.worlds.models.floor import floor_model
+from amr_scheduler.worlds.models.window import gui
+from amr_scheduler.worlds.models.world import world_sdf
 from amr_scheduler.worlds.occupancy import OccupancyMap
-from amr_scheduler.worlds.sdf import world_sdf
-from amr_scheduler.worlds.shafts import shafts_of
-from amr_scheduler.worlds.view import gui
-from amr_scheduler.worlds.walls import walls_of
-from amr_scheduler.worlds.ways import goals_on
+from amr_scheduler.worlds.parts.lettering import can_write
+from amr_scheduler.worlds.parts.mesh import Meshes
 
 _LOWEST_STOREY = 2.7
 

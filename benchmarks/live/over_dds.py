@@ -17,11 +17,11 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.serialization import deserialize_message
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.ros import names
-from amr_scheduler.ros.bringup import NodeSpec
-from amr_scheduler.ros.geometry import to_pose
-from amr_scheduler.ros.processes import NodeProcess, own_domain, stop
+from amr_scheduler.ros.bringup.nodes import NodeSpec
+from amr_scheduler.ros.bringup.processes import NodeProcess, own_domain, stop
+from amr_scheduler.ros.messages.geometry import to_pose
 from benchmarks.demand import HOSPITAL
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import click
 
-from amr_scheduler.simulation.delays import slowed
 from amr_scheduler.simulation.scenario import simulate
+from amr_scheduler.simulation.world.delays import slowed
 from benchmarks.live.scenarios import scenario
 
 # Fleets so small that some deliveries are late. With ample ones, both figures are simply 100%.

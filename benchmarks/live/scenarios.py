@@ -6,8 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from amr_scheduler.formats.request_file import load_requests
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.simulation.scenario import Scenario
 from benchmarks.demand import HOSPITAL, rows
 

@@ -10,12 +10,12 @@ import click
 import psutil
 
 from amr_scheduler.fleet.journal.journal import Journal
-from amr_scheduler.formats.request_file import load_requests
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.request import Request
-from amr_scheduler.ros.bringup import simulated_hospital
-from amr_scheduler.ros.demo import Progress, run_demo
+from amr_scheduler.ros.bringup.demo import Progress, run_demo
+from amr_scheduler.ros.bringup.nodes import simulated_hospital
 from benchmarks.demand import HOSPITAL
 
 START = "2027-03-01T07:30"

@@ -8,8 +8,8 @@ from statistics import fmean
 import click
 import numpy as np
 
-from amr_scheduler.formats.solomon import PERIODS
-from amr_scheduler.planning.its import TENURE
+from amr_scheduler.formats.instances.solomon import PERIODS
+from amr_scheduler.planning.searches.its import TENURE
 from amr_scheduler.planning.timetable import service_probability, timetables
 from benchmarks.harness import (
     SOLOMON,

@@ -4,12 +4,12 @@ import time
 from random import Random
 from typing import NamedTuple
 
-from amr_scheduler.planning import its
-from amr_scheduler.planning.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Route
 from amr_scheduler.planning.search import Search, solve
-from amr_scheduler.planning.start import greedy_start, random_start
+from amr_scheduler.planning.searches import its
+from amr_scheduler.planning.searches.baselines import PlainTabuSearch, VariableNeighbourhoodSearch
+from amr_scheduler.planning.searches.start import greedy_start, random_start
 from benchmarks.checker import Score
 from benchmarks.harness import Hospital
 

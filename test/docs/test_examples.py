@@ -8,8 +8,8 @@ import shutil
 import click
 import pytest
 from click.testing import CliRunner
-from planning_support import solomon_file
 from support.docs import PAGES, blocks, page, prose
+from support.planning import solomon_file
 from support.sites import ROOT
 
 import amr_scheduler as amr

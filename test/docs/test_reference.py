@@ -11,8 +11,8 @@ from support.docs import PAGES, page, rows, section
 from support.sites import ROOT, THREE_WARDS
 
 from amr_scheduler.cli.main import COMMANDS, cli
-from amr_scheduler.formats.site_schema import SCHEMA
-from amr_scheduler.simulation.world_faults import FAULTS
+from amr_scheduler.formats.site.schema import SCHEMA
+from amr_scheduler.simulation.world.faults import FAULTS
 
 EVERY_NODE_HAS = {"site", "robots", "use_sim_time", "start_type_description_service"}
 MANUAL = "\n".join(path.read_text(encoding="utf-8") for path in PAGES)
@@ -112,3 +112,11 @@ def assert_topics_and_services(graph, text):
 
     graph.wait_until(lambda: len(found()) >= len(documented), seconds=20)
     assert found() == documented
+
+
+def test_architecture_names_only_files_that_exist():
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", page("architecture.md"))
+    assert len(named) > 20
+    assert [
+        n for n in named if not any((d / n).exists() for d in (ROOT, ROOT / "amr_scheduler"))
+    ] == []

@@ -20,7 +20,7 @@ from amr_scheduler.fleet.plans.cycle import propose
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import TaskKind
-from amr_scheduler.simulation import faults
+from amr_scheduler.simulation import day_faults
 
 SITE = three_wards(
     robots={
@@ -81,17 +81,17 @@ class Hospital(RuleBasedStateMachine):
 
     @rule(robot=robots, seconds=durations, pause=pauses)
     def partition(self, robot, seconds, pause):
-        faults.partition(self.day, robot, seconds)
+        day_faults.partition(self.day, robot, seconds)
         self.day.wait(pause)
 
     @rule(seed=picks, pause=pauses)
     def any_fault(self, seed, pause):
-        faults.strike(self.day, Random(seed))
+        day_faults.strike(self.day, Random(seed))
         self.day.wait(pause)
 
     @rule(elevator=st.sampled_from(list(SITE.elevators)), seconds=durations, pause=pauses)
     def outage(self, elevator, seconds, pause):
-        faults.cause(self.day, "fire", elevator, seconds)
+        day_faults.cause(self.day, "fire", elevator, seconds)
         self.day.wait(pause)
 
     @rule(pause=pauses)

@@ -20,7 +20,7 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Battery, Costs, Peak, Priority, PriorityRule, Robot
 from amr_scheduler.simulation.day import Day
-from amr_scheduler.simulation.world import World
+from amr_scheduler.simulation.world.world import World
 
 HERE = Path(__file__).parent
 STORED = 1803893159.2

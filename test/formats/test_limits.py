@@ -2,10 +2,10 @@ import pytest
 from support.sites import three_wards
 
 from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.request_file import load_requests
-from amr_scheduler.formats.rmf_building import load_building
-from amr_scheduler.formats.site_file import load_site
-from amr_scheduler.formats.solomon import load_solomon
+from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.formats.rmf.building import load_building
+from amr_scheduler.formats.site.site_file import load_site
 
 SITE = three_wards()
 

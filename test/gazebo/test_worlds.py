@@ -15,7 +15,7 @@ from support.nav2 import CLINIC
 from support.sites import HOSPITAL, ROOT, write_site
 
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.ros.geometry import from_pose
+from amr_scheduler.ros.messages.geometry import from_pose
 
 BUILDING = ROOT.parent / "shared" / "data" / "rmf" / "clinic.building.yaml"
 

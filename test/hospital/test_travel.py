@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.csgraph import floyd_warshall
 from support.sites import HOSPITAL, three_wards, with_attic
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.floor_plan import length
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint

@@ -1,10 +1,10 @@
 """The benchmarks' independent checker agrees with the evaluator, and refuses broken plans."""
 
 import pytest
-from planning_support import objective, solomon_file, vrplib_file
+from support.planning import objective, solomon_file, vrplib_file
 
-from amr_scheduler.formats.solomon import load_solomon
-from amr_scheduler.formats.vrplib import load_vrplib
+from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.instances.vrplib import load_vrplib
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search, solve
 

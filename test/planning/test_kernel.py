@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from planning_support import (
+from support.planning import (
     assert_valid,
     corridor,
     for_seeds,
@@ -17,9 +17,9 @@ from planning_support import (
 )
 
 from amr_scheduler.planning import _kernel
-from amr_scheduler.planning.its import OPERATORS
 from amr_scheduler.planning.problem import ProblemRequest, ProblemRobot
-from amr_scheduler.planning.start import greedy_start, warm_start
+from amr_scheduler.planning.searches.its import OPERATORS
+from amr_scheduler.planning.searches.start import greedy_start, warm_start
 
 
 def plan_of(problem, routes):

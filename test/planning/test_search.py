@@ -5,7 +5,7 @@ from random import Random
 from threading import Event, Timer, get_ident
 
 import pytest
-from planning_support import (
+from support.planning import (
     assert_valid,
     corridor,
     for_seeds,
@@ -15,14 +15,14 @@ from planning_support import (
     vrplib_file,
 )
 
-from amr_scheduler.formats.solomon import load_solomon
-from amr_scheduler.formats.vrplib import load_vrplib
+from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.instances.vrplib import load_vrplib
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.budget import Budget
-from amr_scheduler.planning.hybrid import HybridSearch
 from amr_scheduler.planning.problem import ProblemRequest
 from amr_scheduler.planning.search import ALGORITHMS, DAY_ITERATIONS, Search, solve
-from amr_scheduler.planning.start import greedy_start, warm_start
+from amr_scheduler.planning.searches.hybrid import HybridSearch
+from amr_scheduler.planning.searches.start import greedy_start, warm_start
 from amr_scheduler.planning.timetable import timetables
 
 FOR_EVER = 10**12

@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from planning_support import corridor, for_seeds, hospital, objective, public
+from support.planning import corridor, for_seeds, hospital, objective, public
 
-from amr_scheduler.formats.solomon import load_solomon
+from amr_scheduler.formats.instances.solomon import load_solomon
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import Period
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot, trips_of
-from amr_scheduler.planning.start import greedy_start
+from amr_scheduler.planning.searches.start import greedy_start
 from amr_scheduler.planning.timetable import RESERVE, service_probability, timetable, timetables
 
 

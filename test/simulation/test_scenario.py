@@ -9,10 +9,10 @@ from support.sites import ONE_ROBOT, START, three_wards
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority
-from amr_scheduler.simulation.delays import Delays, slowed
 from amr_scheduler.simulation.policies import Dispatch
 from amr_scheduler.simulation.scenario import DayResult, Scenario, Summary, simulate
 from amr_scheduler.simulation.sizing import smallest_fleet
+from amr_scheduler.simulation.world.delays import Delays, slowed
 
 SITE = three_wards()
 REQUESTS = [Request(str(n), f"ward_{1 + n % 2}", 30.0, ready=START + 200 * n) for n in range(10)]

@@ -9,7 +9,7 @@ from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import ElevatorPhase, TaskKind
 from amr_scheduler.simulation.day import ROBOT_SETTINGS, ROBOT_TIMEOUT, Day
 from amr_scheduler.simulation.policies import planner
-from amr_scheduler.simulation.world import World
+from amr_scheduler.simulation.world.world import World
 from support.sites import ONE_ROBOT, START, three_wards
 
 

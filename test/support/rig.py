@@ -9,7 +9,7 @@ from amr_scheduler.hospital.request import Request
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import TaskSequence, Trip
-from amr_scheduler.simulation.world import World
+from amr_scheduler.simulation.world.world import World
 from support.sites import ONE_ROBOT, START, three_wards
 
 

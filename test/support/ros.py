@@ -7,8 +7,8 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from amr_scheduler.ros.bringup import NodeSpec
-from amr_scheduler.ros.processes import NodeProcess, stop
+from amr_scheduler.ros.bringup.nodes import NodeSpec
+from amr_scheduler.ros.bringup.processes import NodeProcess, stop
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _NAMESPACES = (f"/fleet_{number}" for number in count())

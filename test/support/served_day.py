@@ -4,11 +4,11 @@ from threading import RLock
 
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.simulation.day import Day
-from amr_scheduler.simulation.world import World
-from amr_scheduler.web.access import Access
-from amr_scheduler.web.board import Board
-from amr_scheduler.web.routes import application
-from amr_scheduler.web.server import Server
+from amr_scheduler.simulation.world.world import World
+from amr_scheduler.web.dashboard.access import Access
+from amr_scheduler.web.dashboard.board import Board
+from amr_scheduler.web.dashboard.routes import application
+from amr_scheduler.web.dashboard.server import Server
 from support.days import quick_plan
 from support.sites import START, three_wards
 

@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 
 ROOT = Path(__file__).parents[2]
 THREE_WARDS = Path(__file__).with_name("three_wards.yaml")

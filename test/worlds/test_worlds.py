@@ -13,7 +13,7 @@ from support.commands import json_of
 from support.maps import Map
 from support.sites import ROOT, three_wards, three_wards_document, write_site
 
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.worlds.writing import write_world
 

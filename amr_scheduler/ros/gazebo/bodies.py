@@ -10,9 +10,9 @@ from rclpy.node import Node
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Place, Site
 from amr_scheduler.ros import names
-from amr_scheduler.ros.geometry import from_pose
-from amr_scheduler.worlds.robot import TRUE_POSE
-from amr_scheduler.worlds.shafts import origins_of
+from amr_scheduler.ros.messages.geometry import from_pose
+from amr_scheduler.worlds.building.shafts import origins_of
+from amr_scheduler.worlds.models.robot import TRUE_POSE
 
 _ON_FLOOR = 0.5
 """Metres above or below a floor within which a robot is on it."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
-from amr_scheduler.worlds import elevator, person, robot
-from amr_scheduler.worlds.sdf import WORLD
-from amr_scheduler.worlds.shafts import shafts_of
+from amr_scheduler.worlds.building.shafts import shafts_of
+from amr_scheduler.worlds.models import elevator, person, robot
+from amr_scheduler.worlds.models.world import WORLD
 
 _CLOCK = "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
 _ODOMETRY = "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64
 
-from amr_scheduler.worlds.carriage import joint_name
+from amr_scheduler.worlds.models.carriage import joint_name
 
 _REPEAT_SECONDS = 2.0
 

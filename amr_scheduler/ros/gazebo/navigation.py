@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.ros.nav2_parameters import COSTMAPS, Nav2Parameters
-from amr_scheduler.ros.nav2_safety import add_slow_zones, set_size
-from amr_scheduler.worlds.robot import TOP_SPEED
+from amr_scheduler.ros.bringup.nav2_parameters import COSTMAPS, Nav2Parameters
+from amr_scheduler.ros.bringup.nav2_safety import add_slow_zones, set_size
+from amr_scheduler.worlds.models.robot import TOP_SPEED
 
 CONTROLLER = "nav2_regulated_pure_pursuit_controller"
 NO_BONDS = {"bond_timeout": 0.0, "bond_heartbeat_period": 0.0}

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Place, Site
-from amr_scheduler.ros.gazebo.crowd import Crowd
-from amr_scheduler.worlds.bays import bays_of
-from amr_scheduler.worlds.mesh import Meshes
-from amr_scheduler.worlds.person import person_model
-from amr_scheduler.worlds.robot import robot_model
+from amr_scheduler.ros.gazebo.people.crowd import Crowd
+from amr_scheduler.worlds.building.bays import bays_of
+from amr_scheduler.worlds.models.person import person_model
+from amr_scheduler.worlds.models.robot import robot_model
+from amr_scheduler.worlds.parts.mesh import Meshes
 from amr_scheduler.worlds.writing import write_world
 
 

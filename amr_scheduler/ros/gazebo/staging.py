@@ -9,22 +9,22 @@ from pathlib import Path
 import yaml
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.formats.request_file import load_requests
-from amr_scheduler.formats.site_file import load_site
+from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.formats.times import iso, parse_start
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.ros.bringup import NodeSpec, Value, feed_for
+from amr_scheduler.ros.bringup.nav2_arguments import absolute, nav2_arguments
+from amr_scheduler.ros.bringup.nav2_parameters import Nav2Parameters
+from amr_scheduler.ros.bringup.nodes import NodeSpec, Value, feed_for
+from amr_scheduler.ros.bringup.packages import NAV2
 from amr_scheduler.ros.gazebo.bridge import bridge_config
 from amr_scheduler.ros.gazebo.navigation import CONTROLLER, fit_to_robot
 from amr_scheduler.ros.gazebo.populating import write_populated_world
-from amr_scheduler.ros.nav2_bringup import absolute, nav2_arguments
-from amr_scheduler.ros.nav2_parameters import Nav2Parameters
-from amr_scheduler.ros.packages import NAV2
-from amr_scheduler.worlds.elements import xml_text
-from amr_scheduler.worlds.robot import TOP_SPEED, robot_urdf
+from amr_scheduler.worlds.models.robot import TOP_SPEED, robot_urdf
+from amr_scheduler.worlds.parts.elements import xml_text
 
 BRIDGE, STATE_PUBLISHER = "ros_gz_bridge", "robot_state_publisher"
 PACKAGES = (BRIDGE, STATE_PUBLISHER, NAV2, CONTROLLER)

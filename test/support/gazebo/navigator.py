@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros import names
-from amr_scheduler.ros.geometry import from_pose, on_map, with_covariance
+from amr_scheduler.ros.messages.geometry import from_pose, on_map, with_covariance
 from support.gazebo.simulation import steering
 from support.maps import Map
 

@@ -1,0 +1,71 @@
+"""``amr-scheduler import-rmf``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from amr_scheduler.cli import common
+from amr_scheduler.errors import InputError
+
+
+@click.command("import-rmf")
+@click.argument("building_file", metavar="BUILDING.yaml", type=common.FILE)
+@click.option(
+    "--out", type=common.FILE, required=True, metavar="SITE", help="The site file to write."
+)
+@click.option(
+    "--graph",
+    type=click.IntRange(0),
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="The lane graph.",
+)
+@click.option("--depot", metavar="PLACE", help="[default: a pickup point, or else a charger]")
+@common.json_option
+def command(building_file: Path, out: Path, graph: int, depot: str | None, as_json: bool) -> None:
+    """Make a site file from an Open-RMF building, and say what was left out or renamed.
+
+    \b
+    Example:
+      amr-scheduler import-rmf clinic.building.yaml --out site.yaml --depot L1_left_nurse_center
+    """
+    import yaml
+
+    from amr_scheduler.formats.rmf.building import load_building
+    from amr_scheduler.formats.rmf.to_site import SiteImport
+    from amr_scheduler.formats.site.site_file import site_from
+    from amr_scheduler.hospital.travel import Travel
+
+    building = load_building(building_file)
+    if out.exists() and out.samefile(building_file):
+        raise InputError(f"{out}: is the building itself; give --out another name")
+    try:
+        imported = SiteImport(building, graph, depot)
+    except InputError as error:
+        raise InputError(f"{building_file}: {error}") from error
+    site, notes = site_from(imported.document, building_file), imported.notes
+    reachable = Travel(site).reachable
+    if cut_off := [place for place in site.places if site.waypoint(place) not in reachable]:
+        notes.append(f"no way leads from the depot and back to: {', '.join(cut_off)}")
+    text = yaml.safe_dump(
+        imported.document, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200
+    )
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from error
+    for note in notes:
+        common.tell(f"note: {note}")
+    counts = {
+        "floors": len(site.floors),
+        "places": len(site.places),
+        "elevators": len(site.elevators),
+    }
+    if as_json:
+        common.print_json({"site": str(out), **counts, "notes": notes})
+    else:
+        click.echo(f"Wrote {out}: {', '.join(f'{n} {what}' for what, n in counts.items())}")

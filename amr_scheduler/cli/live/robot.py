@@ -1,0 +1,25 @@
+"""``amr-scheduler robot``."""
+
+from __future__ import annotations
+
+import click
+
+from amr_scheduler.cli.live import connection
+
+
+@click.command("robot")
+@click.argument("name")
+@click.argument("state", type=click.Choice(["in-service", "out-of-service"]))
+@connection.options
+def command(name: str, state: str, namespace: str, timeout: float, as_json: bool) -> None:
+    """Take a robot out of service, or put it back.
+
+    Out of service, it delivers what it carries, comes home, and gets no new work.
+
+    \b
+    Example:
+      amr-scheduler robot amr2 out-of-service
+    """
+    with connection.connect(namespace, timeout) as client:
+        refusal = client.set_in_service(name, state == "in-service")
+        connection.conclude(refusal, f"{name} is {state.replace('-', ' ')}", as_json, robot=name)

@@ -1,0 +1,61 @@
+"""A running scheduler's state, for people and as JSON."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from amr_scheduler.cli.tables import add_row, console, percent, printable, table
+from amr_scheduler.fleet.alerts import Level
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
+from amr_scheduler.formats.exports.status_json import check_entry, delivery_entry
+from amr_scheduler.formats.times import iso
+from amr_scheduler.ros.scheduler_client import Overview
+
+
+def document(overview: Overview) -> dict[str, Any]:
+    return {
+        "time": iso(overview.now, overview.timezone),
+        "requests": [delivery_entry(status, overview.timezone) for status in overview.deliveries],
+        "checks": list(map(check_entry, overview.checks)),
+        "learned_times": overview.learned_times,
+    }
+
+
+def print_overview(overview: Overview) -> None:
+    def clock(moment: float | None) -> str:
+        return (
+            ""
+            if moment is None
+            else f"{datetime.fromtimestamp(moment, overview.timezone):%H:%M:%S}"
+        )
+
+    def chance(status: DeliveryStatus) -> str:
+        return "" if status.eta is None or status.state.is_final else percent(status.on_time)
+
+    rows = table("Request", "Destination", "State", "Robot", "Arrival", "Due", ">On time", "Reason")
+    for s in sorted(
+        overview.deliveries, key=lambda s: (s.state.is_final, round(s.on_time, 3), s.deadline or 0)
+    ):
+        what = (
+            s.request.id,
+            s.request.destination,
+            s.state.name.lower().replace("_", " "),
+            s.robot,
+        )
+        add_row(rows, (*what, clock(s.eta), clock(s.deadline), chance(s), s.reason))
+    out = console()
+    out.print(f"As of {clock(overview.now)}\n")
+    out.print(rows if rows.row_count else "No requests.")
+    out.print()
+    for subject, level, message in overview.checks:
+        if level != Level.OK or subject.startswith("robot "):
+            style = None if level == Level.OK else "bold red"
+            out.print(printable(f"{level.name:6}{subject}: {message}"), style=style)
+
+
+def print_times(overview: Overview) -> None:
+    rows = table("Quantity", "Estimate")
+    for row in overview.learned_times.items():
+        add_row(rows, row)
+    console().print(rows if rows.row_count else "Learning is switched off.")

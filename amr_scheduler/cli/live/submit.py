@@ -1,0 +1,72 @@
+"""``amr-scheduler submit``."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+import click
+
+from amr_scheduler.cli import common
+from amr_scheduler.cli.live import connection
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.requests.reading_flags import TIMES
+
+
+@click.command("submit")
+@click.argument("destination")
+@click.option("--id", "name", help="The request's id. [default: a new one]")
+@click.option(
+    "--weight", type=common.Number(0), default=0.0, metavar="KG", help="The item's weight."
+)
+@click.option(
+    "--priority",
+    type=click.Choice(["routine", "urgent", "stat"], case_sensitive=False),
+    default="routine",
+    show_default=True,
+)
+@click.option("--ready", metavar="TIME", help="When it can be loaded. [default: now]")
+@click.option("--earliest", metavar="TIME", help="When it may be handed over.")
+@click.option("--latest", metavar="TIME", help="Its deadline. [default: the priority's turnaround]")
+@click.option("--service", type=common.Number(0), metavar="SECONDS", help="The hand-over's length.")
+@connection.options
+def command(
+    destination: str,
+    name: str | None,
+    weight: float,
+    priority: str,
+    service: float | None,
+    namespace: str,
+    timeout: float,
+    as_json: bool,
+    **times: str | None,
+) -> None:
+    """Ask a running scheduler for a delivery, and print the request's id.
+
+    A TIME is 10:30 today on the site's clocks, 2027-03-01T10:30, or +20 for 20 minutes from now.
+
+    \b
+    Example:
+      amr-scheduler submit icu_a --priority stat --weight 0.5 --latest +10
+    """
+    from amr_scheduler.formats.times import parse_relative
+    from amr_scheduler.hospital.request import Request, new_id
+    from amr_scheduler.hospital.site import Priority
+
+    name, moments, origin = name or new_id(), dict[str, float](), 0.0
+    with connection.connect(namespace, timeout) as client:
+        if given := {key: text for key in TIMES if (text := times[key])}:
+            overview = client.overview()
+            origin = overview.origin
+            # The plan can be a cycle old, which only a simulated clock has to put up with.
+            zone = overview.timezone
+            now = datetime.fromtimestamp(overview.now, zone) if origin else datetime.now(zone)
+            for key, text in given.items():
+                try:
+                    moments[key] = parse_relative(text, now, max(moments.values(), default=None))
+                except InputError as error:
+                    raise InputError(f"--{key}: {error}") from error
+        ready, earliest, latest = map(moments.get, TIMES)
+        request = Request(
+            name, destination, weight, ready, earliest, latest, service, Priority[priority.upper()]
+        )
+        connection.conclude(client.submit(request, origin), name, as_json, id=name)

@@ -1,0 +1,1 @@
+"""The commands of planners and researchers. They work on files."""

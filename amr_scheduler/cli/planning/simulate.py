@@ -1,0 +1,61 @@
+"""``amr-scheduler simulate``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from amr_scheduler.cli import common, inputs, outputs
+from amr_scheduler.cli.planning import scenarios
+from amr_scheduler.cli.progress import progress_bar
+
+
+@click.command("simulate")
+@inputs.options
+@scenarios.options
+@common.robots_option
+def command(
+    files: inputs.Files,
+    robots: int | None,
+    world_file: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Live a day many times under random delays.
+
+    Requests become known at their ready time. The figures are means per day.
+
+    \b
+    Example:
+      amr-scheduler simulate --site config/hospital.yaml config/requests.csv --robots 3
+    """
+    from amr_scheduler import api
+
+    outputs.check([report], [files.site, files.requests, world_file])
+    site, demand = files.load(robots)
+    world = scenarios.load_world(world_file)
+    with progress_bar() as progress:
+        result = api.simulate(site, demand, world=world, progress=progress, **options)
+    if report:
+        from amr_scheduler.web.report.report import simulation_report
+
+        with progress_bar() as progress:
+            page = simulation_report(result, outputs.sources(files, demand), progress)
+        outputs.write(report, [page])
+    scenarios.warn_of(result.rejected)
+    if as_json:
+        common.print_json(result.to_dict())
+        return
+    interval = scenarios.span(result.on_time_interval, ".1%")
+    fleet = f"{result.robots} robots, policy {result.policy}"
+    click.echo(f"Means of {result.days} simulated days with {fleet}\n")
+    click.echo(f"Delivered         {result.delivered:.1f} of {result.requests:.0f}")
+    click.echo(f"On time           {result.on_time:.1%} (95% interval: {interval})")
+    click.echo(f"Promised on time  {result.promised_on_time:.1%}")
+    click.echo(f"Trips             {result.trips:.0f}")
+    click.echo(f"Elevator rides    {result.elevator_rides:.0f}")
+    click.echo(f"Travel            {result.travel_seconds / 60:.0f} min")
+    click.echo(f"Cost              {result.cost:.0f}")

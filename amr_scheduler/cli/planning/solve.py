@@ -1,0 +1,116 @@
+"""``amr-scheduler solve``."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from amr_scheduler.cli import common
+from amr_scheduler.cli.progress import progress_bar
+
+if TYPE_CHECKING:
+    from amr_scheduler.planning.problem import Problem
+    from amr_scheduler.planning.search import Solution
+
+_LATE_SHOWN = 10
+
+
+@click.command("solve")
+@click.argument("file", type=common.FILE)
+@click.option(
+    "--period",
+    type=click.Choice(["P1", "P2", "P3"], case_sensitive=False),
+    default="P1",
+    show_default=True,
+    help="Morning peak, afternoon peak or off-peak. For Solomon files.",
+)
+@click.option("--requests", type=click.IntRange(0), metavar="N", help="Only the first N customers.")
+@click.option(
+    "--algorithm",
+    type=click.Choice(["default", "its", "ts", "vns", "greedy", "exact"]),
+    default="default",
+    show_default=True,
+    help="I-TS with ruin and recreate, the paper's I-TS, or one of the paper's baselines.",
+)
+@click.option(
+    "--deterministic", is_flag=True, help="Set all variances to zero, as 'exact' always does."
+)
+@common.search_options
+@common.json_option
+def command(
+    file: Path,
+    period: str,
+    requests: int | None,
+    algorithm: str,
+    deterministic: bool,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    as_json: bool,
+) -> None:
+    """Solve a Solomon file as the paper's hospital benchmark, or a VRPLIB multi-trip file.
+
+    In a route, customers are numbered from 1, and 0 is a reload. Ctrl-C ends the search with its
+    best plan. If no plan that keeps a VRPLIB file's windows is found, the exit status is 1.
+
+    \b
+    Example:
+      amr-scheduler solve RC101.txt --period P1 --requests 50 --algorithm its
+      amr-scheduler solve R202R0.5.vrp --time-limit 10 --threads 2
+    """
+    from amr_scheduler.formats.instances.solomon import load_solomon
+    from amr_scheduler.formats.instances.vrplib import is_vrplib, load_vrplib
+    from amr_scheduler.planning.search import Search, solve
+
+    if is_vrplib(file):
+        problem = load_vrplib(file, requests)
+    else:
+        deterministic |= algorithm == "exact"
+        problem = load_solomon(file, period.upper(), requests, deterministic=deterministic)
+    search = Search(algorithm, seed, threads)
+    with common.stop_on_signal() as stop, progress_bar() as progress:
+        budget = search.budget(iterations, time_limit, stop)
+        budget.on_progress = partial(progress, "Searching") if progress else None
+        solution = solve(problem, budget, search)
+    _report(file, problem, solution, as_json)
+
+
+def _report(file: Path, problem: Problem, solution: Solution, as_json: bool) -> None:
+    from amr_scheduler.planning.timetable import service_probability, timetables
+
+    tables = timetables(problem, solution.routes)
+    late = sorted(stop.request for table in tables for stop in table.stops if stop.on_time < 1)
+    if problem.hard_windows and late:
+        if as_json:
+            common.print_json({"feasible": False, "cost": None, "routes": None, "late": late})
+        named = ", ".join(map(str, late[:_LATE_SHOWN])) + ", ..." * (len(late) > _LATE_SHOWN)
+        raise click.ClickException(
+            f"{file}: no feasible plan was found; the best is late for customers {named}. "
+            "Search for longer, or add vehicles"
+        )
+    cost = round(sum(table.cost for table in tables), 9)
+    routes, chance = [route for route in solution.routes if route], service_probability(tables)
+    if as_json:
+        common.print_json(
+            {
+                "cost": cost,
+                "routes": routes,
+                "feasible": True,
+                "optimal": solution.optimal,
+                "service_probability": chance,
+                "algorithm": solution.algorithm,
+                "iterations": solution.iterations,
+            }
+        )
+        return
+    for number, route in enumerate(routes, 1):
+        click.echo(f"Robot {number}: {' '.join(map(str, route))}")
+    click.echo(f"Cost {cost:.2f}, {len(routes)} robots, service probability {chance:.4f}")
+    work = f"{solution.iterations} iterations"
+    if solution.algorithm == "exact":
+        work = f"without variance, {'proven' if solution.optimal else 'not proven'} optimal"
+    click.echo(f"{solution.algorithm}: {work} in {solution.seconds:.2f} s")

@@ -1,0 +1,1 @@
+"""A drive: along a lane, for as long as it makes progress."""

@@ -1,0 +1,33 @@
+"""The planned ways of one robot, from wherever it is."""
+
+from __future__ import annotations
+
+from amr_scheduler.execution.driving.lane import Detour, Lane
+from amr_scheduler.hospital.floor_plan import FloorPlans, length
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+
+_LAST_METRES = 2.0
+
+
+class Ways:
+    def __init__(self, site: Site, robot: str, floor_plans: FloorPlans | None = None) -> None:
+        self._plans = FloorPlans(site) if floor_plans is None else floor_plans
+        self._floors = site.floors
+        self._side, self._size = site.side, site.robots[robot].size
+
+    def lane(self, floor: str, start: Pose, goal: Pose, detour: Detour | None) -> Lane | None:
+        path = self._path(floor, start, goal)
+        return Lane(path, self._side, self._size.width / 2, detour) if path else None
+
+    def is_near(self, floor: str, pose: Pose, goal: Pose) -> bool:
+        """Tell whether a robot is about to arrive, and is not just passing behind a wall."""
+        reach = _LAST_METRES + self._size.length
+        if pose.distance_to(goal) > reach:
+            return False
+        path = self._path(floor, pose, goal)
+        return path is None or length(path[1:-1]) < 2 * reach
+
+    def _path(self, floor: str, start: Pose, goal: Pose) -> list[Pose] | None:
+        # A journal can be older than the site file.
+        return self._plans[floor].path(start, goal) if floor in self._floors else None

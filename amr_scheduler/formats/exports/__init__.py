@@ -1,0 +1,1 @@
+"""Plans, statuses and the audit trail, for other programs."""

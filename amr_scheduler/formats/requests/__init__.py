@@ -1,0 +1,1 @@
+"""Request files: tables, workbooks and lists."""

@@ -1,0 +1,199 @@
+"""Reads a request file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.findings import Findings, shown
+from amr_scheduler.formats.requests.cells import Cells
+from amr_scheduler.formats.requests.reading_flags import TIMES, Reading
+from amr_scheduler.formats.requests.rows import Row
+from amr_scheduler.formats.requests.sources import read_source
+from amr_scheduler.formats.times import (
+    Calendar,
+    Clocks,
+    ambiguous_date,
+    date_order_of,
+    parse_start,
+)
+from amr_scheduler.formats.written_times import Written, parse_written
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Site, moment_on
+
+_DATED = ("date", *TIMES)
+_ORDER_IN_HEADER = {"dmy": re.compile(r"d+\Wm+\Wy"), "mdy": re.compile(r"m+\Wd+\Wy")}
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A day's requests."""
+
+    requests: Sequence[Request]
+    start: float
+    """The POSIX time at which the day's work starts."""
+    notes: Sequence[str] = ()
+    """What was ignored or assumed in reading them."""
+
+
+class Outline(Clocks, Protocol):
+    """What reading requests needs of a site, and what even a faulty site file may tell."""
+
+    @property
+    def places(self) -> Collection[str]: ...
+
+
+def load_requests(
+    path: str | Path,
+    site: Site,
+    start: str | date | None = None,
+    *,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    repeated_hour: Literal["first", "second"] | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Demand:
+    """Read the requests in a CSV, TSV, xlsx, YAML or JSON file.
+
+    A cell that cannot be read raises ``InputError``. A request that can be read but not served is
+    returned with the others, for the planner to refuse by name.
+
+    Parameters
+    ----------
+    start
+        A date, a time or both. By default the site's ``day_start`` on the first date in the file,
+        or today. Times without a date belong to that day.
+    encoding, sheet, decimal, date_order, repeated_hour
+        They settle what the file leaves ambiguous, and are asked for by the error when it does.
+    columns
+        Headers that are not recognised, as in ``{"destination": "Unit"}``.
+    """
+    sheet = None if sheet is None else str(sheet)
+    reading = Reading(encoding, sheet, decimal, date_order, repeated_hour, columns or {})
+    start = start.isoformat() if isinstance(start, date) else start
+    findings = Findings(Path(path))
+    with findings.catching():
+        requests, begins = read_requests(findings, site, start, reading)
+    if findings.errors:
+        raise findings.summary()
+    return Demand(list(requests.values()), begins, [str(note) for note in findings.remarks])
+
+
+def read_requests(
+    findings: Findings, site: Outline, start: str | None, reading: Reading
+) -> tuple[dict[str, Request], float]:
+    """Return the requests by row, and the start. A cell with an error counts as empty."""
+    source = read_source(findings, reading, site.places)
+    cells = Cells(source, reading, site.places, findings)
+    rows = [(row, cells.values(row)) for row in source.rows]
+    try:
+        # The file's order of day and month says nothing about the command line's.
+        on_its_own = Calendar(site.timezone, reading.date_order, reading.repeated_hour)
+        near = on_its_own.day(parse_written(start)) if start else None
+        calendar = replace(on_its_own, date_order=_date_order(rows, reading, near, findings))
+        begins = parse_start(start, site, min(_days(rows, calendar), default=None), on_its_own)
+    except InputError as error:
+        raise InputError(f"start: {error}") from error
+
+    times = _Times(calendar, datetime.fromtimestamp(begins, site.timezone), site.day_start, cells)
+    requests, labels = {}, dict[str, str]()
+    for row, values in rows:
+        fields: dict[str, Any] = {"id": row.label.replace(" ", "-"), "destination": ""}
+        fields |= {name: value for name, value in values.items() if name not in _DATED}
+        fields.update(times.of(row, values))
+        request = requests[row.label] = Request(**fields)
+        if labels.setdefault(request.id, row.label) != row.label:
+            cause = f"{shown(request.id)} is already used in {labels[request.id]}"
+            cells.error(row, "id", f"{cause}; give each request its own")
+    if times.overnight:
+        more = f", as in {len(times.overnight) - 1:,} more" if times.overnight[1:] else ""
+        findings.note(times.overnight[0], f"a time is taken to be after midnight{more}")
+    findings.errors.sort(key=lambda finding: position(finding.where))
+    return requests, begins
+
+
+def position(label: str) -> int:
+    """Return the number in a label such as ``row 7``, for sorting."""
+    return int(label.rpartition(" ")[2] or 0)
+
+
+_Rows = Sequence[tuple[Row, dict[str, Any]]]
+
+
+def _dates(rows: _Rows) -> Iterator[tuple[Row, str, Written]]:
+    for row, values in rows:
+        for name in _DATED:
+            if name in values and values[name].days:
+                yield row, name, values[name]
+
+
+def _date_order(rows: _Rows, reading: Reading, near: date | None, findings: Findings) -> str:
+    if reading.date_order:
+        return reading.date_order
+    units = [column.unit for row, _ in rows[:1] for column in row.columns.values()]
+    for order, pattern in _ORDER_IN_HEADER.items():
+        if any(map(pattern.match, units)):
+            return order
+    dates = list({written.text: written for _, _, written in _dates(rows)}.values())
+    if certain := date_order_of(dates):
+        return certain
+    row, name, written = next(
+        (row, name, written)
+        for row, name, written in _dates(rows)
+        if date_order_of([written]) is None
+    )
+    if likely := date_order_of(dates, near):
+        taken = f"{shown(written.text)} is read as {written.days[likely]}, which is near the start"
+        findings.note(row.label, f"{name}: {taken}; --date-order overrules that")
+    else:
+        findings.error(row.label, f"{name}: {ambiguous_date(written)}")
+    return likely or "dmy"
+
+
+def _days(rows: _Rows, calendar: Calendar) -> Iterator[date]:
+    """Yield the file's dates, as the site's calendar has them."""
+    for _, _, written in _dates(rows):
+        if day := written.days.get(calendar.date_order or ""):
+            if written.offset is not None and written.seconds is not None:
+                day = datetime.fromtimestamp(calendar.moment(written, day), calendar.zone).date()
+            yield day
+
+
+class _Times:
+    def __init__(self, calendar: Calendar, start: datetime, day_start: float, cells: Cells) -> None:
+        self._calendar, self._start, self._day_start = calendar, start, day_start
+        self._cells = cells
+        self.overnight: list[str] = []
+        """The rows in which a time without a date has moved to the next day."""
+
+    def of(self, row: Row, values: Mapping[str, Any]) -> dict[str, float]:
+        calendar, written = self._calendar, dict[str, Written]()
+        for name in _DATED:
+            try:
+                if name in values:
+                    calendar.day(values[name])
+                    written[name] = values[name]
+            except InputError as error:
+                self._cells.error(row, name, str(error))
+        day = calendar.day(written.pop("date")) if "date" in written else None
+        if not written and day and day > self._start.date():
+            return {"ready": moment_on(day, self._day_start, calendar.zone)}
+        moments, before, has_moved = {}, day or self._start.date(), False
+        days = calendar.days_of(written.values(), day, self._start)
+        for (name, time), day in zip(written.items(), days, strict=True):
+            has_moved |= day != before and not time.days
+            before = day
+            try:
+                moments[name] = calendar.moment(time, day)
+            except InputError as error:
+                self._cells.error(row, name, str(error))
+        if has_moved:
+            self.overnight.append(row.label)
+        return moments

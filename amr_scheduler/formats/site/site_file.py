@@ -1,0 +1,180 @@
+"""Reads a site file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dateutil.tz import tzlocal
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.findings import Findings
+from amr_scheduler.formats.site.layout import read_elevations, read_layout, read_normal, read_pose
+from amr_scheduler.formats.site.rules import breaches, misfits, zone_called
+from amr_scheduler.formats.site.schema import validated
+from amr_scheduler.formats.times import time_of_day
+from amr_scheduler.formats.yaml_text import read_yaml
+from amr_scheduler.hospital.maps import map_in
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.periods import DAY
+from amr_scheduler.hospital.site import (
+    Battery,
+    Costs,
+    Peak,
+    Priority,
+    PriorityRule,
+    Robot,
+    Side,
+    Site,
+)
+from amr_scheduler.hospital.size import USUAL_SIZE, Size
+
+FORMAT = 1
+
+_DAY_START = 7.5 * 3600
+_COSTS = Costs(robot=40.0, late=80.0, late_minute=4.0, travel_second=0.1)
+_PRIORITIES = {
+    Priority.ROUTINE: PriorityRule(turnaround=3600.0, factor=1.0, second=0.0),
+    Priority.URGENT: PriorityRule(turnaround=1800.0, factor=3.0, second=0.0),
+    Priority.STAT: PriorityRule(turnaround=900.0, factor=10.0, second=0.5),
+}
+
+
+class SiteOutline(NamedTuple):
+    """As much of a site as its requests need, which even a faulty file may tell."""
+
+    places: Collection[str]
+    timezone: tzinfo
+    day_start: float
+
+
+def load_site(path: str | Path) -> Site:
+    """Read a site file.
+
+    Raises
+    ------
+    InputError
+        With the file, the key and the cause.
+    """
+    findings = Findings(Path(path))
+    return _whole(read_site(findings), findings)
+
+
+def site_from(document: Any, path: Path) -> Site:
+    """Return the site of a document as ``read_yaml`` gives it."""
+    findings = Findings(path)
+    return _whole(_read(lambda: document, findings), findings)
+
+
+def read_site(findings: Findings) -> Site | SiteOutline:
+    """Record every error in the file. If there is one, only an outline is returned."""
+    return _read(lambda: read_yaml(findings.path, findings.error), findings)
+
+
+def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
+    data: dict[str, Any] = {}
+    with findings.catching():
+        document = fetch()
+        _check_format(document)
+        data = validated(document, findings)
+        for key, cause in breaches(data):
+            findings.error(key, cause)
+        if not findings.errors:
+            site = _site(data, findings)
+            for key, cause in misfits(site):
+                findings.error(key, cause)
+            if not findings.errors:
+                return site
+    return _outline(data)
+
+
+def _whole(site: Site | SiteOutline, findings: Findings) -> Site:
+    if not isinstance(site, Site):
+        raise findings.summary()
+    return site
+
+
+def _outline(data: dict[str, Any]) -> SiteOutline:
+    zone = zone_called(data["timezone"]) if data.get("timezone") else None
+    day_start = time_of_day(data.get("day_start") or "")
+    return SiteOutline(
+        data.get("places") or {}, zone or tzlocal(), _DAY_START if day_start is None else day_start
+    )
+
+
+def _check_format(document: Any) -> None:
+    # Before the schema, which would complain of a newer format's new keys instead.
+    if not isinstance(document, dict):
+        raise InputError(
+            "is not a site file, which has the keys format, floors, depot, places, robots"
+        )
+    if str(document.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
+        raise InputError(
+            f"format: this version reads format {FORMAT}, not {document['format']!r:.20}; "
+            "correct it, or upgrade amr_scheduler"
+        )
+
+
+def _site(data: dict[str, Any], findings: Findings) -> Site:
+    layout, outline, path = read_layout(data, findings), _outline(data), findings.path
+    travel, handling = data.get("travel", {}), data.get("handling", {})
+    pace = read_normal(travel.get("pace", {"mean": 1.1, "sd": 0.1}))
+    ride = read_normal(travel.get("ride", {"mean": 2.7, "sd": 0.5}))
+    folder = path.absolute().parent
+    maps = {floor: map_in(folder / "maps", floor) for floor in data["floors"]}
+    maps |= {floor: folder / file for floor, file in data.get("maps", {}).items()}
+    return Site(
+        name=data.get("name", path.stem),
+        timezone=outline.timezone,
+        day_start=outline.day_start,
+        floors=tuple(data["floors"]),
+        elevations=read_elevations(data),
+        maps=maps,
+        walls=layout.walls,
+        depot=data["depot"],
+        places=layout.places,
+        junctions=layout.junctions,
+        corridors=layout.corridors,
+        one_way=layout.one_way,
+        elevators=layout.elevators,
+        pace=pace,
+        ride=ride,
+        peaks=_peaks(travel.get("peaks", []), pace, ride),
+        load=read_normal(handling.get("load", {"mean": 60.0, "sd": 10.0})),
+        service=read_normal(handling.get("service", {"mean": 90.0, "sd": 15.0})),
+        robots={name: _robot(name, entry) for name, entry in data["robots"].items()},
+        priorities={
+            priority: replace(rule, **data.get("priorities", {}).get(priority.name.lower(), {}))
+            for priority, rule in _PRIORITIES.items()
+        },
+        costs=replace(_COSTS, **data.get("costs", {})),
+        side=Side[data.get("keep_to", "right").upper()],
+        manoeuvre=read_normal(travel.get("manoeuvre", {"mean": 0.0})),
+    )
+
+
+def _robot(name: str, entry: dict[str, Any]) -> Robot:
+    battery = Battery(**entry["battery"]) if "battery" in entry else None
+    bay = read_pose(entry["bay"]) if "bay" in entry else None
+    namespace = entry.get("namespace", name)
+    return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay, _size(entry))
+
+
+def _size(entry: dict[str, Any]) -> Size:
+    if "size" not in entry:
+        return USUAL_SIZE
+    size = entry["size"]
+    return Size.circle(size["radius"]) if "radius" in size else Size(size["length"], size["width"])
+
+
+def _peaks(entries: list[dict[str, Any]], pace: Normal, ride: Normal) -> tuple[Peak, ...]:
+    peaks = []
+    for entry in entries:
+        begin, end = (time_of_day(entry[key]) or 0.0 for key in ("from", "to"))
+        peaks.append(
+            Peak(begin % DAY, end, entry.get("pace", pace.mean), entry.get("ride", ride.mean))
+        )
+    return tuple(sorted(peaks, key=lambda peak: peak.begin))

@@ -1,0 +1,1 @@
+"""I-TS, the default search and the baselines."""

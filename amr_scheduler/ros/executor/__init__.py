@@ -1,0 +1,1 @@
+"""The executor node, with its clients of Nav2 and of the elevators."""

@@ -1,0 +1,101 @@
+"""The executor's parameters. docs/ros.md describes them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.execution.settings import Settings
+from amr_scheduler.formats.site.layout import require_known
+from amr_scheduler.hospital.maps import map_in
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.ros import names
+from amr_scheduler.ros.parameters import Parameters
+
+_DAY = 86_400
+
+
+class ExecutorParameters(NamedTuple):
+    site: Site
+    robot: str
+    floor: str
+    maps: Mapping[str, Path]
+    by_topic: bool
+    lift_request_topic: str
+    lift_state_topic: str
+    journal: Path | None
+    settings: Settings
+
+
+def read_parameters(given: Parameters) -> ExecutorParameters:
+    site = given.site()
+    robot = given.required("robot", "The robot's name in the site file.")
+    floor = given.text("floor", "", "The floor on which it starts; by default the depot's.")
+    about = "How goals reach Nav2: by its actions, or by the goal_pose topic."
+    navigation = given.text("navigation", "action", about, ("action", "topic"))
+    about = f"{names.SUPERVISED_LIFT_REQUESTS} behind Open-RMF's lift supervisor."
+    requests = given.topic("lift_request_topic", names.LIFT_REQUESTS, about)
+    return ExecutorParameters(
+        site=site,
+        robot=require_known("parameter 'robot'", "robot", robot, site.robots),
+        floor=require_known(
+            "parameter 'floor'", "floor", floor or site.places[site.depot].floor, site.floors
+        ),
+        maps=_maps(given, site),
+        by_topic=navigation == "topic",
+        lift_request_topic=requests,
+        lift_state_topic=given.lift_state_topic(),
+        journal=given.journal(),
+        settings=_settings(given, requests.rpartition("/")[2] == names.SUPERVISED_LIFT_REQUESTS),
+    )
+
+
+def _maps(given: Parameters, site: Site) -> Mapping[str, Path]:
+    about = "A folder of <floor>.yaml on the robot's computer, or none; by default the site's maps."
+    folder = given.text("maps", "", about)
+    if folder == "none" or (not folder and len(site.floors) == 1):
+        return {}
+    if folder and not Path(folder).is_absolute():
+        raise InputError(
+            f"parameter 'maps' must be an absolute path, for Nav2's sake, or none, not {folder!r}"
+        )
+    return {floor: map_in(Path(folder), floor) for floor in site.floors} if folder else site.maps
+
+
+def _settings(given: Parameters, is_supervised: bool) -> Settings:
+    def number(name: str, low: float, high: float, about: str) -> float:
+        return given.number(name, getattr(Settings, name), low, high, about)
+
+    return Settings(
+        status_period=number("status_period", 0.01, 3600, "Seconds between statuses."),
+        attempts=given.integer(
+            "attempts", Settings.attempts, 1, 100, "Goals without progress before a drive fails."
+        ),
+        blocked_timeout=number(
+            "blocked_timeout", 0, _DAY, "Seconds without progress before a drive fails."
+        ),
+        retry_delay=number("retry_delay", 0.01, 3600, "Seconds between attempts."),
+        reply_timeout=number("reply_timeout", 0.1, _DAY, "Seconds that Nav2 has to answer."),
+        elevator_timeout=number(
+            "elevator_timeout", 0.1, _DAY, "Seconds that an elevator has to come."
+        ),
+        pose_tolerance=number(
+            "pose_tolerance", 0.01, 5, "Metres from a cabin's centre within which it may ride."
+        ),
+        near_enough=number(
+            "near_enough", 0, 3, "Metres from its goal within which a failed drive counts."
+        ),
+        follow_lanes=given.flag(
+            "follow_lanes", True, "Keep to the planned way, through navigate_through_poses."
+        ),
+        is_supervised=is_supervised,
+        confirm_at_depot=given.flag(
+            "confirm_at_depot", False, "A person confirms loading and unloading at the depot."
+        ),
+        confirm_at_ward=given.flag("confirm_at_ward", False, "A person confirms each delivery."),
+        confirm_timeout=number(
+            "confirm_timeout", 0.1, _DAY, "Seconds that a person has to confirm."
+        ),
+    )

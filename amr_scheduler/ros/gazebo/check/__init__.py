@@ -1,0 +1,1 @@
+"""The node that judges a run by Gazebo's truth."""

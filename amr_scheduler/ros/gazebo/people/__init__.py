@@ -1,0 +1,1 @@
+"""The node that walks the people."""

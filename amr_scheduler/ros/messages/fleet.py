@@ -1,0 +1,222 @@
+"""Our messages, to and from the values that the fleet and the executor work with."""
+
+from __future__ import annotations
+
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import KeyValue
+from std_msgs.msg import Header
+
+import amr_scheduler.msg as msg
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.protocol import (
+    ElevatorPhase,
+    RobotState,
+    RobotStatus,
+    Task,
+    TaskKind,
+    TaskOutcome,
+    TaskSequence,
+    Trip,
+)
+from amr_scheduler.ros.messages.geometry import from_pose, from_time, on_map, to_pose, to_time
+from amr_scheduler.ros.names import MAP_FRAME
+
+_HELD_UP = "held_up"
+
+
+class Messages:
+    """Messages carry the node's time. Values carry that plus ``origin``, the time of its zero."""
+
+    def __init__(self, origin: float = 0.0) -> None:
+        self.origin = origin
+
+    def header(self, stamp: float | None) -> Header:
+        return Header(stamp=self._to_time(stamp))
+
+    def to_request(self, request: Request) -> msg.DeliveryRequest:
+        return msg.DeliveryRequest(
+            id=request.id,
+            origin=request.origin,
+            destination=request.destination,
+            weight=float(request.weight),
+            ready=self._to_time(request.ready),
+            earliest=self._to_time(request.earliest),
+            latest=self._to_time(request.latest),
+            service=float(request.service or 0.0),
+            priority=int(request.priority),
+        )
+
+    def from_request(self, message: msg.DeliveryRequest) -> Request:
+        return Request(
+            id=message.id,
+            origin=message.origin,
+            destination=message.destination,
+            weight=message.weight,
+            ready=self._from_time(message.ready),
+            earliest=self._from_time(message.earliest),
+            latest=self._from_time(message.latest),
+            service=message.service or None,
+            priority=message.priority,
+        )
+
+    def to_delivery_status(self, status: DeliveryStatus, now: float) -> msg.DeliveryStatus:
+        return msg.DeliveryStatus(
+            header=self.header(now),
+            id=status.request.id,
+            request=self.to_request(status.request),
+            state=int(status.state),
+            robot=status.robot,
+            eta=self._to_time(status.eta),
+            on_time=float(status.on_time),
+            reason=status.reason,
+            deadline=self._to_time(status.deadline),
+            promised=-1.0 if status.promised is None else float(status.promised),
+        )
+
+    def from_delivery_status(self, message: msg.DeliveryStatus) -> DeliveryStatus:
+        return DeliveryStatus(
+            request=self.from_request(message.request),
+            state=DeliveryState(message.state),
+            robot=message.robot,
+            eta=self._from_time(message.eta),
+            on_time=message.on_time,
+            reason=message.reason,
+            deadline=self._from_time(message.deadline),
+            promised=None if message.promised < 0 else message.promised,
+        )
+
+    def to_sequence(self, sequence: TaskSequence) -> msg.TaskSequence:
+        return msg.TaskSequence(
+            header=self.header(sequence.stamp),
+            robot=sequence.robot,
+            revision=sequence.revision,
+            trips=[
+                msg.Trip(tasks=[self._to_task(t) for t in trip.tasks], weight=float(trip.weight))
+                for trip in sequence.trips
+            ],
+            load_until=self._to_time(sequence.load_until),
+            elevator_grant=sequence.elevator_grant,
+            status_stamp=self._to_time(sequence.status_stamp),
+            taken_off=list(sequence.taken_off),
+        )
+
+    def from_sequence(self, message: msg.TaskSequence) -> TaskSequence:
+        """Raise ``ValueError`` for a task of an unknown kind."""
+        return TaskSequence(
+            robot=message.robot,
+            stamp=self._from_time(message.header.stamp) or self.origin,
+            revision=message.revision,
+            trips=tuple(
+                Trip(tuple(map(self._from_task, t.tasks)), t.weight) for t in message.trips
+            ),
+            load_until=self._from_time(message.load_until),
+            elevator_grant=message.elevator_grant,
+            status_stamp=self._from_time(message.status_stamp),
+            taken_off=tuple(message.taken_off),
+        )
+
+    def to_robot_status(self, status: RobotStatus) -> msg.RobotStatus:
+        return msg.RobotStatus(
+            header=Header(stamp=self._to_time(status.stamp), frame_id=MAP_FRAME),
+            name=status.name,
+            floor=status.floor,
+            pose=to_pose(status.pose),
+            battery=float(status.battery),
+            state=int(status.state),
+            revision=status.revision,
+            task=status.task,
+            elevator_phase=int(status.elevator_phase),
+            on_board=list(status.on_board),
+            outcomes=[
+                msg.TaskOutcome(
+                    task=outcome.task,
+                    requests=list(outcome.requests),
+                    success=outcome.success,
+                    started=self._to_time(outcome.started),
+                    finished=self._to_time(outcome.finished),
+                    reason=outcome.reason,
+                    skipped=outcome.skipped,
+                )
+                for outcome in status.outcomes
+            ],
+            detail=status.detail,
+            extra=[KeyValue(key=_HELD_UP, value=status.held_up)] if status.held_up else [],
+        )
+
+    def from_robot_status(self, message: msg.RobotStatus) -> RobotStatus:
+        """Read a state that is unknown as a fault, and an unknown phase as inside."""
+        return RobotStatus(
+            name=message.name,
+            stamp=self._from_time(message.header.stamp),
+            floor=message.floor,
+            pose=from_pose(message.pose),
+            battery=message.battery,
+            state=RobotState(min(message.state, RobotState.FAULT)),
+            revision=message.revision,
+            task=message.task,
+            elevator_phase=ElevatorPhase(min(message.elevator_phase, ElevatorPhase.INSIDE)),
+            on_board=tuple(message.on_board),
+            outcomes=tuple(
+                TaskOutcome(
+                    task=outcome.task,
+                    requests=tuple(outcome.requests),
+                    success=outcome.success,
+                    started=self._from_time(outcome.started),
+                    finished=self._from_time(outcome.finished),
+                    reason=outcome.reason,
+                    skipped=outcome.skipped,
+                )
+                for outcome in message.outcomes
+            ),
+            detail=message.detail,
+            held_up=next((pair.value for pair in message.extra if pair.key == _HELD_UP), ""),
+        )
+
+    def _to_task(self, task: Task) -> msg.Task:
+        return msg.Task(
+            id=task.id,
+            kind=int(task.kind),
+            requests=list(task.requests),
+            place=task.place,
+            floor=task.floor,
+            pose=on_map(task.pose),
+            elevator=task.elevator,
+            from_floor=task.from_floor,
+            to_floor=task.floor if task.elevator else "",
+            from_cabin=to_pose(task.from_cabin),
+            to_cabin=to_pose(task.to_cabin),
+            not_before=self._to_time(task.not_before),
+            duration=float(task.duration),
+            duration_sd=float(task.duration_sd),
+            eta=self._to_time(task.eta),
+            eta_sd=float(task.eta_sd),
+            on_time=float(task.on_time),
+        )
+
+    def _from_task(self, message: msg.Task) -> Task:
+        return Task(
+            id=message.id,
+            kind=TaskKind(message.kind),
+            requests=tuple(message.requests),
+            place=message.place,
+            floor=message.to_floor or message.floor,
+            pose=from_pose(message.pose.pose),
+            elevator=message.elevator,
+            from_floor=message.from_floor,
+            from_cabin=from_pose(message.from_cabin),
+            to_cabin=from_pose(message.to_cabin),
+            not_before=self._from_time(message.not_before),
+            duration=message.duration if message.duration > 0 else 0.0,
+            duration_sd=message.duration_sd,
+            eta=self._from_time(message.eta),
+            eta_sd=message.eta_sd,
+            on_time=message.on_time,
+        )
+
+    def _to_time(self, moment: float | None) -> Time:
+        return to_time(None if moment is None else moment - self.origin)
+
+    def _from_time(self, message: Time) -> float | None:
+        seconds = from_time(message)
+        return None if seconds is None else seconds + self.origin

@@ -1,0 +1,138 @@
+"""The site, the routes and the robots as RViz markers. Each floor is drawn at its elevation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from colorsys import hsv_to_rgb
+from functools import cached_property
+from itertools import pairwise
+
+from geometry_msgs.msg import Point, Vector3
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from amr_scheduler.hospital.floor_drawing import drawings_of
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.protocol import RobotStatus, TaskKind, TaskSequence
+from amr_scheduler.ros import names
+from amr_scheduler.ros.messages.geometry import to_pose
+
+_PERIOD = 0.5
+"""Seconds of wall time, so that neither a fast clock nor a paused one matters."""
+
+Colour = tuple[float, float, float]
+_WALL, _CORRIDOR, _TEXT = (0.85, 0.85, 0.85), (0.45, 0.45, 0.45), (1.0, 1.0, 1.0)
+_PLACE, _DEPOT, _CABIN = (0.1, 0.45, 0.8), (0.1, 0.6, 0.3), (0.55, 0.6, 0.65)
+_GOLDEN_TURN = 0.618
+
+
+class PlanMarkers:
+    """Every message holds the whole picture. Nothing is drawn while nobody subscribes."""
+
+    def __init__(self, node: Node, site: Site) -> None:
+        self.statuses: dict[str, RobotStatus] = {}
+        self.sequences: dict[str, TaskSequence] = {}
+        self._site = site
+        self._drawings = drawings_of(site)
+        self._publisher = node.create_publisher(MarkerArray, names.PLAN_MARKERS, 1)
+        node.create_timer(_PERIOD, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def _publish(self) -> None:
+        if self._publisher.get_subscription_count():
+            self._publisher.publish(MarkerArray(markers=[*self._building, *self._fleet()]))
+
+    @cached_property
+    def _building(self) -> list[Marker]:
+        markers = []
+        for floor in self._site.floors:
+            for number, marker in enumerate(self._floor(floor)):
+                marker.ns, marker.id = f"floor {floor}", number
+                markers.append(marker)
+        return markers
+
+    def _floor(self, floor: str) -> Iterator[Marker]:
+        site, z = self._site, self._site.elevations[floor]
+        drawing = self._drawings[floor]
+        for lines, colour in ((drawing.walls, _WALL), (drawing.corridors, _CORRIDOR)):
+            if lines:
+                yield _lines([_point(end, z) for line in lines for end in line], 0.1, colour)
+        for name, pose in drawing.places.items():
+            colour = _DEPOT if name == site.depot else _PLACE
+            yield _marker(Marker.CYLINDER, pose, z, (1.0, 1.0, 0.05), colour)
+            yield _label(name, pose, z + 0.6, _TEXT)
+        for name, pose in drawing.cabins.items():
+            size = site.elevators[name].depth, site.elevators[name].width, 0.05
+            yield _marker(Marker.CUBE, pose, z, size, _CABIN)
+            yield _label(name, pose, z + 0.6, _TEXT)
+
+    def _fleet(self) -> Iterator[Marker]:
+        for number, robot in enumerate(self._site.robots):
+            drawn = self._robot(robot, hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.75, 1.0))
+            for group in ("robots", "robot names", "routes"):
+                marker = drawn.get(group) or Marker(action=Marker.DELETE)
+                marker.ns, marker.id = group, number
+                yield marker
+
+    def _robot(self, robot: str, colour: Colour) -> dict[str, Marker]:
+        status = self.statuses.get(robot)
+        if status is None or status.floor not in self._site.elevations:
+            return {}
+        z = self._site.elevations[status.floor]
+        cargo = f"\n{len(status.on_board)} on board" if status.on_board else ""
+        text = f"{robot}: {status.state.name.lower().replace('_', ' ')}{cargo}"
+        drawn = {
+            "robots": _marker(Marker.ARROW, status.pose, z + 0.3, (1.0, 0.4, 0.4), colour),
+            "robot names": _label(text, status.pose, z + 1.6, colour),
+        }
+        ends = [end for a, b in pairwise(self._route(status)) if a != b for end in (a, b)]
+        return drawn | {"routes": _lines(ends, 0.15, colour)} if ends else drawn
+
+    def _route(self, status: RobotStatus) -> Iterator[Point]:
+        """Yield the corners of what remains of the robot's first trip."""
+        sequence, elevations = self.sequences.get(status.name), self._site.elevations
+        done = {outcome.task for outcome in status.outcomes}
+        floor, pose = status.floor, status.pose
+        for task in sequence.trips[0].tasks if sequence and sequence.trips else ():
+            corners: list[tuple[str, Pose]] = []
+            if task.id in done or task.floor not in elevations:
+                continue
+            if task.floor == floor:
+                path = self._drawings[floor].route(pose, task.pose)
+                corners = [(floor, corner) for corner in path]
+            elif task.kind == TaskKind.ELEVATOR:
+                corners = [(floor, pose), (floor, task.from_cabin), (task.floor, task.to_cabin)]
+            floor, pose = task.floor, task.pose
+            for level, corner in (*corners, (floor, pose)):
+                yield _point(corner, elevations[level] + 0.15)
+
+
+def _point(pose: Pose, z: float) -> Point:
+    return Point(x=float(pose.x), y=float(pose.y), z=float(z))
+
+
+def _marker(kind: int, pose: Pose, z: float, size: Iterable[float], colour: Colour) -> Marker:
+    (length, width, height), (r, g, b) = map(float, size), colour
+    marker = Marker(
+        header=Header(frame_id=names.MAP_FRAME),
+        type=kind,
+        pose=to_pose(pose),
+        scale=Vector3(x=length, y=width, z=height),
+        color=ColorRGBA(r=r, g=g, b=b, a=1.0),
+    )
+    marker.pose.position.z = float(z)
+    return marker
+
+
+def _lines(ends: list[Point], width: float, colour: Colour) -> Marker:
+    marker = _marker(Marker.LINE_LIST, Pose(), 0.0, (width, 0.0, 0.0), colour)
+    marker.points = ends
+    return marker
+
+
+def _label(text: str, pose: Pose, z: float, colour: Colour) -> Marker:
+    marker = _marker(Marker.TEXT_VIEW_FACING, Pose(pose.x, pose.y), z, (0.0, 0.0, 0.6), colour)
+    marker.text = text
+    return marker

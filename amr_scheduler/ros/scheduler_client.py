@@ -1,0 +1,159 @@
+"""Talks to a running scheduler, for the command line."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import rclpy
+from dateutil.tz import tzlocal
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+import amr_scheduler.msg as msg
+import amr_scheduler.srv as srv
+from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.alerts import Check, Level
+from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.status import DeliveryStatus
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.ros import names
+from amr_scheduler.ros.messages.diagnostics import LEARNED_TIMES, PREFIX
+from amr_scheduler.ros.messages.fleet import Messages
+from amr_scheduler.ros.messages.geometry import from_time
+
+RETRY_SECONDS = 2.0
+_CYCLE_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Overview:
+    """The scheduler's last plan. Times are POSIX seconds."""
+
+    now: float
+    origin: float
+    timezone: tzinfo
+    deliveries: list[DeliveryStatus]
+    checks: list[Check]
+    learned_times: dict[str, str]
+
+
+def checks_of(plan: msg.FleetPlan) -> list[Check]:
+    return [
+        Check(d.name.removeprefix(PREFIX), Level(min(ord(d.level), Level.ERROR)), d.message)
+        for d in plan.diagnostics
+        if d.name != LEARNED_TIMES
+    ]
+
+
+class Client:
+    def __init__(self, namespace: str, timeout: float) -> None:
+        self._namespace, self._timeout = namespace, timeout
+        self._node = rclpy.create_node("amr_scheduler_client", start_parameter_services=False)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+
+    def overview(self, only: Collection[str] = ()) -> Overview:
+        """Return the last plan. With ``only``, wait a little for one that has those requests."""
+        plans: list[msg.FleetPlan] = []
+        self._node.create_subscription(
+            msg.FleetPlan, self._name(names.FLEET_PLAN), plans.append, names.LATCHED
+        )
+        if not self._wait(lambda: bool(plans), self._timeout):
+            raise self._no_answer()
+        self._wait(
+            lambda: set(only) <= {status.id for status in plans[-1].deliveries}, _CYCLE_SECONDS
+        )
+        plan = plans[-1]
+        deliveries = [status for status in plan.deliveries if not only or status.id in only]
+        return Overview(
+            now=plan.clock_origin + (from_time(plan.header.stamp) or 0.0),
+            origin=plan.clock_origin,
+            timezone=ZoneInfo(plan.timezone) if plan.timezone else tzlocal(),
+            deliveries=list(map(Messages(plan.clock_origin).from_delivery_status, deliveries)),
+            checks=checks_of(plan),
+            learned_times={
+                v.key: v.value
+                for d in plan.diagnostics
+                if d.name == LEARNED_TIMES
+                for v in d.values
+            },
+        )
+
+    def submit(self, request: Request, origin: float) -> str | None:
+        """This and the other orders return why the scheduler refuses, or None."""
+        return self._call(
+            srv.SubmitDelivery, names.SUBMIT_DELIVERY, request=Messages(origin).to_request(request)
+        )
+
+    def cancel(self, name: str) -> str | None:
+        return self._call(srv.CancelDelivery, names.CANCEL_DELIVERY, id=name)
+
+    def settle(self, name: str, settlement: Settlement, note: str) -> str | None:
+        return self._call(
+            srv.SettleDelivery,
+            names.SETTLE_DELIVERY,
+            id=name,
+            settlement=int(settlement),
+            note=note,
+        )
+
+    def set_in_service(self, robot: str, in_service: bool) -> str | None:
+        return self._call(
+            srv.SetInService, names.SET_IN_SERVICE, robot=robot, in_service=in_service
+        )
+
+    def confirm(self, robot: str, name: str) -> str | None:
+        service, server = names.confirm_hand_over(robot), f"executor of {robot}"
+        return self._call(srv.ConfirmHandOver, service, server, id=name)
+
+    def _call(
+        self, kind: Any, service: str, server: str = "scheduler", /, **fields: object
+    ) -> str | None:
+        client = self._node.create_client(kind, self._name(service))
+        deadline, calls = time.monotonic() + self._timeout, []
+        # A call just after discovery can get lost, and none of these does harm when repeated.
+        while (
+            self._wait(client.service_is_ready, deadline - time.monotonic())
+            and time.monotonic() < deadline
+        ):
+            calls.append(client.call_async(kind.Request(**fields)))
+            if self._wait(lambda: any(call.done() for call in calls), RETRY_SECONDS):
+                answer = next(call for call in calls if call.done()).result()
+                return None if answer.success else str(answer.reason)
+        raise self._no_answer(server)
+
+    def _name(self, relative: str) -> str:
+        return names.under(self._namespace, relative)
+
+    def _wait(self, condition: Callable[[], bool], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not condition() and time.monotonic() < deadline:
+            self._executor.spin_once(0.05)
+        return condition()
+
+    def _no_answer(self, server: str = "scheduler") -> InputError:
+        return InputError(
+            f"no {server} answered in {self._namespace or '/'!r} within {self._timeout:g} s; "
+            "check that it runs, and check --namespace and ROS_DOMAIN_ID"
+        )
+
+
+@contextmanager
+def connect(namespace: str, timeout: float) -> Iterator[Client]:
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    client = Client(namespace, timeout)
+    try:
+        yield client
+    finally:
+        client.close()
+        rclpy.shutdown()

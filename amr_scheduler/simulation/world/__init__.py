@@ -1,0 +1,1 @@
+"""Simulated robots and elevators, and the ways in which they misbehave."""

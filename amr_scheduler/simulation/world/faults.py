@@ -1,0 +1,114 @@
+"""The ways in which simulated robots and elevators misbehave, as real ones do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from amr_scheduler.errors import InputError, did_you_mean
+from amr_scheduler.execution.ports import ElevatorRequest
+from amr_scheduler.simulation.world.world import World
+
+End = Callable[[], None]
+
+ABORT_SECONDS = 4.0
+CANCEL_SECONDS = 3.0
+MAP_SECONDS = 20.0
+SHORT_METRES = 0.9
+"""NavFn's tolerance on both axes, and the goal checker's."""
+STRANGER = "another_fleet/robot"
+
+
+class Fault(NamedTuple):
+    target: str
+    """``robot``, ``elevator`` or ``place``."""
+    begin: Callable[[World, str], End]
+
+
+def _quirk(name: str, value: object, world: World, robot: str) -> End:
+    quirks = world.robots[robot].quirks
+    setattr(quirks, name, value)
+    return lambda: setattr(quirks, name, getattr(type(quirks), name))
+
+
+def _deactivated(world: World, robot: str) -> End:
+    world.robots[robot].set_active(False)
+    return lambda: world.robots[robot].set_active(True)
+
+
+def _restart(world: World, robot: str) -> End:
+    world.robots[robot].kill()
+    return world.robots[robot].launch
+
+
+def _obstacle(kind: str, world: World, place: str) -> End:
+    places: set[str] = getattr(world.obstacles, kind)
+    places.add(place)
+    return lambda: places.discard(place)
+
+
+def _outage(mode: str, world: World, elevator: str) -> End:
+    world.elevators[elevator].set_outage(mode, world.now)
+    return lambda: world.elevators[elevator].set_outage("", world.now)
+
+
+def _cut(name: str, world: World, elevator: str) -> End:
+    setattr(world.elevators[elevator], name, True)
+    return lambda: setattr(world.elevators[elevator], name, False)
+
+
+def _taken(world: World, elevator: str) -> End:
+    cabin = world.elevators[elevator]
+
+    def end() -> None:
+        if supervisor := world.supervisors.get(elevator):
+            supervisor.receive(ElevatorRequest(elevator, STRANGER, "", ends_session=True))
+        # A request could be dropped, and its owner would repeat it until this is so.
+        if cabin.state.session == STRANGER:
+            cabin.state = replace(cabin.state, session="")
+
+    if not cabin.state.session:
+        world.send(ElevatorRequest(elevator, STRANGER, cabin.state.floor))
+    return end
+
+
+FAULTS = {
+    "blocked": Fault("robot", partial(_quirk, "is_blocked", True)),
+    "rejecting": Fault("robot", partial(_quirk, "rejects", True)),
+    "deactivated": Fault("robot", _deactivated),
+    "restart": Fault("robot", _restart),
+    "slow_cancel": Fault("robot", partial(_quirk, "cancel_seconds", CANCEL_SECONDS)),
+    "slow_map": Fault("robot", partial(_quirk, "map_seconds", MAP_SECONDS)),
+    "broken_map": Fault("robot", partial(_quirk, "has_broken_maps", True)),
+    "stops_short": Fault("robot", partial(_quirk, "short_metres", SHORT_METRES)),
+    "wedged": Fault("robot", partial(_quirk, "is_wedged", True)),
+    "overloaded": Fault("robot", partial(_quirk, "abort_seconds", ABORT_SECONDS)),
+    "lagging_pose": Fault("robot", partial(_quirk, "lags", True)),
+    "door_marks": Fault("robot", partial(_quirk, "marks_doors", True)),
+    "unreachable": Fault("place", partial(_obstacle, "unreachable")),
+    "occupied": Fault("place", partial(_obstacle, "occupied")),
+    "fire": Fault("elevator", partial(_outage, "fire")),
+    "offline": Fault("elevator", partial(_outage, "offline")),
+    "emergency": Fault("elevator", partial(_outage, "emergency")),
+    "deaf": Fault("elevator", partial(_cut, "is_deaf")),
+    "silent": Fault("elevator", partial(_cut, "is_silent")),
+    "taken": Fault("elevator", _taken),
+}
+
+
+def targets(world: World, fault: str) -> list[str]:
+    site = world.site
+    known = {"robot": [*site.robots], "elevator": [*site.elevators], "place": [*site.places]}
+    return known[FAULTS[fault].target]
+
+
+def begin(world: World, fault: str, target: str) -> End:
+    """Cause a fault, and return what ends it."""
+    if fault not in FAULTS:
+        raise InputError(f"unknown fault {fault!r:.80}; the faults are {', '.join(FAULTS)}")
+    if target not in (known := targets(world, fault)):
+        kind = FAULTS[fault].target
+        raise InputError(f"the site has no {kind} {target!r:.80}{did_you_mean(target[:80], known)}")
+    return FAULTS[fault].begin(world, target)

@@ -1,0 +1,265 @@
+"""A robot with Nav2 and AMCL, as an executor sees it.
+
+It is strict about what real ones would get lost or stuck by: a wrong map, a missing initial pose,
+and closed elevator doors. Its quirks make it misbehave as they do.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+from amr_scheduler.execution.driving.lane import Lane
+from amr_scheduler.execution.ports import Localisation, Reply
+from amr_scheduler.hospital.floor_plan import length
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.simulation.world.battery import SimulatedBattery
+from amr_scheduler.simulation.world.delays import Delays
+from amr_scheduler.simulation.world.elevator import SimulatedElevator
+from amr_scheduler.simulation.world.motion import CIRCLE, Motion, short_of
+from amr_scheduler.simulation.world.quirks import Obstacles, Quirks
+
+SCAN_PERIOD = 0.1
+CAPTURE_DISTANCE = 1.0
+"""AMCL finds the robot from an initial pose within this many metres of the truth."""
+DISCOVERY_SECONDS = 3.0
+"""For this long after a restart, calls go to the run before it and are never answered."""
+NO_PATH = "no valid path"
+_LAG = Pose(0.2, 0.0, 0.19)
+"""What AMCL's last pose can be off by: just less than its update steps."""
+
+
+class SimulatedRobot:
+    def __init__(
+        self,
+        travel: Travel,
+        name: str,
+        elevators: Collection[SimulatedElevator],
+        obstacles: Obstacles,
+        delays: Delays,
+        clock: Callable[[], float],
+    ) -> None:
+        site = travel.site
+        self._travel, self._elevators, self._delays, self._clock = travel, elevators, delays, clock
+        self._obstacles = obstacles
+        self.floor = travel.depot.floor
+        self._standing = self._bay = site.goal(travel.depot, name)
+        self.quirks = Quirks()
+        self._drive: Motion | None = None
+        self._events: dict[str, tuple[float, Callable[[], None]]] = {}
+        self._launches = 0
+        self._is_behind = False
+        self._cleared = -math.inf
+        self.launch()
+        self._found = -math.inf
+        charger = site.waypoint(site.robots[name].charger or site.depot)
+        self._charger = charger.floor, site.goal(charger, name)
+        self.cells = SimulatedBattery(site.robots[name].battery, clock())
+        self._dock()
+
+    @property
+    def pose(self) -> Pose:
+        """Where Nav2 believes it to be. After a ride, that is still on the old floor's map."""
+        is_right = self._is_localised and not self._is_behind
+        return self.true_pose if is_right else self.localisation.pose
+
+    @property
+    def true_pose(self) -> Pose:
+        return self._drive.pose_at(self._clock()) if self._drive else self._standing
+
+    @property
+    def localiser(self) -> str:
+        return f"launch {self._launches}"
+
+    @property
+    def due(self) -> float:
+        drive = self._drive.ends if self._drive else math.inf
+        return min(drive, *(due for due, _ in self._events.values())) if self._events else drive
+
+    @property
+    def battery(self) -> float:
+        return self.cells.charge(self._clock())
+
+    @property
+    def takes_goals(self) -> bool:
+        return self.is_active and not self.quirks.rejects
+
+    def put(self, floor: str, pose: Pose) -> None:
+        """Set it down somewhere, with its Nav2 knowing where."""
+        self._stop(False, "the robot was moved")
+        self.floor = self._map = floor
+        self._standing, self._is_localised, self._is_behind = pose, True, False
+        self.localisation = Localisation(pose, self._clock())
+        self._dock()
+
+    def launch(self) -> None:
+        """Start Nav2 with the map and the initial pose of its launch file."""
+        self._launches += 1
+        self._map = self._travel.depot.floor
+        is_near = self._standing.distance_to(self._bay) <= CAPTURE_DISTANCE
+        self._is_localised = is_near and self.floor == self._map
+        self.localisation = Localisation(self._bay, self._clock())
+        self.is_running = self.is_active = True
+        self._found = self._clock() + DISCOVERY_SECONDS
+
+    def kill(self) -> None:
+        """End Nav2. Its goal never gets a result."""
+        if self._drive:
+            self._drive.reply = Reply()
+        self._stop(False)
+        self._events.clear()
+        self.is_running = self.is_active = False
+
+    def set_active(self, is_active: bool) -> None:
+        self.is_active = is_active and self.is_running
+        if not is_active:
+            self._stop(False, "the navigator was deactivated")
+
+    def why_not_ready(self) -> str | None:
+        return None if self.is_active else "Nav2 is not active"
+
+    def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
+        corners = lane.vias(spacing=math.inf) if lane else []
+        return self.go_through([via.pose for via in corners], goal)
+
+    def go_through(self, vias: Sequence[Pose], goal: Pose) -> Reply:
+        if not self.takes_goals:
+            return Reply(False, "Nav2 rejected the goal", rejected=True)
+        if "cancel" in self._events:
+            return Reply(False, "the goal was ended along with the cancelled one")
+        if self._drive and self._drive.goal == goal and not self.quirks.is_blocked:
+            # The robot drives on, and no new time is drawn for it.
+            self._drive.reply.settle(False, "a newer goal took over")
+            self._drive.reply = Reply()
+            return self._drive.reply
+        self._stop(False, "a newer goal took over")
+        start = self._standing
+        way = self._travel.floor_plans[self.floor].path(start, goal)
+        if self._map != self.floor or not self._is_localised:
+            return Reply(False, "the robot is not localised on this floor's map")
+        if self.battery == 0:
+            return Reply(False, "the battery is empty")
+        if way is None or self.quirks.is_blocked or self._is_shut(start, goal):
+            return Reply(False, NO_PATH)
+        # Nav2 cuts the corner to a spot or a bay beside the corridor.
+        self._drive, self._is_behind = self._motion([start, *way[2:-2], goal], vias), False
+        if mean := self.quirks.abort_seconds:
+            self._after("abort", self._delays.abort(mean), lambda: self._stop(False, "timed out"))
+        self._dock()
+        return self._drive.reply
+
+    def cancel(self) -> None:
+        if self._drive and "cancel" not in self._events:
+            self._after(
+                "cancel", self.quirks.cancel_seconds, lambda: self._stop(False, "cancelled")
+            )
+
+    def load_map(self, floor: str) -> Reply:
+        reply = Reply()
+
+        def load() -> None:
+            if not self.quirks.has_broken_maps:
+                self._map, self._is_localised = floor, False
+            reply.settle(not self.quirks.has_broken_maps, "it is missing or damaged")
+
+        if self._answers and "map" not in self._events:
+            self._after("map", self.quirks.map_seconds, load)
+        return reply
+
+    def set_pose(self, pose: Pose) -> None:
+        if self.is_running:
+            self._is_localised = pose.distance_to(self.true_pose) <= CAPTURE_DISTANCE
+            if self._is_localised:
+                self.refresh_pose()
+
+    def refresh_pose(self) -> bool:
+        def scan() -> None:
+            self._is_behind = False
+            self.localisation = Localisation(self.pose, self._clock())
+
+        if self.is_running:
+            self._after("scan", SCAN_PERIOD, scan)
+        return True
+
+    def clear_costmaps(self) -> Reply:
+        if not self._answers:
+            return Reply()
+        self._cleared = self._clock()
+        return Reply(True)
+
+    def advance(self) -> None:
+        """Do what is due now."""
+        now = self._clock()
+        if self._drive and self._drive.ends <= now:
+            self._stop(True)
+        for name, (due, action) in list(self._events.items()):
+            if due <= now:
+                self._events.pop(name, None)
+                action()
+
+    def carry(self, elevator: SimulatedElevator) -> None:
+        """Move with a cabin that is about to arrive, if the robot is in it."""
+        origin, target = elevator.state.floor, elevator.state.destination
+        if self.floor == origin != target and elevator.holds(origin, self.true_pose):
+            self._stop(False, "the elevator moved")
+            cabins = elevator.landings[origin].cabin, elevator.landings[target].cabin
+            self.floor, self._standing = target, self._standing.moved(*cabins)
+            self._is_localised = False
+
+    @property
+    def _answers(self) -> bool:
+        return self.is_running and self._clock() >= self._found
+
+    def _after(self, name: str, seconds: float, action: Callable[[], None]) -> None:
+        if seconds:
+            self._events[name] = self._clock() + seconds, action
+        else:
+            action()
+
+    def _dock(self) -> None:
+        floor, pose = self._charger
+        is_near = self.floor == floor and self._standing.distance_to(pose) < CAPTURE_DISTANCE
+        self.cells.set_docked(is_near and not self._drive, self._clock())
+
+    def _motion(self, way: list[Pose], vias: Sequence[Pose]) -> Motion:
+        """The way's length gives the time, whichever side of it the robot takes."""
+        now, start, goal = self._clock(), way[0], way[-1]
+        if self.quirks.is_wedged:
+            return Motion(goal, [start], now, math.inf)
+        path = [start, *vias, goal] if vias else way
+        circles = self._is_on(self._obstacles.occupied, goal)
+        if short := CIRCLE if circles else self.quirks.short_metres:
+            way, path = short_of(way, short), short_of(path, short)
+        seconds = self._delays.drive(now, length(way))
+        # Getting in and out is part of an elevator's wait.
+        if not self._cabins_with(start, goal):
+            seconds += self._delays.manoeuvre()
+        return Motion(goal, path, now, now + seconds, circles)
+
+    def _is_on(self, places: Collection[str], pose: Pose) -> bool:
+        return any(
+            place.floor == self.floor and place.pose.distance_to(pose) < CAPTURE_DISTANCE
+            for place in (self._travel.site.places[name] for name in places)
+        )
+
+    def _cabins_with(self, *poses: Pose) -> list[SimulatedElevator]:
+        return [e for e in self._elevators if any(e.holds(self.floor, pose) for pose in poses)]
+
+    def _is_shut(self, *poses: Pose) -> bool:
+        return any(self._is_on(self._obstacles.unreachable, pose) for pose in poses) or any(
+            not e.is_open_at(self.floor) or (self.quirks.marks_doors and self._cleared < e.opened)
+            for e in self._cabins_with(*poses)
+        )
+
+    def _stop(self, success: bool, reason: str = "") -> None:
+        if self._drive:
+            self._standing = self.true_pose
+            self._is_behind = success and self.quirks.lags
+            believed = _LAG.moved(Pose(), self._standing) if self._is_behind else self._standing
+            self.localisation = Localisation(believed, self._clock())
+            self._drive.reply.settle(success, reason)
+            self._drive = None
+            self._events.pop("cancel", None)
+            self._events.pop("abort", None)
+            self._dock()

@@ -1,0 +1,1 @@
+"""The drawings that the dashboard and the reports share."""

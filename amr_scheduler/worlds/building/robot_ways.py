@@ -1,0 +1,47 @@
+"""Where on a floor robots stand and drive."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import shapely
+from shapely import LineString, MultiPoint
+
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.building.shapes import point, xy
+
+LANES = 1.25
+"""Metres to either side of a corridor's middle line that belong to the robots' two lanes."""
+
+
+def goals_on(site: Site, floor: str) -> dict[str, Pose]:
+    """Return every pose of a floor that a robot can be sent to, by what a user calls it."""
+    goals = {name: place.pose for name, place in site.places.items() if place.floor == floor}
+    if floor == site.places[site.depot].floor:
+        goals |= {f"the bay of {name}": r.bay for name, r in site.robots.items() if r.bay}
+    for name, elevator in site.elevators.items():
+        if landing := elevator.landings.get(floor):
+            goals |= {
+                f"the cabin of {name}": landing.cabin,
+                f"the exit of {name}": landing.exit,
+                **{f"spot {n} of {name}": at for n, at in enumerate(landing.spots, 1)},
+            }
+    return goals
+
+
+def corridors_on(site: Site, floor: str) -> list[tuple[Pose, Pose]]:
+    """Return their ends. An elevator is entered from its exit, whichever side one comes from."""
+    pairs = site.corridors + site.one_way
+    return [(site.goal(a), site.goal(b)) for a, b in pairs if a.floor == floor]
+
+
+def line(start: Pose, end: Pose) -> Any:
+    return LineString(xy([start, end])) if start.distance_to(end) > 1e-3 else point(start)
+
+
+def ways_on(site: Site, floor: str) -> Any:
+    """Return the corridors' middle lines, or else all that straight drives can cross."""
+    if corridors := corridors_on(site, floor):
+        return shapely.GeometryCollection([line(*ends) for ends in corridors])
+    return MultiPoint(xy(site.goal(at) for at in site.positions() if at.floor == floor)).convex_hull

@@ -1,0 +1,1 @@
+"""Gazebo's models, and the world that holds them."""

@@ -1,0 +1,1 @@
+"""What models are made of: SDF elements, meshes, colours and letters."""

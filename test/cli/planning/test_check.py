@@ -1,0 +1,106 @@
+import json
+
+import pytest
+from support.commands import amr_scheduler
+from support.sites import DAY, HOSPITAL, THREE_WARDS, with_attic, write_site
+
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.checking import check
+from amr_scheduler.formats.requests.reading_flags import Reading
+from amr_scheduler.formats.site.site_file import load_site
+
+FAULTY_SITE = """\
+format: 1
+timezone: Europe/Berln
+floors: [G, 1]
+depot: farmacy
+places:
+  pharmacy: {floor: G, x: 0, y: 0}
+  ward_1: {floor: 7, x: 3 m}
+  ward_2: {flor: 1, x: 0, y: 0}
+  ward_2: {floor: 1, x: 9, y: 9}
+junction:
+  hall: {floor: G, x: 5, y: 0}
+corridors: [[pharmacy, hall, est], [pharmacy, ward_2], [ward_1, east]]
+elevators:
+  east: {x: 9, y: 0, floors: [G, 1]}
+robots:
+  amr1: {capacity: -5, charger: farmacy}
+"""
+FAULTY_REQUESTS = """\
+id,destination,weight,earliest,latest,priority
+a,Ward 1,heavy,,soon,
+b,wrad_2,500,09:00,08:00,urgnet
+a,ward_1,1,,06:00,
+"""
+
+
+def written(folder, name, text):
+    (folder / name).write_text(text)
+    return folder / name
+
+
+def assert_lists(problems, *expected):
+    found = [f"{problem['where']}: {problem['message']}" for problem in problems]
+    assert len(found) == len(expected), found
+    for line, part in zip(found, expected, strict=True):
+        assert line.startswith(part)
+
+
+def test_shipped_files_have_no_problem():
+    result = amr_scheduler("check", "--site", HOSPITAL, DAY)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout.startswith("No errors: 6 floors, 41 places")
+
+
+def test_every_problem_of_both_files_is_listed_once(tmp_path):
+    site = written(tmp_path, "site.yaml", FAULTY_SITE)
+    requests = written(tmp_path, "requests.csv", FAULTY_REQUESTS)
+    result = amr_scheduler("check", "--site", site, requests, "--json")
+    document = json.loads(result.stdout)
+    assert (result.returncode, document["ok"], document["requests"]) == (2, False, 3)
+    assert_lists(
+        [problem for problem in document["problems"] if problem["severity"] == "error"],
+        "line 9: key 'ward_2' is repeated",
+        "places.ward_2: unknown key 'flor'; did you mean 'floor'?",
+        ": unknown key 'junction'; did you mean 'junctions'?",
+        "places.ward_1.x: must be a number, not '3 m'",
+        "places.ward_1: key 'y' is missing",
+        "robots.amr1.capacity: must be above 0",
+        "places.ward_1.floor: unknown floor '7'",
+        "corridors.0: unknown place, junction or elevator 'est'; did you mean 'east'?",
+        "corridors.1: 'pharmacy' and 'ward_2' are not on one definite floor",
+        "robots.amr1.charger: unknown place 'farmacy'; did you mean 'pharmacy'?",
+        "timezone: unknown zone 'Europe/Berln'; did you mean 'Europe/Berlin'?",
+        "depot: unknown place 'farmacy'",
+        "row 2: weight: 'heavy' is not a number",
+        "row 2: latest: 'soon' is not a time",
+        "row 3: priority: 'urgnet' is not a priority; did you mean 'urgent'?",
+        "row 3: unknown destination 'wrad_2'; did you mean 'ward_2'?",
+        "row 4: id: 'a' is already used in row 2",
+    )
+    with pytest.raises(InputError, match=r"line 9: .*\(and 11 more, which 'amr-scheduler check'"):
+        load_site(site)
+
+
+def test_sound_site_also_shows_what_cannot_be_served(tmp_path):
+    requests = written(tmp_path, "requests.csv", FAULTY_REQUESTS)
+    verdict = check(write_site(tmp_path, **with_attic()), requests, None, Reading())
+    assert_lists(
+        [finding._asdict() for finding in verdict.findings if finding.where != "row 2"],
+        "places.archive: no way leads there",
+        "row 3: priority",
+        "row 3: unknown destination",
+        "row 3: weight 500 kg is above the largest capacity",
+        "row 3: the window ends",
+        "row 4: id",
+        "row 4: latest is before the start",
+    )
+
+
+def test_flags_reach_the_reader(tmp_path):
+    requests = written(tmp_path, "requests.csv", "Unit;weight\nward_1;1,250\n")
+    flags = ("--column", "destination=Unit", "--decimal", "comma")
+    assert amr_scheduler("check", "--site", THREE_WARDS, requests, *flags).returncode == 0
+    result = amr_scheduler("plan", "--site", THREE_WARDS, requests, *flags, "--json")
+    assert json.loads(result.stdout)["robots"][0]["trips"][0]["weight"] == 1.25

@@ -1,0 +1,101 @@
+"""Runs the installed launch files."""
+
+import subprocess
+
+import pytest
+
+# Not `launch`, for which the folder of launch files would pass.
+pytest.importorskip("launch_ros", reason="launch_ros is not installed; source a full ROS 2")
+pytest.importorskip("launch_pytest", reason="launch_pytest is not installed")
+
+import launch_pytest
+from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
+from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
+from amr_scheduler.srv import SubmitDelivery
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from support.nav2 import CLINIC
+from support.sites import THREE_WARDS
+
+from amr_scheduler.ros.bringup.processes import own_domain
+
+
+def including(graph, **files):
+    def include(name, arguments):
+        path = get_package_share_path("amr_scheduler") / "launch" / f"{name}.launch.py"
+        given = {"site": str(THREE_WARDS), "namespace": graph.namespace} | arguments
+        return GroupAction([IncludeLaunchDescription(str(path), launch_arguments=given.items())])
+
+    actions = [include(name, arguments) for name, arguments in files.items()]
+    return LaunchDescription([*actions, launch_pytest.actions.ReadyToTest()])
+
+
+@launch_pytest.fixture
+def scheduler(graph):
+    return including(graph, scheduler={})
+
+
+@launch_pytest.fixture
+def executor(graph):
+    return including(graph, executor={"robot": "amr2", "floor": "1"})
+
+
+@launch_pytest.fixture
+def simulation(graph, tmp_path):
+    requests = tmp_path / "requests.csv"
+    requests.write_text("id,destination,ready\na,ward_1,\nb,ward_2,07:35\n")
+    return including(graph, simulation={"speed": "100", "requests": str(requests)})
+
+
+@pytest.mark.launch(fixture=scheduler)
+def test_scheduler_takes_a_request(graph):
+    request = DeliveryRequest(destination="ward_1")
+    assert graph.call(SubmitDelivery, "submit_delivery", request=request).success
+
+
+@pytest.mark.launch(fixture=executor)
+def test_executor_without_nav2_reports_that_it_is_not_ready(graph):
+    statuses = graph.collect(RobotStatus, "robot_status")
+    status = graph.wait_until(lambda: statuses)[0]
+    assert (status.name, status.floor, status.state) == ("amr2", "1", RobotStatus.NOT_READY)
+
+
+@pytest.mark.launch(fixture=simulation)
+def test_simulated_hospital_delivers_its_feed(graph):
+    statuses = graph.collect(DeliveryStatus, "delivery_status")
+    graph.wait_until(lambda: {s.id for s in statuses if s.state == s.DELIVERED} == {"a", "b"})
+    graph.wait_until(
+        lambda: ("dashboard", graph.namespace) in graph.node.get_node_names_and_namespaces()
+    )
+
+
+def ros2_launch(*arguments):
+    with own_domain():
+        command = ["ros2", "launch", "amr_scheduler", *arguments]
+        ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    return ended.returncode, ended.stdout + ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["scheduler.launch.py", "site:=/nowhere.yaml"], "/nowhere.yaml: cannot be read"),
+        (["executor.launch.py", "robot:=amr1", "params_file:=/nowhere"], "no file /nowhere"),
+    ],
+)
+def test_launch_that_cannot_work_fails_with_the_cause(arguments, cause):
+    status, output = ros2_launch(*arguments)
+    assert status == 1
+    assert cause in output
+
+
+@pytest.mark.parametrize(
+    ("file", "package"),
+    [("gazebo", "ros_gz_bridge"), ("robot", "nav2_bringup"), ("rviz", "rviz2")],
+)
+def test_missing_package_is_named(file, package):
+    if package in get_packages_with_prefixes():
+        pytest.skip(f"{package} is installed")
+    status, output = ros2_launch(f"{file}.launch.py", f"site:={CLINIC}", "robot:=amr1")
+    assert status == 1
+    assert f"-{package.replace('_', '-')}" in output.partition("sudo apt install")[2]

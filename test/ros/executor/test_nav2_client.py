@@ -1,0 +1,79 @@
+"""The executor's Nav2 client over DDS, against servers that only record what they are sent."""
+
+import numpy as np
+import pytest
+from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+from nav_msgs.msg import OccupancyGrid
+from rclpy.action import ActionServer
+from support.ros import LATCHED
+
+from amr_scheduler.execution.driving.lane import Lane
+from amr_scheduler.execution.settings import Settings
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Side
+from amr_scheduler.ros.executor.nav2_client import Nav2Client
+from amr_scheduler.ros.messages.geometry import from_pose, on_map
+
+START, GOAL = Pose(1, 2), Pose(19, 2)
+LANE = Lane([START, GOAL], Side.RIGHT, 0.3)
+
+
+def serve(graph, action, name):
+    handles = []
+    ActionServer(graph.node, action, name, lambda _: None, handle_accepted_callback=handles.append)
+    return handles
+
+
+def client(graph):
+    nav2 = Nav2Client(graph.node, "", {}, Settings(), lambda: None, by_topic=False)
+    graph.wait_until(lambda: nav2.poll() or nav2.why_not_ready() == "waiting for amcl_pose")
+    return nav2
+
+
+def end(handle, how):
+    handle.execute(lambda _: how(handle) or NavigateThroughPoses.Result())
+
+
+def test_passed_via_poses_are_taken_back_and_only_the_last_goals_result_counts(graph):
+    handles = serve(graph, NavigateThroughPoses, "navigate_through_poses")
+    serve(graph, NavigateToPose, "navigate_to_pose")
+    nav2 = client(graph)
+    reply = nav2.go_to(GOAL, LANE)
+    (first,) = graph.wait_until(lambda: handles[:])
+    feedback = NavigateThroughPoses.Feedback(current_pose=on_map(Pose(4, 1.35)))
+    graph.wait_until(lambda: first.publish_feedback(feedback) or len(handles) == 2)
+    before, after = ([from_pose(p.pose) for p in handle.request.poses] for handle in handles)
+    assert before[0].x < 4 < after[0].x
+    assert before[-1] == after[-1] == GOAL
+    # As Nav2 ends a goal from which another has taken over.
+    end(first, type(first).abort)
+    graph.wait_until(lambda: not first.is_active)
+    end(handles[1], type(first).succeed)
+    graph.wait_until(lambda: reply.is_settled)
+    assert reply.success
+
+
+def test_lane_is_fitted_to_nav2s_map(graph):
+    handles = serve(graph, NavigateThroughPoses, "navigate_through_poses")
+    serve(graph, NavigateToPose, "navigate_to_pose")
+    cells, grid = np.zeros((40, 200), np.int8), OccupancyGrid()
+    cells[:12] = 100
+    grid.info.resolution, grid.info.height, grid.info.width = 0.1, 40, 200
+    grid.data = cells.ravel().tolist()
+    graph.node.create_publisher(OccupancyGrid, "map", LATCHED).publish(grid)
+    nav2 = client(graph)
+
+    def y_of_lane():
+        count = len(handles)
+        nav2.go_to(GOAL, LANE)
+        return graph.wait_until(lambda: handles[count:])[0].request.poses[0].pose.position.y
+
+    graph.wait_until(lambda: y_of_lane() > 1.4)
+    assert y_of_lane() == pytest.approx(1.2 + 0.5, abs=0.1)
+
+
+def test_navigator_without_via_poses_gets_the_goal_alone(graph):
+    handles = serve(graph, NavigateToPose, "navigate_to_pose")
+    client(graph).go_to(GOAL, LANE)
+    (handle,) = graph.wait_until(lambda: handles[:])
+    assert from_pose(handle.request.pose.pose) == GOAL
