@@ -168,7 +168,9 @@ def live(
     day.expect(scenario.requests)
     times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]
     last = max([scenario.start, *times])
-    day_faults.inject(day, scenario.faults, (scenario.start, last + faults.LONGEST), Random(seed))
+    day_faults.inject(
+        day, scenario.faults, (scenario.start, last + day_faults.LONGEST), Random(seed)
+    )
 
     def is_over() -> bool:
         on_progress(min(1.0, (day.now - scenario.start) / (last + _LAST_TRIP - scenario.start)))
