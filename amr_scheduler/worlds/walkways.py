@@ -47,7 +47,7 @@ class Walkway:
         ]
         edge = self._area.buffer(-0.02).simplify(0.01).segmentize(0.7)
         spots += [Pose(float(x), float(y)) for x, y in shapely.get_coordinates(edge)]
-        goals = shapely.multipoints([point(goal) for goal in goals_on(site, floor).values()])
+        goals = shapely.MultiPoint(xy(goals_on(site, floor).values()))
         self.spots = [
             at
             for at in spots

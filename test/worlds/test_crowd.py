@@ -47,6 +47,11 @@ def test_people_walk_and_stand_in_both_lanes_and_keep_off_walls_and_furniture():
     assert min(in_corridor) < -0.5 < 0.5 < max(in_corridor)
 
 
+def test_nobody_walks_on_a_floor_without_places():
+    crowd = Crowd(three_wards(floors=["G", "1", "2", "roof"]), 6, 0)
+    assert [person.floor for person in crowd.people] == ["G", "1", "2"] * 2
+
+
 def test_seed_decides_the_walks():
     site = corridor(3)
     assert tracks(site, 2, 5, 20) == tracks(site, 2, 5, 20) != tracks(site, 2, 6, 20)
