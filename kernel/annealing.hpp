@@ -1,4 +1,5 @@
-// A stretch of simulated annealing at one temperature. planning/searches/population.py steers many of them.
+// A stretch of simulated annealing at one temperature. planning/searches/population.py steers many
+// of them.
 #pragma once
 
 #include <chrono>

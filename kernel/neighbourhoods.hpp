@@ -1,4 +1,5 @@
-// The neighbourhoods of swap*, 2-opt* and relocation*. planning/searches/its.py chooses among their moves.
+// The neighbourhoods of swap*, 2-opt* and relocation*. planning/searches/its.py chooses among their
+// moves.
 #pragma once
 
 #include <algorithm>
