@@ -83,6 +83,8 @@ class TaskSequence:
     elevator_grant: str = ""
     status_stamp: float | None = None
     taken_off: tuple[str, ...] = ()
+    withdrawn: tuple[str, ...] = ()
+    """Items of the load under way that nobody wants any more. In the message, keys of ``extra``."""
 
     @property
     def tasks(self) -> list[Task]:
@@ -121,3 +123,24 @@ class RobotStatus:
     detail: str = ""
     held_up: str = ""
     """Why its drive has not been getting anywhere. In the message it is a key of ``extra``."""
+
+
+@dataclass(frozen=True)
+class ElevatorState:
+    """What an elevator tells both of them."""
+
+    elevator: str
+    floor: str
+    destination: str = ""
+    doors_open: bool = False
+    moving: bool = False
+    session: str = ""
+    outage: str = ""
+    """``fire``, ``offline`` or ``emergency``; empty while robots may use it."""
+    floors: tuple[str, ...] = ()
+    """Those that it says it serves; empty if it does not say."""
+
+    @property
+    def open_floor(self) -> str:
+        """Where it stands with open doors, or ''. On the way, ``floor`` is the nearest one."""
+        return self.floor if self.doors_open and not self.moving else ""

@@ -8,6 +8,7 @@ then keeps to its old revision, and says so, until the scheduler has caught up.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -64,9 +65,9 @@ class Agenda:
     def is_begun(self, task: Task) -> bool:
         return task.id in self._begun
 
-    def next_task(self) -> Task | None:
+    def to_do(self) -> Iterator[Task]:
         tasks = self.followed.tasks if self.followed else []
-        return next((task for task in tasks if task.id not in self._begun), None)
+        return (task for task in tasks if task.id not in self._begun)
 
     def begin(self, task: Task) -> None:
         self._begun[task.id] = _Begun()

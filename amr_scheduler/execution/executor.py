@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
+from amr_scheduler.execution.clock import Clock
 from amr_scheduler.execution.driving.driver import Driver
 from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.handling import Handler
@@ -75,9 +76,9 @@ class Executor:
             self._locator,
             waiter,
         )
-        self._handler = Handler(waiter, handling_time)
+        self._agenda, self._clock = Agenda(), Clock()
+        self._handler = Handler(self._agenda, waiter, handling_time)
         self._on_board = self._handler.on_board
-        self._agenda = Agenda()
         self._running: _Running | None = None
         self._rest_until = -math.inf
         self._waits_for = ""
@@ -85,7 +86,7 @@ class Executor:
         self._journal, self._journal_fault = journal, ""
         self._saved: object = None
         if journal and (checkpoint := journal.read()):
-            self._restore(checkpoint)
+            self._restore(checkpoint.fitted_to(site))
 
     @property
     def uses_elevator(self) -> bool:
@@ -94,13 +95,17 @@ class Executor:
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
 
-    def confirm(self, request: str, now: float) -> list[str]:
+    def confirm(self, request: str, steady: float) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""
-        return self._handler.confirm(request, now)
+        return self._handler.confirm(request, self._clock.time(steady))
 
-    def step(self, now: float) -> RobotStatus | None:
-        """Get on with the work, and return a status if one is to be published."""
-        self._waiter.now = now
+    def step(self, steady: float, wall: float | None = None) -> RobotStatus | None:
+        """Get on with the work, and return a status if one is to be published.
+
+        ``steady`` and ``wake`` are on a clock that nobody sets. ``wall`` is the time of day, if
+        that is another.
+        """
+        self._waiter.now = now = self._time(steady, steady if wall is None else wall)
         self._locator.step()
         self._rider.release_forgotten()
         wake = None
@@ -110,11 +115,17 @@ class Executor:
         # Again, because a ride may have reached its floor.
         wake = min(wake, self._locator.step())
         # The journal comes first: no elevator may move a robot without its knowing.
-        if self._save():
-            wake = min(wake, self._sessions.step(now))
+        wake = min(wake, self._sessions.step(now, may_hold=self._save()))
         status = self._report(now)
-        self.wake = min(wake, (self._told.stamp or 0.0) + self._settings.status_period)
+        wake = min(wake, (self._told.stamp or 0.0) + self._settings.status_period)
+        self.wake = self._clock.steady(wake)
         return status
+
+    def _time(self, steady: float, wall: float) -> float:
+        is_busy = self._running or self._agenda.outcomes or self.uses_elevator
+        if self._clock.set(steady, wall, is_idle=not is_busy and self._locator.is_located):
+            self._told, self._rest_until = replace(self._told, stamp=-math.inf), -math.inf
+        return self._clock.time(steady)
 
     def _restore(self, checkpoint: Checkpoint) -> None:
         self._locator.fix, self._rider.cabin = checkpoint.fix, checkpoint.cabin
@@ -168,24 +179,25 @@ class Executor:
 
     def _resume(self, running: _Running, now: float) -> float | None:
         """Return when to go on, or None if the task has ended."""
-        task, reason = running.task, ""
+        task, reason, is_skipped = running.task, "", False
         try:
             return next(running.procedure)
         except StopIteration:
             pass
         except TaskError as error:
-            reason = str(error)
+            reason, is_skipped = str(error), error.is_skipped
             # Time for the scheduler to say what should follow.
             self._rest_until = now + self._settings.retry_delay
+        items = task.requests if reason else self._handler.handled(task)
         self._agenda.finish(
-            TaskOutcome(task.id, task.requests, not reason, running.started, now, reason)
+            TaskOutcome(task.id, items, not reason, running.started, now, reason, is_skipped)
         )
         self._running = None
         return None
 
     def _begin_next(self, now: float) -> float | None:
         """Return when to look again, or None if a task has been begun or skipped."""
-        task, self._waits_for = self._agenda.next_task(), ""
+        task, self._waits_for = next(self._agenda.to_do(), None), ""
         if task is None or self._fault or not self._driver.is_ready:
             return math.inf
         if now < self._rest_until:
@@ -236,11 +248,12 @@ class Executor:
             return Turn.OUT_OF_CONTACT
         return Turn.GRANTED if newest.elevator_grant == elevator else Turn.NOT_YET
 
-    @staticmethod
-    def _has_lease(sequence: TaskSequence | None, now: float) -> bool:
-        return (
-            sequence is not None and sequence.load_until is not None and now <= sequence.load_until
-        )
+    def _has_lease(self, sequence: TaskSequence | None, now: float) -> bool:
+        if sequence is None or sequence.load_until is None:
+            return False
+        # One that answers a status from the future was given before the clock was set back.
+        answers = sequence.status_stamp or now
+        return answers - self._settings.status_period <= now <= sequence.load_until
 
     def _report(self, now: float) -> RobotStatus | None:
         fix, told = self._locator.fix, self._told

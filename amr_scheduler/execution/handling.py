@@ -1,42 +1,47 @@
-"""What is on board, and how it gets on and off: in a set time, or on a person's word."""
+"""What is on board, and how it gets on and off: in a set time, or on a person's word.
+
+A person who comes to a stop may take all of its items, in any order.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 
+from amr_scheduler.execution.agenda import Agenda
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
-from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.protocol import Task, TaskKind, TaskOutcome
 
 REPEAT_SECONDS = 10.0
 """For this long, a call that is made again because its answer was lost gets the same answer."""
 
 
 class Handler:
-    def __init__(self, waiter: Waiter, handling_time: Callable[[Task], float]) -> None:
+    def __init__(
+        self, agenda: Agenda, waiter: Waiter, handling_time: Callable[[Task], float]
+    ) -> None:
         self.on_board: dict[str, None] = {}
-        self._waiter, self._handling_time = waiter, handling_time
+        self._agenda, self._waiter, self._handling_time = agenda, waiter, handling_time
         self._to_confirm: Task | None = None
         self._confirmed: dict[str, float] = {}
         """When each item of the last confirmation was confirmed."""
 
     @property
-    def unconfirmed(self) -> list[str]:
-        """The items that a person has yet to put in or take out."""
-        task = self._to_confirm
-        if task is None:
-            return []
-        return [name for name in task.requests if (name in self.on_board) == task.hands_over]
-
-    @property
     def waits_for(self) -> str:
-        if not (self._to_confirm and self.unconfirmed):
+        names = [name for task in self._stop() for name in self._unconfirmed(task)]
+        if not (self._to_confirm and names):
             return ""
         doing = "taking out" if self._to_confirm.hands_over else "loading"
-        return f"waiting for a person to confirm {doing} {', '.join(self.unconfirmed)}"
+        return f"waiting for a person to confirm {doing} {', '.join(names)}"
+
+    def handled(self, task: Task) -> tuple[str, ...]:
+        """Return a finished task's items, but for those that were withdrawn from a load."""
+        return tuple(n for n in task.requests if task.hands_over or n in self.on_board)
 
     def handle(self, task: Task, started: float) -> Procedure[None]:
         waiter, settings = self._waiter, self._waiter.settings
+        # A journal can have it from before the clock was set back.
+        started = min(started, waiter.now)
         is_at_ward = task.kind == TaskKind.DELIVER
         needs_person = settings.confirm_at_ward if is_at_ward else settings.confirm_at_depot
         if not (needs_person and task.requests):
@@ -46,19 +51,53 @@ class Handler:
         self._to_confirm = task
         try:
             left = started + settings.confirm_timeout - waiter.now
-            if not (yield from waiter.until(lambda: not self.unconfirmed, left)):
-                raise TaskError(f"nobody confirmed it within {settings.confirm_timeout:g} s")
+            if not (yield from waiter.until(lambda: not self._unconfirmed(task), left)):
+                reason = f"nobody confirmed it within {settings.confirm_timeout:g} s"
+                for later in self._stop()[1:]:
+                    self._finish_early(later, reason, waiter.now)
+                raise TaskError(reason)
+            if not self.handled(task):
+                raise TaskError("all of its items were cancelled", is_skipped=True)
         finally:
             self._to_confirm = None
 
     def confirm(self, request: str, now: float) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""
-        names = [name for name in self.unconfirmed if request in ("", name)]
-        if self._to_confirm and names:
-            self._move(self._to_confirm, names)
-            self._confirmed = dict.fromkeys(names, now)
+        confirmed = []
+        for task in self._stop():
+            names = [name for name in self._unconfirmed(task) if request in ("", name)]
+            self._move(task, names)
+            confirmed += names
+            if task is not self._to_confirm and not self._unconfirmed(task):
+                self._finish_early(task, "", now)
+        if confirmed:
+            self._confirmed = dict.fromkeys(confirmed, now)
         is_repeat = now - self._confirmed.get(request, -math.inf) <= REPEAT_SECONDS
-        return names or [request] * is_repeat
+        return confirmed or [request] * is_repeat
+
+    def _stop(self) -> list[Task]:
+        """Return the task that waits for a person, and the hand-overs that could go with it."""
+        first = self._to_confirm
+        if first is None:
+            return []
+        stop = [first]
+        for task in self._agenda.to_do() if first.hands_over else ():
+            if (task.kind, task.place) != (first.kind, first.place):
+                break
+            is_due = task.not_before is None or task.not_before <= self._waiter.now
+            if is_due and self.on_board.keys() >= set(task.requests):
+                stop.append(task)
+        return stop
+
+    def _unconfirmed(self, task: Task) -> list[str]:
+        """Return the items that a person has yet to put in or take out."""
+        if task.hands_over:
+            return [name for name in task.requests if name in self.on_board]
+        withdrawn = self._agenda.newest.withdrawn if self._agenda.newest else ()
+        return [n for n in task.requests if n not in self.on_board and n not in withdrawn]
+
+    def _finish_early(self, task: Task, reason: str, now: float) -> None:
+        self._agenda.finish(TaskOutcome(task.id, task.requests, not reason, now, now, reason))
 
     def _move(self, task: Task, names: list[str]) -> None:
         for name in names:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from amr_scheduler.errors import InputError
 from amr_scheduler.execution.locating import Fix
 from amr_scheduler.execution.ports import ElevatorRequest
 from amr_scheduler.execution.riding import Cabin
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import Task, TaskOutcome, TaskSequence
+from amr_scheduler.respelling import Respelling
 from amr_scheduler.storage import Database, Format, from_json, to_json
 
 FORMAT = Format(
@@ -41,6 +44,33 @@ class Checkpoint:
         cell = pose and (pose.x // _CELL, pose.y // _CELL, pose.yaw // _CELL)
         where = floor, cell, localiser
         return where, self.on_board, revision, self.outcomes, task, self.cabin, self.sessions
+
+    def fitted_to(self, site: Site) -> Checkpoint:
+        """Match its names to a site that may have been edited, or say what that lacks."""
+        spell = Respelling(site)
+        floor, task = spell.floor(self.fix.floor), self.task and spell.task(self.task)
+        remedy = "put it back, or move the journal away once the robot is empty and give 'floor'"
+        if floor not in site.floors:
+            raise InputError(
+                f"the journal has the robot on floor {floor!r}, which the site lacks; {remedy}"
+            )
+        if self.cabin and task and task.elevator not in site.elevators:
+            raise InputError(
+                f"the journal has the robot in elevator {task.elevator!r}, which the site lacks; "
+                f"{remedy}"
+            )
+        sessions = (
+            replace(r, elevator=spell.elevator(r.elevator), floor=spell.floor(r.floor))
+            for r in self.sessions
+        )
+        return replace(
+            self,
+            fix=replace(self.fix, floor=floor),
+            sequence=self.sequence and spell.sequence(self.sequence),
+            task=task,
+            cabin=self.cabin and replace(self.cabin, floor=spell.floor(self.cabin.floor)),
+            sessions=tuple(r for r in sessions if r.elevator in site.elevators),
+        )
 
 
 class ExecutorJournal:

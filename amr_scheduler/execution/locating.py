@@ -100,12 +100,8 @@ class Locator:
         def has_taken_it() -> bool:
             # The localiser's pose is latched, and it refuses an initial pose without a word.
             seen = navigation.localisation
-            return (
-                seen is not None
-                and seen is not stale
-                and seen.stamp >= sent
-                and seen.pose.distance_to(pose) <= settings.pose_tolerance
-            )
+            is_new = seen is not stale
+            return bool(seen and is_new and seen.pose.distance_to(pose) <= settings.pose_tolerance)
 
         while not has_taken_it():
             if waiter.now - sent > settings.reply_timeout:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.protocol import ElevatorState
 
 
 @dataclass
@@ -60,23 +61,6 @@ class Navigation(Protocol):
     def load_map(self, floor: str) -> Reply: ...
     def set_pose(self, pose: Pose) -> None: ...
     def clear_costmaps(self) -> Reply: ...
-
-
-@dataclass(frozen=True)
-class ElevatorState:
-    elevator: str
-    floor: str
-    destination: str = ""
-    doors_open: bool = False
-    moving: bool = False
-    session: str = ""
-    outage: str = ""
-    """``fire``, ``offline`` or ``emergency``; empty while robots may use it."""
-
-    @property
-    def open_floor(self) -> str:
-        """Where it stands with open doors, or ''. On the way, ``floor`` is the nearest one."""
-        return self.floor if self.doors_open and not self.moving else ""
 
 
 @dataclass(frozen=True)

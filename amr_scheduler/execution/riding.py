@@ -20,6 +20,9 @@ from amr_scheduler.hospital.site import Elevator
 from amr_scheduler.hospital.size import Size
 from amr_scheduler.protocol import ElevatorPhase, Task
 
+_LEAVING_TIMEOUTS = 2
+"""A cabin that has not left after so many of ``reply_timeout`` has dropped the request."""
+
 
 class Turn(Enum):
     NOT_YET = auto()
@@ -67,10 +70,10 @@ class Rider:
             if not cabin.floor:
                 self.cabin = cabin = yield from self._board(task, cabin)
             yield from self._waiter.insist(lambda: self._get_out(task, self.cabin or cabin))
-            self.cabin = None
-            if cabin.failure or self._floor != task.floor:
+            failure, self.cabin = (self.cabin or cabin).failure, None
+            if failure or self._floor != task.floor:
                 raise TaskError(
-                    cabin.failure or f"elevator {task.elevator} let it out on floor {self._floor}"
+                    failure or f"elevator {task.elevator} let it out on floor {self._floor}"
                 )
         finally:
             # Still inside only when the executor is shutting down.
@@ -122,6 +125,8 @@ class Rider:
                     yield math.inf
                 elif not (yield from waiter.until(lambda: not is_kept_waiting(), timeout)):
                     raise TaskError(sessions.why_denied(name))
+            if reason := sessions.why_unserved(name, task.from_floor, task.floor):
+                raise TaskError(reason)
             self.phase = ElevatorPhase.CALLING
             sessions.hold(name, task.from_floor)
             if not (yield from waiter.until(is_answered, timeout)):
@@ -175,7 +180,17 @@ class Rider:
             sessions.hold(name, cabin.floor)
             timeout = self._waiter.settings.elevator_timeout
             self._may_have_moved |= not open_floor()
-            if not (yield from self._waiter.until(open_floor, timeout)):
+            patience = min(timeout, _LEAVING_TIMEOUTS * self._waiter.settings.reply_timeout)
+            yield from self._waiter.until(open_floor, patience)
+            if (
+                not open_floor()
+                and cabin.floor != self._floor
+                and sessions.stands_at(name, self._floor)
+            ):
+                failure = f"elevator {name} does not leave for floor {cabin.floor}"
+                self.cabin = cabin = replace(cabin, floor=self._floor, failure=failure)
+                sessions.hold(name, cabin.floor)
+            if not (yield from self._waiter.until(open_floor, timeout - patience)):
                 raise TaskError(f"elevator {name} has not opened at floor {cabin.floor}")
             floor = open_floor()
             self.cabin = replace(cabin, floor=floor)
@@ -200,7 +215,7 @@ class Rider:
         def why_stay() -> str:
             if elevator.holds(cabin, self._pose) and self._sessions.is_shut_at(name, self._floor):
                 self._may_have_moved = True
-                return "its doors have closed"
+                return "its doors are not known to be open"
             # Outside already, it must not keep the elevator for as long as Nav2 is down.
             return "Nav2 is not ready" if is_clear(self._pose) and not self._driver.is_ready else ""
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from amr_scheduler.execution.ports import ElevatorRequest, Elevators, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest, Elevators
 from amr_scheduler.execution.settings import Settings
+from amr_scheduler.protocol import ElevatorState
 
 
 @dataclass
@@ -48,9 +49,20 @@ class Sessions:
         return state is not None and self._is_ours(state) and state.open_floor == floor
 
     def is_shut_at(self, elevator: str, floor: str) -> bool:
-        """Tell whether the elevator says that it is not open at a floor."""
+        """Tell whether the cabin is not known to stand open at a floor."""
         state = self._elevators.state(elevator)
-        return state is not None and state.open_floor != floor
+        return state is None or state.open_floor != floor
+
+    def stands_at(self, elevator: str, floor: str) -> bool:
+        state = self._elevators.state(elevator)
+        return state is not None and (state.floor, state.moving, state.outage) == (floor, False, "")
+
+    def why_unserved(self, elevator: str, *floors: str) -> str:
+        """An elevator drops a request for a floor that it does not know by that name."""
+        state = self._elevators.state(elevator)
+        served = state.floors if state else ()
+        missing = next((floor for floor in floors if served and floor not in served), "")
+        return missing and f"elevator {elevator} serves {', '.join(served):.200}, not {missing}"
 
     def let_out_at(self, elevator: str) -> str:
         """Return the floor at which a cabin that is out of use stands open, or ''."""
@@ -75,7 +87,7 @@ class Sessions:
             request = replace(pending.request, floor=floor, ends_session=True)
             self._pending[elevator] = _Pending(request)
 
-    def step(self, now: float) -> float:
+    def step(self, now: float, *, may_hold: bool) -> float:
         """Send what is due, and return when something next will be."""
         for elevator, pending in list(self._pending.items()):
             state, request = self._elevators.state(elevator), pending.request
@@ -84,7 +96,7 @@ class Sessions:
                 del self._pending[elevator]
             elif now >= pending.due:
                 pending.due = now + self._settings.status_period
-                if self._may_send(request, state):
+                if (may_hold or request.ends_session) and self._may_send(request, state):
                     self._elevators.send(request)
         return min((pending.due for pending in self._pending.values()), default=math.inf)
 

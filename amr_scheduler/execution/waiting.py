@@ -21,6 +21,10 @@ Procedure = Generator[float, None, Result]
 class TaskError(Exception):
     """A task has failed, for the reason given."""
 
+    def __init__(self, reason: str, *, is_skipped: bool = False) -> None:
+        super().__init__(reason)
+        self.is_skipped = is_skipped
+
 
 class Waiter:
     def __init__(self, settings: Settings) -> None:

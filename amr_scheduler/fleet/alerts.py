@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.life import Stage
 from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
@@ -14,6 +15,9 @@ from amr_scheduler.protocol import RobotState
 
 SOON = 600.0
 """A request that has no estimate is at risk from this many seconds before its deadline."""
+SLIP = 900.0
+"""An estimate has kept slipping when it is this much later than the first, and too late."""
+CLOCK_ERROR = 5.0
 _NAMED = 10
 
 
@@ -30,32 +34,45 @@ class Check(NamedTuple):
 
 
 def checks(
-    robots: Mapping[str, FleetRobot],
-    deliveries: Deliveries,
-    ways: OpenWays,
-    journal_fault: str | None,
-    now: float,
+    robots: Mapping[str, FleetRobot], deliveries: Deliveries, ways: OpenWays, now: float
 ) -> Iterator[Check]:
     """Yield one check for each subject, whether or not it is in order."""
-    yield Check(
-        "journal", Level.ERROR if journal_fault else Level.OK, journal_fault or "is in order"
-    )
     yield from map(_of_robot, robots.values())
     for name in ways.site.elevators:
         why = ways.closures.trouble_with(name, now)
         yield Check(f"elevator {name}", Level.WARN if why else Level.OK, why or "is in the plan")
-    stranded = [d.id for d in deliveries.open.values() if d.is_stranded]
+    every = deliveries.open.values()
+    stranded = [d.id for d in every if d.is_stranded or d.stage == Stage.HELD]
     yield _listing("stranded items", Level.ERROR, stranded)
     at_risk = [
         d.id
-        for d in deliveries.open.values()
+        for d in every
         if not d.recall and d.on_time < LIKELY_LATE and (d.eta or d.deadline - now < SOON)
     ]
     yield _listing("requests likely to be late", Level.WARN, at_risk)
+    slipping = [
+        d.id for d in every if d.eta and d.eta - max(d.first_eta or d.eta, d.deadline - SLIP) > SLIP
+    ]
+    yield _listing("estimates that keep slipping", Level.WARN, slipping)
+    not_back = [d.id for d in every if d.recall and (d.waits_for or now > d.deadline + SOON)]
+    yield _listing("items that do not come back", Level.WARN, not_back)
+
+
+def of_journal(fault: str | None, ahead: Sequence[str]) -> Check:
+    if fault or not ahead:
+        return Check("journal", Level.ERROR if fault else Level.OK, fault or "is in order")
+    return Check(
+        "journal",
+        Level.WARN,
+        f"is older than the work of {', '.join(ahead[:_NAMED])}, as a backup is. Settle the "
+        "stranded items, and ask the wards before you send any later request again",
+    )
 
 
 def _of_robot(robot: FleetRobot) -> Check:
-    tracker, trouble = robot.tracker, robot.fitness.hindrance
+    tracker, fitness, error = robot.tracker, robot.fitness, robot.contact.clock.error
+    battery = None if robot.contact.is_lost else robot.charging.trouble
+    trouble = (fitness.hindrance if fitness.is_stuck else battery) or fitness.hindrance
     if not trouble and tracker.status.held_up and (task := tracker.task):
         trouble = f"is held up on its way to {task.place}: {tracker.status.held_up:.300}"
     if not trouble and tracker.last_failure and tracker.failures > 1:
@@ -63,7 +80,11 @@ def _of_robot(robot: FleetRobot) -> Check:
         trouble = (
             f"has failed {tracker.failures} tasks in a row, the last for {task.place}: {cause}"
         )
+    if not trouble and abs(error) >= CLOCK_ERROR:
+        side = "ahead of" if error > 0 else "behind"
+        trouble = f"has a clock that is {abs(error):.0f} s {side} the scheduler's; synchronise them"
     is_down = robot.contact.is_lost or tracker.status.state == RobotState.FAULT
+    is_down = is_down or tracker.mobility.is_immobile or battery is not None
     level = Level.OK if not trouble else Level.ERROR if is_down else Level.WARN
     return Check(f"robot {robot.name}", level, trouble or "is available")
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from amr_scheduler.errors import did_you_mean
-from amr_scheduler.fleet.alerts import Check, checks
+from amr_scheduler.fleet.alerts import Check, checks, of_journal
 from amr_scheduler.fleet.deliveries.admission import Admission, Receipt
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement, cancel, settle
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
@@ -17,18 +17,19 @@ from amr_scheduler.fleet.deliveries.register import RECENT_SECONDS, Register
 from amr_scheduler.fleet.deliveries.robot_news import take_news
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.fleet.journal.journal import Contents, Journal
+from amr_scheduler.fleet.journal.missed import Missed
 from amr_scheduler.fleet.journal.records import RobotRecord
-from amr_scheduler.fleet.journal.resuming import resume
+from amr_scheduler.fleet.journal.resuming import memory_of, resume
 from amr_scheduler.fleet.journal.writer import JournalWriter
 from amr_scheduler.fleet.learning.learner import Learner
 from amr_scheduler.fleet.learning.times import Estimate, LearnedTimes
+from amr_scheduler.fleet.plans.charging_turns import ChargingTurns
 from amr_scheduler.fleet.plans.cycle import Proposal, Snapshot
 from amr_scheduler.fleet.plans.itineraries import Itineraries
 from amr_scheduler.fleet.plans.robot_share import Shares
 from amr_scheduler.fleet.plans.sequencing import Sequencer
 from amr_scheduler.fleet.plans.snapshot import Snapshots
-from amr_scheduler.fleet.robots.robot import FleetRobot, Memory
-from amr_scheduler.fleet.robots.task_book import TaskBook
+from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
@@ -36,7 +37,8 @@ from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskSequence
+from amr_scheduler.protocol import ElevatorState, RobotStatus, Task, TaskKind, TaskSequence
+from amr_scheduler.respelling import Respelling
 
 
 class Update(NamedTuple):
@@ -59,25 +61,28 @@ class Fleet:
         intact, to_do, level = Travel(site), ToDo(), settings.service_level
         self._to_do, self._lease = to_do, settings.lease
         self._learner = Learner(intact, learned)
-        ways = OpenWays(intact, self._learner)
+        ways = OpenWays(intact, self._learner, settings.robot_timeout)
         self._register = register = Register(journal.find if journal else None)
         self._deliveries = deliveries = Deliveries(site, register, to_do)
-        memories = (
-            contents.robots.get(n) or Memory(TaskBook(n), RobotStatus(n)) for n in site.robots
-        )
+        spell = Respelling(site)
         self._robots = robots = {
-            m.book.robot: FleetRobot(m, ways, settings, to_do, register.knows) for m in memories
+            name: FleetRobot(
+                memory_of(name, contents, spell), ways, settings, to_do, register.knows
+            )
+            for name in site.robots
         }
         self._traffic = traffic = Traffic(ways, lambda name: robots[name].fitness.is_stuck)
         shares = Shares(deliveries, ways, to_do)
         self._snapshots = Snapshots(robots, deliveries, shares, ways, to_do, level)
         itineraries = Itineraries(deliveries, shares, traffic, level)
         self._sequencer = Sequencer(robots, deliveries, itineraries, traffic, to_do)
+        self._charging_turns = ChargingTurns(robots, deliveries, traffic, to_do)
         self._writer = JournalWriter(journal, register, self._record_of, self._learner, to_do)
         limit = settings.max_open_requests
         self._admission = Admission(intact, limit, register, deliveries, self._writer.add)
         self.start_listening(now)
         resume(contents, robots, deliveries, traffic, now)
+        self._missed = Missed(robots, deliveries, to_do)
 
     @property
     def needs_plan(self) -> bool:
@@ -107,8 +112,8 @@ class Fleet:
         return self._learner.estimates()
 
     def checks(self, now: float) -> list[Check]:
-        ways, fault = self._traffic.ways, self.journal_fault
-        return list(checks(self._robots, self._deliveries, ways, fault, now))
+        journal = of_journal(self.journal_fault, self._missed.ahead)
+        return [journal, *checks(self._robots, self._deliveries, self._traffic.ways, now)]
 
     def current(self, now: float) -> set[str]:
         """Return the ids of the open requests, and of those that ended recently."""
@@ -141,6 +146,8 @@ class Fleet:
         if robot is None:
             return f"the site has no robot {name!r:.80}{did_you_mean(name[:80], self._robots)}"
         robot.fitness.set_in_service(in_service)
+        if in_service:
+            robot.tracker.trust()
         self._review_robot(robot, now)
         self._to_do.sequence(name)
         return None
@@ -151,18 +158,21 @@ class Fleet:
         if robot is None:
             return False
         finished, news = robot.report(status, now)
-        for task, outcome in finished:
-            self._traffic.note(status, task, outcome, now)
+        for task, outcome, is_robots_fault in finished:
+            self._traffic.note(status, task, outcome, now, is_robots_fault=is_robots_fault)
             if outcome.success and self._is_usual(task):
                 self._learner.observe(task, outcome)
         take_news(self._deliveries, robot.name, news, now)
+        self._missed.hear(robot, now)
         return True
 
-    def report_outage(self, elevator: str, outage: str) -> bool:
-        return self._traffic.ways.closures.report_outage(elevator, outage)
+    def report_elevator(self, state: ElevatorState, now: float, *, is_fresh: bool = True) -> bool:
+        """Take in its state. True means that it may have opened or closed something."""
+        return self._traffic.ways.closures.report(state, now, is_fresh=is_fresh)
 
     def snapshot(self, now: float) -> Snapshot:
         self._review(now)
+        self._charging_turns.free_one_for_stat(now)
         return self._snapshots.take(now)
 
     def adopt(self, proposal: Proposal) -> None:
@@ -171,12 +181,14 @@ class Fleet:
     def update(self, now: float) -> Update:
         """Act on the events so far and on the passing of time, and return what has changed."""
         self._review(now)
+        self._charging_turns.give_out()
         self._sequencer.catch_up(now)
         if not self._writer.save():
             return Update([], [])
         return Update(self._sequencer.send(now), self._register.changed_statuses())
 
     def _review(self, now: float) -> None:
+        self._traffic.ways.closures.note_blocked(self._blocked_elevators(), now)
         if has_changed := self._traffic.ways.refresh(now):
             self._to_do.plan()
         for robot in self._robots.values():
@@ -184,8 +196,20 @@ class Fleet:
             may_be_lost = robot.book.revision and not contact.is_lost and contact.is_silent(now)
             if has_changed or may_be_lost:
                 self._review_robot(robot, now)
+            if contact.is_overdue(now):
+                self._missed.stop_waiting_for(robot.name)
             if has_changed or self._sequencer.is_due_a_lease(robot, self._lease):
                 self._to_do.sequence(robot.name)
+
+    def _blocked_elevators(self) -> dict[str, str]:
+        """A lost robot may just be out of range in a cabin, so there the elevator's word counts."""
+        ways, robots = self._traffic.ways, self._robots
+        blocked = {r.fitness.blocks: r.name for r in robots.values() if r.fitness.blocks}
+        for elevator in ways.site.elevators:
+            robot = robots.get(ways.closures.serving(elevator))
+            if robot and robot.contact.is_lost:
+                blocked[elevator] = robot.name
+        return blocked
 
     def _review_robot(self, robot: FleetRobot, now: float) -> None:
         take_news(self._deliveries, robot.name, robot.review(now), now)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.shafts import Shafts
 from amr_scheduler.hospital.site import Site
 
 _BACKWARDS = 3.0
@@ -20,6 +21,7 @@ class FloorPlan:
 
     def __init__(self, site: Site, floor: str) -> None:
         positions = {at: pose for at, pose in site.positions().items() if at.floor == floor}
+        self.shafts = Shafts(site, floor)
         self.index = {waypoint: i for i, waypoint in enumerate(positions)}
         self._points = np.array([complex(pose.x, pose.y) for pose in positions.values()])
         self._corridors = np.array(

@@ -54,15 +54,17 @@ class Travel:
     def __init__(
         self,
         site: Site,
-        closed: Collection[str] = (),
+        closed: Collection[str | Waypoint] = (),
         floor_plans: FloorPlans | None = None,
     ) -> None:
-        """``closed`` elevators are not ridden. ``floor_plans`` saves making them again."""
+        """``closed`` are elevators and landings. ``floor_plans`` saves making them again."""
         self.site = site
         self.floor_plans = FloorPlans(site) if floor_plans is None else floor_plans
         self._waypoints = list(site.positions())
         self._landings = [
-            at for at in self._waypoints if at.name in site.elevators and at.name not in closed
+            at
+            for at in self._waypoints
+            if at.name in site.elevators and at.name not in closed and at not in closed
         ]
         self._link_landings()
         self._ways: dict[tuple[Waypoint, Waypoint], tuple[Step, ...]] = {}
@@ -122,7 +124,9 @@ class Travel:
             if at.floor == origin.floor and at.name not in ridden
         )
         ways = (
-            tuple(self._steps([origin, *pair, target])) for pair in pairs if pair[1] in self._index
+            tuple(self._steps([origin, *pair, target]))
+            for pair in pairs
+            if pair[1] in self._landings
         )
         return [way for way in ways if all(step.metres < np.inf for step in way)]
 

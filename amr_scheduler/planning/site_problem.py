@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import DAY, periods_from
@@ -13,6 +13,7 @@ from amr_scheduler.hospital.site import Priority, Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot
 
+_OUTWEIGHING = 10.0
 SLIP_FACTOR = 1.0
 """A second by which a routine item's estimate slips costs as much as so many of driving."""
 
@@ -32,6 +33,8 @@ class OpenRequest:
     """When an item on board has been said to arrive. To be later than that has a price."""
     retry: float | None = None
     """When to come back to a destination that could not be reached."""
+    limit: float | None = None
+    """For a request that is late anyway: a second deadline, which outweighs all others."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,7 @@ class SiteProblem:
         rule = site.priorities[Priority(request.priority)]
         earliest = max(self._relative(request.earliest), self._relative(item.retry))
         estimate = max(self._relative(item.estimate), earliest)
-        return ProblemRequest(
+        problem = ProblemRequest(
             place=self._places[site.waypoint(request.destination)],
             weight=request.weight,
             ready=self._relative(None if item.on_board else request.ready),
@@ -130,6 +133,16 @@ class SiteProblem:
             on_board=item.on_board,
             estimate=math.inf if item.estimate is None else estimate,
             slip_cost=SLIP_FACTOR * rule.factor * site.costs.travel_second,
+        )
+        if item.limit is None:
+            return problem
+        most = _OUTWEIGHING * max(r.factor for r in site.priorities.values())
+        return replace(
+            problem,
+            latest=self._relative(item.limit),
+            late_cost=most * site.costs.late,
+            late_second_cost=most * site.costs.late_minute / 60,
+            second_cost=problem.second_cost + problem.late_second_cost,
         )
 
     def _relative(self, moment: float | None) -> float:

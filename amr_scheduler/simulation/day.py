@@ -39,6 +39,8 @@ ROBOT_SETTINGS = Settings(status_period=60.0)
 ROBOT_TIMEOUT = 450.0
 PLANNING_PERIOD = 60.0
 
+_AT_HAND = 3.0
+
 Journals = tuple[Journal, dict[str, ExecutorJournal]]
 """The scheduler's, and each executor's."""
 
@@ -53,6 +55,8 @@ class Record:
     tasks: dict[str, Task] = field(default_factory=dict)
     outcomes: dict[str, tuple[str, TaskOutcome]] = field(default_factory=dict)
     """By task id, with the robot."""
+    misplaced: list[str] = field(default_factory=list)
+    """The items that were in truth loaded or handed over somewhere else than their task says."""
 
     def handled(self, kind: TaskKind) -> list[tuple[str, str]]:
         """Return the robot and the request, for each request of each successful task of a kind."""
@@ -81,6 +85,8 @@ class Day:
         """
         self.site, self.world, self.start, self.record = site, world, world.now, Record()
         self._robot_settings = robot_settings
+        self.clock_errors: dict[str, float] = {}
+        """Seconds by which robots' clocks are ahead."""
         self.network = Network(Random(world.seed))
         if journals is True:
             journals = Journal(), {name: ExecutorJournal(None, name) for name in site.robots}
@@ -113,7 +119,8 @@ class Day:
         )
 
     def at(self, moment: float, action: Callable[[], object]) -> None:
-        heappush(self._agenda, (max(moment, self.now), next(self._order), action))
+        if moment < math.inf:
+            heappush(self._agenda, (max(moment, self.now), next(self._order), action))
 
     def expect(self, requests: Iterable[Request]) -> None:
         """Have these requests made, each when it is ready."""
@@ -155,9 +162,10 @@ class Day:
     def heard(self, status: RobotStatus) -> None:
         """Record a robot's status, and send it on its way."""
         self.record.reports[status.name] = status
-        self.record.outcomes |= {
-            outcome.task: (status.name, outcome) for outcome in status.outcomes
-        }
+        for outcome in status.outcomes:
+            if outcome.success and outcome.requests and outcome.task not in self.record.outcomes:
+                self._witness(status.name, outcome)
+            self.record.outcomes[outcome.task] = status.name, outcome
         self.network.send(status, self.now)
 
     def published(self, sequence: TaskSequence) -> None:
@@ -169,6 +177,11 @@ class Day:
     def announced(self, status: DeliveryStatus) -> None:
         self.record.statuses[status.request.id] = status
 
+    def _witness(self, robot: str, outcome: TaskOutcome) -> None:
+        body, task = self.world.robots[robot], self.record.tasks.get(outcome.task)
+        if task and (body.floor != task.floor or body.true_pose.distance_to(task.pose) > _AT_HAND):
+            self.record.misplaced += outcome.requests
+
     def _executor(self, name: str) -> Executor:
         return Executor(
             self.site,
@@ -179,11 +192,11 @@ class Day:
             replace(self._robot_settings, is_supervised=bool(self.world.supervisors)),
             session=name,
             journal=self._journals.get(name),
-            handling_time=self._handling_time,
+            handling_time=self.handling_time,
             floor_plans=self.world.floor_plans,
         )
 
-    def _handling_time(self, task: Task) -> float:
+    def handling_time(self, task: Task) -> float:
         truth = self.world.site
         if task.kind == TaskKind.CHARGE:
             return task.duration
@@ -231,13 +244,15 @@ class Day:
         while self._alerted:
             name, before = min(self._alerted), self.world.states()
             self._alerted.remove(name)
-            if status := self.executors[name].step(self.now):
+            if status := self.executors[name].step(
+                self.now, self.now + self.clock_errors.get(name, 0.0)
+            ):
                 self.heard(status)
             self._alert_riders(before)
 
     def _update(self) -> None:
-        for state in self.world.states():
-            self.fleet.report_outage(state.elevator, state.outage)
+        for state in filter(None, map(self.world.state, self.world.elevators)):
+            self.fleet.report_elevator(state, self.now)
         sequences, statuses = self.fleet.update(self.now)
         for status in statuses:
             self.announced(status)

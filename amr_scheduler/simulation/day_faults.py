@@ -1,4 +1,4 @@
-"""Things that go wrong during a simulated day. Each of them ends again."""
+"""Things that go wrong during a simulated day. With infinite seconds, one lasts for ever."""
 
 from __future__ import annotations
 
@@ -27,6 +27,11 @@ def bad_network(day: Day, seconds: float) -> None:
     day.at(day.now + seconds, lambda: setattr(day.network, "unreliability", 0.0))
 
 
+def wrong_clock(day: Day, robot: str, error: float, seconds: float) -> None:
+    day.clock_errors[robot] = error
+    day.at(day.now + seconds, lambda: day.clock_errors.pop(robot, None))
+
+
 def cause(day: Day, fault: str, target: str, seconds: float) -> None:
     """Cause one of the world's faults."""
     day.at(day.now + seconds, faults.begin(day.world, fault, target))
@@ -45,7 +50,9 @@ def strike(day: Day, random: Random) -> None:
         kind = random.choice(kinds)
         if targets := faults.targets(day.world, kind):
             # For longer, these would fail every request on the robot.
-            lasts = seconds / 10 if kind in ("blocked", "stops_short", "wedged") else seconds
+            lasts = (
+                seconds / 10 if kind in ("blocked", "stops_short", "wedged", "halted") else seconds
+            )
             choices.append(partial(cause, day, kind, random.choice(targets), lasts))
     random.choice(choices)()
 

@@ -108,6 +108,7 @@ class CheckedDay(Day):
         )
         assert weight <= self.site.robots[robot].capacity + 1e-6, "rule 4: overloaded"
         super().heard(status)
+        assert not self.record.misplaced, "in truth, the robot was somewhere else"
 
     def run(self, until, is_done=lambda: False):
         super().run(until, lambda: self.check_elevators() or is_done())

@@ -18,7 +18,12 @@ class Ways:
 
     def lane(self, floor: str, start: Pose, goal: Pose, detour: Detour | None) -> Lane | None:
         path = self._path(floor, start, goal)
-        return Lane(path, self._side, self._size.width / 2, detour) if path else None
+        if not path:
+            return None
+        # A corridor can be drawn through a cabin, as through any junction.
+        line = path[1:-1] or path
+        inner = self._plans[floor].shafts.round([start, *line, goal])[1:-1]
+        return Lane([start, *inner, goal], self._side, self._size.width / 2, detour)
 
     def is_near(self, floor: str, pose: Pose, goal: Pose) -> bool:
         """Tell whether a robot is about to arrive, and is not just passing behind a wall."""

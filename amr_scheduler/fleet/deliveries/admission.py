@@ -22,6 +22,20 @@ class Receipt(NamedTuple):
     status: DeliveryStatus
     is_recorded: bool = True
     """False if it is refused without a trace: its id is not its own, or the journal fails."""
+    is_repeat: bool = False
+
+    @property
+    def is_accepted(self) -> bool:
+        """It will be delivered, as far as is known, or has been."""
+        return not self.status.state.is_final or self.status.state == DeliveryState.DELIVERED
+
+    @property
+    def reason(self) -> str:
+        state, reason = self.status.state, self.status.reason
+        if not (self.is_repeat and state.is_final):
+            return "" if self.is_accepted else reason
+        how = f"{state.name} ({reason})" if reason else state.name
+        return f"it has ended as {how}; to send another, give it a new id"
 
 
 class Admission:
@@ -41,16 +55,17 @@ class Admission:
         if not request.id:
             return _refusal(request, "it has no id; give each request its own")
         # Before it is compared or recorded, so that a repeat in either spelling is the same one.
-        request = request.spelled_as(Names(self._intact.site.places))
+        places = Names(self._intact.site.places)
+        request = request.spelled_as(places)
         try:
             known = self._register.find(request.id)
         except JournalError as error:
             return _refusal(request, str(error))
         if known:
-            if not request.repeats(known.request):
+            if not request.repeats(known.request.spelled_as(places)):
                 return _refusal(request, f"id {request.id!r} belongs to another request")
             self._register.touch(known, tell_again=True)
-            return Receipt(known.status())
+            return Receipt(known.status(), is_repeat=True)
 
         delivery = self._delivery(request, now)
         if fault := self._write(delivery):

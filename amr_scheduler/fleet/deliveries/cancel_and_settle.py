@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.delivery import Delivery
-from amr_scheduler.fleet.deliveries.life import Event
+from amr_scheduler.fleet.deliveries.life import Event, Stage
 from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
 from amr_scheduler.fleet.robots.robot import FleetRobot
 
@@ -23,6 +23,8 @@ class Settlement(IntEnum):
 def cancel(deliveries: Deliveries, delivery: Delivery, now: float) -> str | None:
     if delivery.may(Event.RECALL):
         deliveries.recall(delivery, Ending(DeliveryState.CANCELLED, "cancelled on request"), now)
+    elif delivery.stage == Stage.HELD:
+        return "it may have gone out already; settle it instead"
     elif delivery.ending and delivery.ending.state != DeliveryState.CANCELLED:
         return f"it is {delivery.ending.state.name} already"
     return None
@@ -38,14 +40,17 @@ def settle(
 ) -> str | None:
     if delivery.ending:
         return f"it is {delivery.ending.state.name} already"
-    robot = robots[delivery.robot] if delivery.may(Event.SETTLE) else None
-    if robot is None or not (delivery.is_stranded or robot.fitness.is_stuck):
+    robot = robots.get(delivery.robot)
+    is_on_its_way = robot and not (delivery.is_stranded or robot.fitness.is_stuck)
+    if is_on_its_way or not delivery.may(Event.SETTLE):
         return "only an item on a lost or stuck robot can be settled; cancel it instead"
-    robot.take_off(delivery.id)
+    if robot:
+        robot.take_off(delivery.id)
     reason = f"settled by an operator: {note:.300}" if note else "settled by an operator"
     if settlement == Settlement.RESEND:
-        deliveries.resend(delivery, reason, now)
+        deliveries.resend(delivery, Event.RESEND, reason, now)
     else:
         deliveries.end(delivery, Event.SETTLE, Ending(DeliveryState[settlement.name], reason), now)
-    deliveries.offer(robot.name, robot.offered, now)
+    if robot:
+        deliveries.offer(robot.name, robot.offered, now)
     return None

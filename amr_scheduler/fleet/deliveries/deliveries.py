@@ -10,8 +10,14 @@ from amr_scheduler.fleet.deliveries.register import Register
 from amr_scheduler.fleet.deliveries.robot_items import RobotItems
 from amr_scheduler.fleet.deliveries.status import Ending
 from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.site import Priority, Site, Waypoint
 from amr_scheduler.protocol import Task
+
+_UNLOADED = (
+    *(Stage.QUEUED, Stage.PLANNED, Stage.WITHDRAWN),
+    *(Stage.STRANDED_PLANNED, Stage.STRANDED_WITHDRAWN),
+)
 
 
 class Deliveries:
@@ -19,6 +25,7 @@ class Deliveries:
         self.open: Mapping[str, Delivery] = register.open
         self._site, self._register, self._to_do = site, register, to_do
         self._items = {name: RobotItems() for name in site.robots}
+        self._kept_back: frozenset[str] = frozenset()
 
     # What the others ask.
 
@@ -43,9 +50,18 @@ class Deliveries:
         """Tell whether a plan may give it to another robot."""
         return delivery.stage in (Stage.QUEUED, Stage.PLANNED) and not self.is_carried(delivery)
 
+    def is_kept_back(self, delivery: Delivery) -> bool:
+        return delivery.id in self._kept_back and not delivery.offered_to
+
+    def withdrawn(self, robot: str) -> tuple[str, ...]:
+        """Return the recalled items of the load that a robot has under way."""
+        items = self._items[robot]
+        loading = filter(items.is_loading, items.task.requests if items.task else ())
+        return tuple(n for n in loading if n in self.open and self.open[n].recall)
+
     def target(self, delivery: Delivery) -> Waypoint:
         site = self._site
-        return site.waypoint(site.depot if delivery.recall else delivery.request.destination)
+        return site.waypoint(site.depot if delivery.goes_back else delivery.request.destination)
 
     # Plans.
 
@@ -57,7 +73,9 @@ class Deliveries:
 
     def restore(self, deliveries: Iterable[Delivery]) -> None:
         """Take in what the journal has. Those of a robot that has left the site are free again."""
+        places = Names(self._site.places)
         for delivery in deliveries:
+            delivery.request = delivery.request.spelled_as(places)
             self._register.add(delivery)
             if delivery.robot not in ("", *self._items) and not delivery.ending:
                 delivery.undergo(Event.UNASSIGN)
@@ -78,6 +96,7 @@ class Deliveries:
 
     def estimate(self, delivery: Delivery, eta: float | None, on_time: float) -> None:
         delivery.eta, delivery.on_time = eta, on_time
+        delivery.first_eta = delivery.first_eta or eta
         self._register.touch(delivery)
 
     def forget_estimate(self, delivery: Delivery) -> None:
@@ -146,7 +165,7 @@ class Deliveries:
         items = self._items[robot]
         names = items.on_board | dict.fromkeys(sorted(items.offered))
         for delivery in filter(None, map(self.open.get, names)):
-            if delivery.id in items.on_board or not delivery.is_loaded:
+            if delivery.id in items.on_board or delivery.stage in _UNLOADED:
                 self.assign(delivery, robot)
                 delivery.undergo(Event.LOSE_ROBOT)
                 self.forget_estimate(delivery)
@@ -161,7 +180,27 @@ class Deliveries:
                     self.assign(delivery, "")
                 self._register.audit(delivery, now)
 
-    # Endings.
+    # A journal that has missed something.
+
+    def keep_back(self, names: Iterable[str]) -> None:
+        """Offer these to no further robot, until it is known that they have not gone out."""
+        self._kept_back = frozenset(names)
+
+    def hold(self, delivery: Delivery, now: float) -> None:
+        if delivery.recall:
+            self.end(delivery, Event.RETURN, delivery.recall, now)
+        elif delivery.may(Event.HOLD):
+            delivery.undergo(Event.HOLD)
+            self._take_from_robot(delivery, "", now)
+
+    # Going back, and endings.
+
+    def hand_back(self, delivery: Delivery, now: float) -> None:
+        delivery.undergo(Event.HAND_BACK)
+        delivery.hand_backs += 1
+        self.forget_estimate(delivery)
+        self._to_do.sequence(delivery.robot)
+        self._register.audit(delivery, now)
 
     def recall(self, delivery: Delivery, ending: Ending, now: float) -> None:
         """End a delivery as soon as its item is known to be at the depot."""
@@ -175,18 +214,14 @@ class Deliveries:
         else:
             self.end(delivery, Event.RETURN, ending, now)
 
-    def resend(self, delivery: Delivery, reason: str, now: float) -> None:
-        """Take an operator's word that an item is back at the depot."""
+    def resend(self, delivery: Delivery, event: Event, reason: str, now: float) -> None:
+        """Note that an item is back at the depot. Unless it is recalled, it is planned anew."""
         if delivery.recall:
-            self.end(delivery, Event.RESEND, delivery.recall, now)
+            self.end(delivery, event, delivery.recall, now)
             return
-        delivery.undergo(Event.RESEND)
-        self._items[delivery.robot].on_board.pop(delivery.id, None)
-        self._move(delivery, "")
-        self.forget_estimate(delivery)
-        delivery.offered_to, delivery.waits_for, delivery.promised = "", reason, None
-        self._register.audit(delivery, now)
-        self._to_do.plan()
+        delivery.undergo(event)
+        delivery.offered_to, delivery.retry, delivery.failed_drives = "", None, 0
+        self._take_from_robot(delivery, reason, now)
 
     def end(self, delivery: Delivery, event: Event, ending: Ending, now: float) -> None:
         delivery.undergo(event)
@@ -195,6 +230,15 @@ class Deliveries:
             self._items[delivery.robot].on_board.pop(delivery.id, None)
             self._to_do.sequence(delivery.robot)
         self._register.close(delivery, now)
+
+    def _take_from_robot(self, delivery: Delivery, reason: str, now: float) -> None:
+        if delivery.robot:
+            self._items[delivery.robot].on_board.pop(delivery.id, None)
+        self._move(delivery, "")
+        self.forget_estimate(delivery)
+        delivery.waits_for, delivery.promised = reason, None
+        self._register.audit(delivery, now)
+        self._to_do.plan()
 
     def _move(self, delivery: Delivery, robot: str) -> None:
         self._to_do.sequence(delivery.robot, robot)

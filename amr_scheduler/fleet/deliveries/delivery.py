@@ -13,7 +13,13 @@ from amr_scheduler.fleet.deliveries.status import (
 )
 from amr_scheduler.hospital.request import Request
 
-_LOADED = (Stage.ON_BOARD, Stage.RETURNING, Stage.STRANDED_ON_BOARD, Stage.STRANDED_RETURNING)
+_LOADED = (
+    Stage.ON_BOARD,
+    Stage.HANDING_BACK,
+    Stage.RETURNING,
+    Stage.STRANDED_ON_BOARD,
+    Stage.STRANDED_RETURNING,
+)
 _STRANDED = tuple(stage for stage, events in TRANSITIONS.items() if Event.FIND_ROBOT in events)
 
 
@@ -29,6 +35,7 @@ class Delivery:
     """The robot that might load it. No other robot is offered it meanwhile."""
     failed_loads: int = 0
     failed_drives: int = 0
+    hand_backs: int = 0
     retry: float | None = None
     """When its robot is to come back, having failed to reach the destination."""
     recall: Ending | None = None
@@ -36,6 +43,7 @@ class Delivery:
     ending: Ending | None = None
     ended: float | None = None
     eta: float | None = None
+    first_eta: float | None = None
     on_time: float = 0.0
     promised: float | None = None
     waits_for: str = ""
@@ -53,6 +61,10 @@ class Delivery:
     @property
     def is_stranded(self) -> bool:
         return self.stage in _STRANDED
+
+    @property
+    def goes_back(self) -> bool:
+        return self.recall is not None or self.stage == Stage.HANDING_BACK
 
     @property
     def facts(self) -> tuple[object, ...]:
@@ -82,11 +94,20 @@ class Delivery:
     def _state(self) -> tuple[DeliveryState, str]:
         if self.ending:
             return self.ending
+        if self.stage == Stage.HELD:
+            reason = "it may have gone out after the journal's backup; find out, and settle it"
+            return DeliveryState.STRANDED, reason
+        if self.stage == Stage.HANDING_BACK:
+            return DeliveryState.ON_BOARD, f"{self.robot} cannot leave, so it will go with another"
         if self.is_stranded:
             has = "has" if self.is_loaded else "may have"
             return DeliveryState.STRANDED, f"{self.robot} is lost, and {has} the item on board"
         if self.recall and self.recall.state == DeliveryState.CANCELLED:
-            return DeliveryState.CANCELLING, "the item goes back to the depot if it is on board"
+            reason = self.waits_for if self.is_loaded else ""
+            return (
+                DeliveryState.CANCELLING,
+                reason or "the item goes back to the depot if it is on board",
+            )
         if self.recall:
             return DeliveryState.ON_BOARD, f"going back to the depot: {self.recall.reason}"
         if self.stage == Stage.QUEUED:

@@ -1,8 +1,8 @@
 """A delivery's life, as a table of stages and of the events that lead from one to the next.
 
-An item that is on board never changes robots, except by an operator's word. A request that is
-recalled, because it is cancelled or has failed, ends once its item is known to be at the depot.
-Nothing follows the end. Users see the coarser ``DeliveryState``.
+An item that is on board never changes robots, except through the depot or by an operator's word. A
+request that is recalled, because it is cancelled or has failed, ends once its item is known to be
+at the depot. Nothing follows the end. Users see the coarser ``DeliveryState``.
 """
 
 from __future__ import annotations
@@ -23,6 +23,10 @@ class Stage(Enum):
     STRANDED_ON_BOARD = auto()
     STRANDED_WITHDRAWN = auto()
     STRANDED_RETURNING = auto()
+    HANDING_BACK = auto()
+    """On a robot that cannot leave the depot, to go with another."""
+    HELD = auto()
+    """It may have gone out in a time that the journal has missed."""
     ENDED = auto()
 
 
@@ -33,7 +37,9 @@ class Event(Enum):
     DELIVER = auto()
     RECALL = auto()
     RETURN = auto()
-    """A recalled item is known to be at the depot."""
+    """The item is known to be at the depot."""
+    HAND_BACK = auto()
+    HOLD = auto()
     MISS = auto()
     """Its robot no longer has it."""
     LOSE_ROBOT = auto()
@@ -48,6 +54,7 @@ TRANSITIONS: dict[Stage, dict[Event, Stage]] = {
     _S.QUEUED: {
         _E.ASSIGN: _S.PLANNED,
         _E.RECALL: _S.WITHDRAWN,
+        _E.HOLD: _S.HELD,
     },
     _S.PLANNED: {
         _E.ASSIGN: _S.PLANNED,
@@ -56,10 +63,14 @@ TRANSITIONS: dict[Stage, dict[Event, Stage]] = {
         _E.DELIVER: _S.ENDED,
         _E.RECALL: _S.WITHDRAWN,
         _E.LOSE_ROBOT: _S.STRANDED_PLANNED,
+        _E.HOLD: _S.HELD,
     },
     _S.ON_BOARD: {
         _E.DELIVER: _S.ENDED,
         _E.RECALL: _S.RETURNING,
+        _E.HAND_BACK: _S.HANDING_BACK,
+        _E.RETURN: _S.QUEUED,
+        _E.HOLD: _S.HELD,
         _E.MISS: _S.ENDED,
         _E.LOSE_ROBOT: _S.STRANDED_ON_BOARD,
         _E.SETTLE: _S.ENDED,
@@ -87,6 +98,7 @@ TRANSITIONS: dict[Stage, dict[Event, Stage]] = {
         _E.LOAD: _S.ON_BOARD,
         _E.DELIVER: _S.ENDED,
         _E.RECALL: _S.STRANDED_WITHDRAWN,
+        _E.HOLD: _S.HELD,
         _E.LOSE_ROBOT: _S.STRANDED_PLANNED,
         _E.FIND_ROBOT: _S.PLANNED,
         _E.SETTLE: _S.ENDED,
@@ -95,6 +107,8 @@ TRANSITIONS: dict[Stage, dict[Event, Stage]] = {
     _S.STRANDED_ON_BOARD: {
         _E.DELIVER: _S.ENDED,
         _E.RECALL: _S.STRANDED_RETURNING,
+        _E.RETURN: _S.QUEUED,
+        _E.HOLD: _S.HELD,
         _E.MISS: _S.ENDED,
         _E.LOSE_ROBOT: _S.STRANDED_ON_BOARD,
         _E.FIND_ROBOT: _S.ON_BOARD,
@@ -120,6 +134,22 @@ TRANSITIONS: dict[Stage, dict[Event, Stage]] = {
         _E.FIND_ROBOT: _S.RETURNING,
         _E.SETTLE: _S.ENDED,
         _E.RESEND: _S.ENDED,
+    },
+    _S.HANDING_BACK: {
+        _E.RETURN: _S.QUEUED,
+        _E.DELIVER: _S.ENDED,
+        _E.RECALL: _S.RETURNING,
+        _E.MISS: _S.ENDED,
+        _E.LOSE_ROBOT: _S.STRANDED_ON_BOARD,
+        _E.HOLD: _S.HELD,
+        _E.SETTLE: _S.ENDED,
+        _E.RESEND: _S.QUEUED,
+    },
+    _S.HELD: {
+        # Only by a robot's word that it has the item.
+        _E.ASSIGN: _S.PLANNED,
+        _E.SETTLE: _S.ENDED,
+        _E.RESEND: _S.QUEUED,
     },
     _S.ENDED: {},
 }

@@ -12,6 +12,7 @@ from amr_scheduler.fleet.robots import news
 from amr_scheduler.fleet.robots.news import ItemNews, News
 
 MAX_FAILED_LOADS = MAX_FAILED_DRIVES = 3
+MAX_HAND_BACKS = 2
 RETRY_SECONDS = 300.0
 """After which a robot is to come back to a place that it could not reach."""
 
@@ -27,6 +28,10 @@ def take_news(deliveries: Deliveries, robot: str, all_news: Iterable[News], now:
                 deliveries.strand(robot, now)
             case news.Back():
                 deliveries.welcome_back(robot, now)
+            case news.CannotLeave():
+                for carried in _on_board(deliveries, robot):
+                    if carried.may(Event.HAND_BACK) and carried.hand_backs < MAX_HAND_BACKS:
+                        deliveries.hand_back(carried, now)
             case news.Reached(place):
                 for bound in _bound_for(deliveries, robot, place):
                     deliveries.put_off(bound, None)
@@ -61,9 +66,9 @@ def _of_item(
             deliveries.note_arrival(delivery, arrived)
             ending = Ending(DeliveryState.DELIVERED, _remark(delivery))
             deliveries.end(delivery, Event.DELIVER, ending, moment)
-        case news.Returned(_, moment) if delivery.recall and not is_elsewhere:
-            deliveries.end(delivery, Event.RETURN, delivery.recall, moment)
-        case news.NotHandedOver(_, place, cause) if is_here:
+        case news.Returned(_, moment) if delivery.may(Event.RETURN) and not is_elsewhere:
+            deliveries.resend(delivery, Event.RETURN, "", moment)
+        case news.NotHandedOver(_, place, cause) if is_here and not delivery.goes_back:
             _fail(deliveries, delivery, f"not handed over at {place}: {cause}", now)
         case news.Missing(_, cause) if is_here:
             deliveries.forget_estimate(delivery)
@@ -72,8 +77,11 @@ def _of_item(
 
 
 def _bound_for(deliveries: Deliveries, robot: str, place: str) -> list[Delivery]:
-    on_board = filter(None, map(deliveries.open.get, deliveries.on_board(robot)))
-    return [delivery for delivery in on_board if delivery.request.destination == place]
+    return [d for d in _on_board(deliveries, robot) if d.request.destination == place]
+
+
+def _on_board(deliveries: Deliveries, robot: str) -> list[Delivery]:
+    return list(filter(None, map(deliveries.open.get, deliveries.on_board(robot))))
 
 
 def _not_reached(deliveries: Deliveries, delivery: Delivery, reason: str, now: float) -> None:

@@ -46,15 +46,22 @@ class DeliveryRecord:
     """Not used: the robots' task books tell."""
     failed_drives: int = 0
     retry: float | None = None
+    hand_backs: int = 0
+    first_eta: float | None = None
+    stage: str = ""
+    """The name of one that the other fields cannot tell."""
 
     @classmethod
     def of(cls, delivery: Delivery) -> DeliveryRecord:
         same = {name: getattr(delivery, name) for name in _SAME}
-        return cls(loaded=delivery.is_loaded, stranded=delivery.is_stranded, **same)
+        stage = delivery.stage.name if delivery.stage in (Stage.HANDING_BACK, Stage.HELD) else ""
+        return cls(stage=stage, loaded=delivery.is_loaded, stranded=delivery.is_stranded, **same)
 
     def delivery(self) -> Delivery:
         stage = _STAGES[self.stranded, self.recall is not None, self.loaded]
-        if self.ending:
+        if self.stage:
+            stage = Stage[self.stage]
+        elif self.ending:
             stage = Stage.ENDED
         elif stage == Stage.PLANNED and not self.robot:
             stage = Stage.QUEUED

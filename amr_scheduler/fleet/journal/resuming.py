@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.life import Event
 from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
 from amr_scheduler.fleet.journal.journal import Contents
-from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.robots.robot import FleetRobot, Memory
+from amr_scheduler.fleet.robots.task_book import TaskBook
 from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.request import why_unservable
+from amr_scheduler.protocol import RobotStatus
+from amr_scheduler.respelling import Respelling
+
+
+def memory_of(robot: str, contents: Contents, spell: Respelling) -> Memory:
+    record = contents.robots.get(robot)
+    if record is None:
+        return Memory(TaskBook(robot), RobotStatus(robot))
+    entries = {n: replace(e, task=spell.task(e.task)) for n, e in record.book.entries.items()}
+    status = replace(record.status, floor=spell.floor(record.status.floor))
+    return replace(record, book=replace(record.book, entries=entries), status=status)
 
 
 def resume(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
 from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
+from amr_scheduler.fleet.plans.trial_drive import trial_drive
 from amr_scheduler.fleet.plans.turning_round import find_turn
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.elevator_queues import Rider
@@ -36,7 +37,8 @@ class Itineraries:
         if share is None:
             return None
         itinerary = self._whole(robot, share, now)
-        if turn := find_turn(robot, itinerary.tasks, share.travel, now):
+        closed = self.traffic.ways.closures.closed
+        if turn := find_turn(robot, itinerary.tasks, share.travel, closed, now):
             robot.tracker.turn_round(turn)
             return self.of(robot, now)
         return itinerary
@@ -51,6 +53,8 @@ class Itineraries:
             tasks, _ = self._timed(share._replace(trips=free), now)
         self._end(robot, share, tasks, now)
         self._begin(robot, share, tasks, now)
+        if trial := trial_drive(robot, tasks, share.travel, now):
+            return Itinerary([trial], cost)
         return Itinerary(tasks, cost)
 
     def _timed(self, share: Share, now: float) -> Itinerary:
@@ -69,7 +73,7 @@ class Itineraries:
             delivery = deliveries.open.get(task.requests[0]) if task and task.hands_over else None
             if task is None or delivery is None or delivery.robot != robot.name:
                 continue
-            if robot.fitness.is_stuck or delivery.recall:
+            if robot.fitness.is_stuck or delivery.goes_back:
                 deliveries.estimate(delivery, None, 0.0)
             elif task is under_way:
                 deliveries.note_arrival(delivery, robot.tracker.since)
@@ -94,10 +98,10 @@ class Itineraries:
     def _end(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
         ways, charging, under_way = self.traffic.ways, robot.charging, robot.tracker.task
         base = share.travel.depot
-        if charging.is_needed and base == charging.charger:
+        if robot.goes_to_charger and base == charging.charger:
             if not (under_way and under_way.kind == TaskKind.CHARGE):
                 eta = tasks[-1].eta if tasks else now + share.start.free.mean
-                duration = charging.seconds_from(robot.tracker.status.battery)
+                duration = charging.seconds_to_go
                 tasks.append(task_at(ways.site, TaskKind.CHARGE, base, eta=eta, duration=duration))
         elif base != ways.travel.depot:
             # Cut off: it waits where it makes its last delivery.

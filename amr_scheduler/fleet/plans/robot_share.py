@@ -34,13 +34,12 @@ class Shares:
         start = robot.tracker.start(self._ways.intact, now)
         if start and start.waypoint not in travel.reachable:
             travel = travel.based_at(start.waypoint)
-        charging = robot.charging
-        if (
-            charging.is_needed
-            and not robot.contact.is_lost
-            and charging.charger in travel.reachable
-        ):
-            travel = travel.based_at(charging.charger)
+        charger = robot.charging.charger
+        # One that only tops up is planned for as if at work, and gives up its turn when it is.
+        has_work = any(deliveries.trips(robot.name)) and not robot.charging.is_needed
+        goes = robot.goes_to_charger and not (has_work or robot.contact.is_lost)
+        if goes and charger in travel.reachable:
+            travel = travel.based_at(charger)
 
         cargo, held = [], 0.0
         for delivery in deliveries.cargo(robot.name):
@@ -66,7 +65,7 @@ class Shares:
             delivery.deadline,
             delivery.robot,
             on_board=True,
-            returning=delivery.recall is not None,
+            returning=delivery.goes_back,
             retry=delivery.retry,
         )
 

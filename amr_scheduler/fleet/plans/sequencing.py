@@ -38,8 +38,8 @@ class Sequencer:
         if not (robot.book.revision and robot.contact.has_reported):
             return False
         sequence = self._sequences.get(robot.name)
-        load_until = sequence.load_until if sequence else None
-        return load_until is None or robot.contact.heard + lease * 2 / 3 >= load_until
+        given, earned = sequence.load_until if sequence else None, robot.contact.load_until
+        return given is None or earned is None or not 0 <= earned - given < lease / 3
 
     def catch_up(self, now: float) -> None:
         """Work out the sequences that are outdated, and give out the elevators that are free."""
@@ -83,10 +83,11 @@ class Sequencer:
             robot.name,
             now,
             book.revision,
-            into_trips(listed, self._weight_of),
+            into_trips(_on_its_clock(listed, robot.contact.clock.error), self._weight_of),
             robot.contact.load_until,
             status_stamp=status.stamp,
             taken_off=tuple(sorted(robot.taken_off)),
+            withdrawn=self._deliveries.withdrawn(robot.name),
         )
 
     def _tasks(self, robot: FleetRobot, now: float) -> list[Task]:
@@ -102,3 +103,10 @@ class Sequencer:
     def _weight_of(self, name: str) -> float:
         delivery = self._deliveries.open.get(name)
         return delivery.request.weight if delivery else 0.0
+
+
+def _on_its_clock(tasks: list[Task], error: float) -> list[Task]:
+    """Estimates stay on the scheduler's, since they are for people."""
+    if not error:
+        return tasks
+    return [replace(task, not_before=task.not_before and task.not_before + error) for task in tasks]

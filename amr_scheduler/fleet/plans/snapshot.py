@@ -14,6 +14,12 @@ from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
 
+LONGEST_OVERDUE = 1500.0
+"""Seconds after its deadline by which the request that is most overdue goes before all others.
+
+Only that one, or a fleet with a backlog would neglect STAT requests for it.
+"""
+
 
 @dataclass(frozen=True)
 class Snapshots:
@@ -41,6 +47,10 @@ class Snapshots:
             deliveries.hold_up(delivery, obstacle)
             if not obstacle:
                 requests[delivery.id] = shares.for_planner(delivery, tied_to)
+        overdue = (r for r in requests.values() if r.deadline < now and not r.returning)
+        if longest := min(overdue, key=self._overdue_since, default=None):
+            limit = self._overdue_since(longest) + LONGEST_OVERDUE
+            requests[longest.request.id] = replace(longest, limit=limit)
         assignment = {
             name: [
                 [item for item in trip if item in requests and requests[item].robot in (None, name)]
@@ -69,9 +79,14 @@ class Snapshots:
                 deliveries.set_trips(name, trips)
                 self.to_do.sequence(name)
 
+    def _overdue_since(self, item: OpenRequest) -> float:
+        return max(item.deadline, self.deliveries.open[item.request.id].received)
+
     def _obstacle(self, delivery: Delivery, available: dict[str, float], room: float | None) -> str:
         if (target := self.deliveries.target(delivery)) not in self.ways.travel.reachable:
             return self.ways.closures.why_cut_off(target.floor)
+        if self.deliveries.is_kept_back(delivery):
+            return "waiting for the robots to report after a restart"
         if delivery.offered_to and delivery.offered_to not in available:
             return f"waiting for {delivery.offered_to} to confirm that it has not loaded the item"
         if room is None:

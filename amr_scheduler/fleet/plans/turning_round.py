@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.robots.tracker import Whereabouts
@@ -17,17 +17,22 @@ LEAST_GAIN = 10.0
 
 
 def find_turn(
-    robot: FleetRobot, tasks: Sequence[Task], travel: Travel, now: float
+    robot: FleetRobot, tasks: Sequence[Task], travel: Travel, closed: Container[str], now: float
 ) -> Whereabouts | None:
     """Return where to turn to. ``tasks`` are the ones that would follow the drive under way."""
     drive = robot.tracker.task_with_estimate(now)
     if drive is None or drive.kind != TaskKind.NAVIGATE:
         return None
-    if robot.fitness.is_stuck or drive.floor != robot.tracker.status.floor:
+    if (
+        robot.fitness.is_stuck
+        or robot.tracker.mobility.failures
+        or drive.floor != robot.tracker.status.floor
+    ):
         return None
     end, stop = Waypoint(drive.place, drive.floor), _next_stop(tasks, travel)
+    is_closed = end.name in closed
     # Otherwise the drive may be a chosen detour, to an elevator with a shorter queue.
-    is_as_before = stop == _next_stop(robot.book.listed, travel)
+    is_as_before = stop == _next_stop(robot.book.listed, travel) and not is_closed
     if is_as_before or stop == end or not (pose := _pose_now(robot, drive, travel, now)):
         return None
 
@@ -46,7 +51,11 @@ def find_turn(
 
 
 def _next_stop(tasks: Sequence[Task], travel: Travel) -> Waypoint:
-    return next((Waypoint(t.place, t.floor) for t in tasks if t.requests), travel.depot)
+    return next((Waypoint(t.place, t.floor) for t in tasks if _is_stop(t)), travel.depot)
+
+
+def _is_stop(task: Task) -> bool:
+    return task.kind not in (TaskKind.NAVIGATE, TaskKind.ELEVATOR)
 
 
 def _pose_now(robot: FleetRobot, drive: Task, travel: Travel, now: float) -> Pose | None:

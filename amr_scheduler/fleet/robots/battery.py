@@ -1,35 +1,116 @@
-"""When a robot's battery is so low that it must charge, and for how long."""
+"""What a robot's charge is, when it must charge, and whether it does."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from amr_scheduler.hospital.site import Battery, Site
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind
 
+TOP_UP = 0.15
+"""So far below ``charged``, an idle robot goes to a charger that is free."""
+DOUBT_SECONDS = 60.0
+"""For so long a reading must stay odd to be believed, or missing to be an alert."""
+NO_GAIN_SECONDS = 600.0
 _SHORTEST_CHARGE = 60.0
+_JUMP, _GAIN = 0.1, 0.01
+_FASTER = 4.0
+"""A battery may change so many times faster than the site file says."""
+
+
+class Gauge:
+    """One odd reading changes nothing. Without any, the battery is taken to run down."""
+
+    def __init__(self, battery: Battery, reading: float) -> None:
+        self.charge: float | None = reading if 0 <= reading <= 1 else None
+        self.is_missing = False
+        self._battery, self._read = battery, self.charge
+        self._read_at: float | None = None
+        self._odd_since = math.inf
+
+    def read(self, reading: float, now: float) -> None:
+        battery, is_number = self._battery, 0 <= reading <= 1
+        self._read_at = now if self._read_at is None else self._read_at
+        hours = (now - self._read_at) / 3600
+        reach = _JUMP + _FASTER * min(hours, 0.05) / min(battery.hours, battery.charge_hours)
+        is_odd = self._read is not None and abs(reading - self._read) > reach
+        self._odd_since = min(self._odd_since, now) if is_number and is_odd else math.inf
+        # A battery can be swapped, but not while the robot drives or charges.
+        if is_number and (not is_odd or now - self._odd_since >= DOUBT_SECONDS):
+            self.charge = self._read = reading
+            self._read_at, self._odd_since = now, math.inf
+        elif self._read is not None:
+            self.charge = max(0.0, self._read - hours / battery.hours)
+        self.is_missing = self._read is not None and now - self._read_at > DOUBT_SECONDS
 
 
 class Charging:
-    def __init__(self, site: Site, robot: str, *, is_needed: bool = False) -> None:
+    def __init__(self, site: Site, robot: str, reading: float, *, is_needed: bool) -> None:
         self.is_needed = is_needed
         self.battery = site.robots[robot].battery or Battery()
         self.charger = site.waypoint(site.robots[robot].charger or site.depot)
+        self.gauge = Gauge(self.battery, reading)
+        self._mark: tuple[float, float] | None = None
+        """When it last gained at its charger, and what it had then."""
+        self._now = 0.0
 
-    def review(self, status: RobotStatus, tasks: Sequence[Task]) -> None:
-        charge, battery = status.battery, self.battery
-        if not 0 <= charge < battery.charged:
-            self.is_needed = False
+    @property
+    def wants_top_up(self) -> bool:
+        charge = self.gauge.charge
+        return charge is not None and charge < self.battery.charged - TOP_UP
+
+    @property
+    def is_charged(self) -> bool:
+        return self.gauge.charge is None or self.gauge.charge >= self.battery.charged
+
+    @property
+    def seconds_to_go(self) -> float:
+        missing = self.battery.charged - (self.gauge.charge or 0.0)
+        return max(missing * self.battery.charge_hours * 3600, _SHORTEST_CHARGE)
+
+    @property
+    def trouble(self) -> str | None:
+        charge = self.gauge.charge or 0.0
+        if self.gauge.is_missing:
+            return (
+                f"reports no charge, and is taken to have {charge:.0%}; check its battery's driver"
+            )
+        patience = max(NO_GAIN_SECONDS, _FASTER * _GAIN * self.battery.charge_hours * 3600)
+        if self._mark and self._now - self._mark[0] >= patience:
+            return (
+                f"is not charging at {self.charger.name}, and has {charge:.0%}; check the charger"
+            )
+        return None
+
+    def note(self, status: RobotStatus, task: Task | None, heard: float) -> None:
+        self.gauge.read(status.battery, heard)
+        charge, self._now = self.gauge.charge or 0.0, heard
+        if task is None or task.kind != TaskKind.CHARGE:
+            self._mark = self._mark if task is None and self.is_needed else None
+        elif self._mark is None or charge >= self._mark[1] + _GAIN:
+            self._mark = heard, charge
+
+    def lasts(self, seconds: float) -> bool:
+        """Tell whether it can work so long, and stay above ``low``."""
+        charge = self.gauge.charge
+        return (
+            charge is not None
+            and charge - seconds / (3600 * self.battery.hours) >= self.battery.low
+        )
+
+    def interrupt(self) -> None:
+        self.is_needed = False
+
+    def review(self, under_way: str, tasks: Sequence[Task]) -> None:
+        if self.gauge.charge is None:
             return
         # What is left once the next trip is done. The one under way is finished in any case.
         seconds, loads = 0.0, 0
         for task in tasks:
-            loads += task.kind == TaskKind.LOAD and task.id != status.task
+            loads += task.kind == TaskKind.LOAD and task.id != under_way
             if loads > 1:
                 break
             seconds += task.duration
-        self.is_needed |= charge - bool(loads) * seconds / (3600 * battery.hours) < battery.low
-
-    def seconds_from(self, charge: float) -> float:
-        seconds = (self.battery.charged - charge) * self.battery.charge_hours * 3600
-        return max(seconds, _SHORTEST_CHARGE)
+        is_low = self.is_needed or not self.lasts(bool(loads) * seconds)
+        self.is_needed = is_low and not self.is_charged

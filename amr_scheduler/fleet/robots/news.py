@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from amr_scheduler.fleet.robots.tracker import Finished
 from amr_scheduler.protocol import Task, TaskKind, TaskOutcome
 
 
@@ -75,6 +76,11 @@ class Missing:
 
 
 @dataclass(frozen=True)
+class CannotLeave:
+    """The robot does not move from the depot."""
+
+
+@dataclass(frozen=True)
 class Lost:
     """Of the robot."""
 
@@ -85,19 +91,20 @@ class Back:
 
 
 ItemNews = Loading | Loaded | NotLoaded | Delivered | Returned | NotHandedOver | Missing
-News = UnderWay | Offered | Reached | NotReached | Lost | Back | ItemNews
+News = UnderWay | Offered | Reached | NotReached | CannotLeave | Lost | Back | ItemNews
 
 
-def news_of(
-    task: Task, outcome: TaskOutcome, on_board: Collection[str], now: float
-) -> Iterator[News]:
+def news_of(finished: Finished, on_board: Collection[str], now: float) -> Iterator[News]:
+    task, outcome, is_robots_fault = finished
     if task.kind == TaskKind.NAVIGATE and outcome.success:
         yield Reached(task.place)
-    elif task.kind == TaskKind.NAVIGATE and not outcome.skipped:
+    elif task.kind == TaskKind.NAVIGATE and not (outcome.skipped or is_robots_fault):
         yield NotReached(task.place, outcome.cause)
     for item in dict.fromkeys(task.requests):
         if outcome.success:
-            yield _of_success(task, outcome, item, now)
+            # An item can have been withdrawn from a load.
+            if task.hands_over or item in (outcome.requests or task.requests):
+                yield _of_success(task, outcome, item, now)
         elif news := _of_failure(task, outcome, item, item in on_board):
             yield news
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.robots import news
@@ -12,7 +12,7 @@ from amr_scheduler.fleet.robots.contact import Contact
 from amr_scheduler.fleet.robots.fitness import Fitness
 from amr_scheduler.fleet.robots.news import ItemNews, News
 from amr_scheduler.fleet.robots.task_book import TaskBook
-from amr_scheduler.fleet.robots.tracker import Finished, Tracker
+from amr_scheduler.fleet.robots.tracker import NEAR, Finished, Tracker
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
@@ -20,7 +20,7 @@ from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind
 
 
 class Report(NamedTuple):
-    finished: Finished
+    finished: list[Finished]
     news: list[News]
 
 
@@ -49,11 +49,14 @@ class FleetRobot:
         self.name, self.book = memory.book.robot, memory.book
         self.contact = Contact(settings, is_lost=memory.lost)
         self.tracker = Tracker(self.book, memory.status)
-        self.charging = Charging(ways.site, self.name, is_needed=memory.must_charge)
+        self.charging = Charging(
+            ways.site, self.name, memory.status.battery, is_needed=memory.must_charge
+        )
         self.fitness = Fitness(self.contact, self.tracker, self.charging, ways)
         self.fitness.set_in_service(not memory.out_of_service)
         self.taken_off = frozenset(memory.taken_off)
         """Items that an operator has settled, until the robot shows that it knows."""
+        self._has_charging_turn = False
         self._ways, self._to_do, self._is_known = ways, to_do, is_known
 
     @property
@@ -72,16 +75,23 @@ class FleetRobot:
         """The items that it might load."""
         return self.book.offered() - self.taken_off
 
+    @property
+    def goes_to_charger(self) -> bool:
+        is_own = self.charging.charger == self._ways.intact.depot
+        return self.charging.is_needed if is_own else self._has_charging_turn
+
     def report(self, status: RobotStatus, now: float) -> Report:
-        if self.tracker.is_overtaken(status, now):
-            return Report([], [])
         before, is_first = self.tracker.status, not self.contact.has_reported
-        self.contact.hear(status.stamp, now)
+        is_older = (status.stamp, status.revision < before.revision) == (before.stamp, True)
+        if (is_older and status.stamp is not None) or not self.contact.hear(status.stamp, now):
+            return Report([], [])
+        status = _on_our_clock(status, self.contact.clock.error)
         finished = self.tracker.receive(status, self.contact.heard, is_first=is_first)
+        self.charging.note(status, self.tracker.task, self.contact.heard)
         told = self._news(finished, now)
         if gone := self.taken_off and self.taken_off - {*status.on_board, *self.book.offered()}:
             self.taken_off -= gone
-        if not all(outcome.success for _, outcome in finished):
+        if not all(done.outcome.success for done in finished):
             self._to_do.plan()
         has_moved_on = (status.task, status.floor) != (before.task, before.floor)
         if finished or gone or has_moved_on or status.revision > self.book.revision:
@@ -94,7 +104,7 @@ class FleetRobot:
         told: list[News] = []
         if self.contact.review(now, has_work=has_work):
             told = self._lose() if self.contact.is_lost else [news.Back()]
-        self.charging.review(status, self.book.listed)
+        self.charging.review(status.task, self.book.listed)
         self.tracker.review(is_pointless=self._is_pointless(self.book.task(status.task)))
         others = (name for name in status.on_board if name not in self.taken_off)
         self.fitness.review([n for n in others if not self._is_known(n)], now, has_work=has_work)
@@ -106,8 +116,20 @@ class FleetRobot:
     def issue(self, tasks: Sequence[Task], now: float) -> None:
         """List these tasks for it, under the lease that it has earned."""
         self.book.issue(tasks, now)
-        if (load_until := self.contact.load_until) is not None:
-            self.book.lease(self.contact.heard, load_until)
+        if (ends := self.contact.lease_ends) is not None:
+            self.book.lease(self.contact.heard, ends)
+
+    def set_charging_turn(self, *, has_turn: bool) -> None:
+        self._has_charging_turn = has_turn
+        self.tracker.review(
+            is_pointless=self._is_pointless(self.book.task(self.tracker.status.task))
+        )
+        self._to_do.sequence(self.name)
+
+    def interrupt_charging(self, now: float) -> None:
+        self.charging.interrupt()
+        self.set_charging_turn(has_turn=False)
+        self.fitness.review([], now, has_work=True)
 
     def take_off(self, item: str) -> None:
         """Take an operator's word that an item is off the robot. That outweighs its own."""
@@ -120,11 +142,13 @@ class FleetRobot:
         is_fit = fitness.hindrance is None
         return is_lost, self.charging.is_needed, self.tracker.abandoned, is_fit, fitness.is_stuck
 
-    def _news(self, finished: Finished, now: float) -> list[News]:
+    def _news(self, finished: list[Finished], now: float) -> list[News]:
         task, on_board = self.tracker.task, self.tracker.status.on_board
         told: list[News] = [news.UnderWay(task)]
-        for done, outcome in finished:
-            told += news.news_of(done, outcome, on_board, now)
+        for done in finished:
+            told += news.news_of(done, on_board, now)
+        if any(done.is_robots_fault for done in finished) and self._is_at_depot():
+            told.append(news.CannotLeave())
         told += (news.Loaded(item, now) for item in on_board)
         if task and task.kind == TaskKind.LOAD:
             told += map(news.Loading, task.requests)
@@ -138,4 +162,22 @@ class FleetRobot:
         if task and task.kind == TaskKind.ELEVATOR:
             is_inside = self.tracker.status.elevator_phase == ElevatorPhase.INSIDE
             return task.elevator in self._ways.closures.closed and not is_inside
-        return task is not None and task.kind == TaskKind.CHARGE and not self.charging.is_needed
+        return task is not None and task.kind == TaskKind.CHARGE and not self.goes_to_charger
+
+    def _is_at_depot(self) -> bool:
+        status, intact = self.tracker.status, self._ways.intact
+        bay = intact.site.goal(intact.depot, self.name)
+        return status.floor == intact.depot.floor and status.pose.distance_to(bay) <= NEAR
+
+
+def _on_our_clock(status: RobotStatus, error: float) -> RobotStatus:
+    """The stamp stays, since it names the status to the robot."""
+    if not (error and status.outcomes):
+        return status
+    outcomes = (
+        replace(
+            o, started=o.started and o.started - error, finished=o.finished and o.finished - error
+        )
+        for o in status.outcomes
+    )
+    return replace(status, outcomes=tuple(outcomes))

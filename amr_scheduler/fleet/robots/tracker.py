@@ -5,20 +5,24 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from amr_scheduler.fleet.robots.mobility import Mobility
 from amr_scheduler.fleet.robots.task_book import TaskBook
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.site_problem import RobotStart
-from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskOutcome
+from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind, TaskOutcome
 
 NEAR = 1.5
 """Metres within which a robot is at a waypoint."""
-CLOCK_SKEW = 5.0
-"""Stamps further ahead than this many seconds say nothing about the order of messages."""
 
-Finished = list[tuple[Task, TaskOutcome]]
+
+class Finished(NamedTuple):
+    task: Task
+    outcome: TaskOutcome
+    is_robots_fault: bool
+    """It failed, and the robot has not moved since its last failure either."""
 
 
 class Whereabouts(NamedTuple):
@@ -36,6 +40,9 @@ class Tracker:
         self.failures = 0
         """How many of its last tasks have failed in a row."""
         self.last_failure: tuple[Task, str] | None = None
+        self.mobility = Mobility()
+        self.left_floor = ""
+        """The floor on which it was, before it named another without having moved."""
         self._book = book
         self._turns_to: Whereabouts | None = None
         self._has_ridden_last = False
@@ -51,28 +58,34 @@ class Tracker:
         """Its last task, or the one under way, leaves it in front of an elevator's door."""
         return self.task.kind == TaskKind.ELEVATOR if self.task else self._has_ridden_last
 
-    def is_overtaken(self, status: RobotStatus, now: float) -> bool:
-        """Tell whether a newer status has come before this one."""
-        last = self.status.stamp
-        if status.stamp is None or last is None or last > now + CLOCK_SKEW:
-            return False
-        return (status.stamp, status.revision) < (last, self.status.revision)
-
-    def receive(self, status: RobotStatus, heard: float, *, is_first: bool) -> Finished:
+    def receive(self, status: RobotStatus, heard: float, *, is_first: bool) -> list[Finished]:
         """Take in a status, and return the outcomes in it that are new."""
         if is_first or status.task != self.status.task:
             self.since, self._turns_to = heard, None
-        self.status, finished = status, []
+        before, finished = self.status, []
+        self._note_floor(status)
+        self.status = status
+        self.mobility.note_pose(status)
         for outcome in status.outcomes:
             if task := self._book.close(outcome.task):
-                finished.append((task, outcome))
-                self._note(task, outcome)
+                is_repeat = self.mobility.failures > 0 and not outcome.success
+                finished.append(Finished(task, outcome, is_repeat))
+                was_inside = (
+                    before.task == task.id and before.elevator_phase == ElevatorPhase.INSIDE
+                )
+                self._note(task, outcome, is_drive=task.kind == TaskKind.NAVIGATE or was_inside)
         self._book.confirm(status.revision, status.task)
+        self.mobility.note_task(status, self._book.task(status.task), heard)
         return finished
 
     def turn_round(self, towards: Whereabouts) -> None:
         """Give up the drive under way."""
         self._turns_to, self.abandoned = towards, self.status.task
+
+    def trust(self) -> None:
+        """Take an operator's word that the robot can move, and is where it says."""
+        self.left_floor = ""
+        self.mobility.trust()
 
     def review(self, *, is_pointless: bool) -> None:
         self.abandoned = self.status.task if is_pointless or self._turns_to else ""
@@ -113,14 +126,27 @@ class Tracker:
         if where is None:
             return None
         if task := self.task:
-            return RobotStart(name, where.waypoint, self._remaining(task, now))
+            # Charging ends whenever the robot is needed.
+            is_charging = task.kind == TaskKind.CHARGE
+            return RobotStart(
+                name, where.waypoint, Normal(0.0) if is_charging else self._remaining(task, now)
+            )
         if where.metres_off <= NEAR and not self._turns_to:
             return RobotStart(name, where.waypoint)
         # Above zero for a turn, so that the robot is given a drive there.
         seconds = max(where.metres_off * travel.site.pace.mean + travel.site.manoeuvre.mean, 1.0)
         return RobotStart(name, where.waypoint, Normal(seconds))
 
-    def _note(self, task: Task, outcome: TaskOutcome) -> None:
+    def _note_floor(self, status: RobotStatus) -> None:
+        """An executor that restarts without its journal takes the floor of its launch file."""
+        before = self.status
+        has_forgotten = status.revision < before.revision or not status.revision
+        if status.floor == self.left_floor:
+            self.left_floor = ""
+        elif before.floor and status.floor != before.floor and has_forgotten and before.revision:
+            self.left_floor = self.left_floor or before.floor
+
+    def _note(self, task: Task, outcome: TaskOutcome, *, is_drive: bool) -> None:
         at = Waypoint(task.place, task.floor)
         self._arrival = (at, self.status.pose) if outcome.success else None
         self._has_ridden_last = outcome.success and task.kind == TaskKind.ELEVATOR
@@ -128,6 +154,8 @@ class Tracker:
             self.failures, self.last_failure = 0, None
         elif not outcome.skipped:
             self.failures, self.last_failure = self.failures + 1, (task, outcome.cause)
+            if is_drive:
+                self.mobility.note_failure()
 
     def _remaining(self, task: Task, now: float) -> Normal:
         begins = max(self.since, task.not_before or self.since)

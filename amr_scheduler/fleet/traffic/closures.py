@@ -1,17 +1,22 @@
-"""Which elevators are closed: by their own word, or because they have failed a robot."""
+"""Which elevators are closed: by their own word or silence, by a robot in them, or by a failure."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.protocol import ElevatorState
 
 AVOID_SECONDS = 600.0
 """How long an elevator that has failed a robot is planned around."""
 RETRY_SECONDS = 60.0
 """The same, if there is no way round it. It doubles with each failure in a row."""
+BLOCKED_SECONDS = 20.0
+"""For so long a robot may have trouble in a cabin, as while its Nav2 restarts."""
+
+Unused = frozenset[str | Waypoint]
 
 
 @dataclass
@@ -23,24 +28,43 @@ class _Failure:
 
 
 class Closures:
-    def __init__(self, intact: Travel) -> None:
+    def __init__(self, intact: Travel, silence: float) -> None:
+        """An elevator that has been heard is closed after ``silence`` seconds without a word."""
         self.closed: dict[str, str] = {}
         """The elevators that are not to be used, and why."""
-        self._intact = intact
-        self._outages: dict[str, str] = {}
+        self.unused: Unused = frozenset()
+        """Those, and the landings that an elevator says it does not serve."""
+        self._intact, self._silence = intact, silence
+        self._states: dict[str, tuple[ElevatorState, float]] = {}
+        self._blocked: dict[str, tuple[str, float]] = {}
+        self._unserved: set[Waypoint] = set()
         self._failures: dict[str, _Failure] = {}
-        self._reachable: dict[frozenset[str], set[Waypoint]] = {}
+        self._reachable: dict[Unused, set[Waypoint]] = {}
 
-    def report_outage(self, elevator: str, outage: str) -> bool:
-        """Take an elevator's word (fire, offline, emergency or ''); True if it is news."""
-        before = self._outages.pop(elevator, None)
-        if outage and elevator in self._intact.site.elevators:
-            self._outages[elevator] = (
-                "is offline" if outage == "offline" else f"is in {outage} mode"
-            )
-        elif before:
-            self._failures.pop(elevator, None)
-        return self._outages.get(elevator) != before
+    def report(self, state: ElevatorState, now: float, *, is_fresh: bool) -> bool:
+        """Take a state, and tell whether it may open or close anything."""
+        name, elevators = state.elevator, self._intact.site.elevators
+        if name not in elevators:
+            return False
+        before, heard = self._states.get(name, (ElevatorState(name, ""), now))
+        self._states[name] = state, now if is_fresh else heard
+        if before.outage and not state.outage:
+            self._failures.pop(name, None)
+        if state.floors != before.floors:
+            landings = {Waypoint(name, floor) for floor in elevators[name].landings}
+            missing = {at for at in landings if state.floors and at.floor not in state.floors}
+            self._unserved = self._unserved - landings | missing
+        return (state.outage, state.floors) != (before.outage, before.floors)
+
+    def serving(self, elevator: str) -> str:
+        """Return the robot whose session an elevator shows, if any."""
+        session = self._states[elevator][0].session if elevator in self._states else ""
+        return session.rpartition("/")[2]
+
+    def note_blocked(self, robots: Mapping[str, str], now: float) -> None:
+        """``robots`` are by elevator those that are stuck in it."""
+        before = self._blocked
+        self._blocked = {e: (r, before.get(e, (r, now))[1]) for e, r in robots.items()}
 
     def avoid(self, elevator: str, reason: str, now: float) -> None:
         seconds = RETRY_SECONDS
@@ -55,36 +79,54 @@ class Closures:
             del self._failures[elevator]
 
     def refresh(self, now: float) -> bool:
-        """Bring ``closed`` up to date, and tell whether an elevator has closed or opened."""
+        """Bring ``closed`` and ``unused`` up to date, and tell whether that changes any way."""
         for name, failure in self._failures.items():
             if failure.is_avoided and now >= failure.at + failure.retry_seconds:
-                failure.is_avoided = now < failure.at + AVOID_SECONDS and self._has_way_round(name)
-        before, self.closed = self.closed, self._closed()
-        return before.keys() != self.closed.keys()
-
-    def _closed(self) -> dict[str, str]:
-        avoided = {name: f.reason for name, f in self._failures.items() if f.is_avoided}
-        return avoided | dict(sorted(self._outages.items()))
-
-    def _has_way_round(self, elevator: str) -> bool:
-        closed = self._closed().keys()
-        return self._reachable_without(closed) == self._reachable_without(closed - {elevator})
-
-    def _reachable_without(self, elevators: Iterable[str]) -> set[Waypoint]:
-        closed = frozenset(elevators)
-        if closed not in self._reachable:
-            intact = self._intact
-            self._reachable[closed] = Travel(intact.site, closed, intact.floor_plans).reachable
-        return self._reachable[closed]
+                is_recent = now < failure.at + AVOID_SECONDS
+                failure.is_avoided = is_recent and self._has_way_round(name, now)
+        before, self.closed = self.unused, self._closed(now)
+        self.unused = frozenset((*self.closed, *self._unserved))
+        return self.unused != before
 
     def trouble_with(self, elevator: str, now: float) -> str | None:
-        """Say why an elevator is closed, or that it is being tried again."""
-        if elevator in self.closed:
-            return self.closed[elevator]
+        """Say why an elevator is closed, that it skips floors, or that it is being tried again."""
+        if why := self._why_unused(elevator):
+            return why
         failure = self._failures.get(elevator)
         is_recent = failure and now < failure.at + AVOID_SECONDS
         return f"{failure.reason}, and is being tried again" if failure and is_recent else None
 
     def why_cut_off(self, floor: str) -> str:
-        causes = ", ".join(f"elevator {name} {why}" for name, why in self.closed.items())
-        return f"floor {floor} is cut off: {causes}"
+        names = self._intact.site.elevators
+        causes = (f"elevator {name} {why}" for name in names if (why := self._why_unused(name)))
+        return f"floor {floor} is cut off: {', '.join(causes)}"
+
+    def _why_unused(self, elevator: str) -> str | None:
+        missing = ", ".join(sorted(at.floor for at in self._unserved if at.name == elevator))
+        if elevator in self.closed or not missing:
+            return self.closed.get(elevator)
+        served = ", ".join(self._states[elevator][0].floors)
+        return f"serves {served:.200}, not {missing}; correct the floors' names in the site file"
+
+    def _closed(self, now: float) -> dict[str, str]:
+        closed = {name: f.reason for name, f in self._failures.items() if f.is_avoided}
+        for name, (robot, since) in self._blocked.items():
+            if now - since >= BLOCKED_SECONDS:
+                closed[name] = f"is blocked by {robot}; get that out, and end its session"
+        for name, (state, heard) in sorted(self._states.items()):
+            if now - heard > self._silence:
+                closed[name] = "sends no fresh state; check its adapter"
+            elif state.outage:
+                is_offline = state.outage == "offline"
+                closed[name] = "is offline" if is_offline else f"is in {state.outage} mode"
+        return closed
+
+    def _has_way_round(self, elevator: str, now: float) -> bool:
+        unused: set[str | Waypoint] = {*self._closed(now), *self._unserved}
+        return self._reachable_without(unused) == self._reachable_without(unused - {elevator})
+
+    def _reachable_without(self, names: Iterable[str | Waypoint]) -> set[Waypoint]:
+        unused, intact = frozenset(names), self._intact
+        if unused not in self._reachable:
+            self._reachable[unused] = Travel(intact.site, unused, intact.floor_plans).reachable
+        return self._reachable[unused]

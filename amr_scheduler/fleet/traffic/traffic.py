@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from amr_scheduler.fleet.traffic.chargers import Chargers
 from amr_scheduler.fleet.traffic.departures import Departures
 from amr_scheduler.fleet.traffic.elevator_queues import ElevatorQueues
 from amr_scheduler.fleet.traffic.grants import Grants
@@ -17,15 +18,24 @@ class Traffic:
         self.ways = ways
         self.grants = Grants()
         self.queues = ElevatorQueues(ways.site, self.grants, is_stuck)
+        self.chargers = Chargers()
         self.spots = Spots(ways.site)
         self.departures = Departures(ways.site)
 
-    def note(self, status: RobotStatus, task: Task, outcome: TaskOutcome, now: float) -> None:
+    def note(
+        self,
+        status: RobotStatus,
+        task: Task,
+        outcome: TaskOutcome,
+        now: float,
+        *,
+        is_robots_fault: bool,
+    ) -> None:
         is_ride = task.kind == TaskKind.ELEVATOR
         if outcome.success and is_ride:
             self.ways.closures.trust(task.elevator)
         elif not (outcome.success or outcome.skipped):
             self.spots.release(status.name)
-            # A robot whose own Nav2 is down says nothing about the elevator.
-            if is_ride and status.state != RobotState.NOT_READY:
+            # A robot whose own Nav2 is down, or that cannot move, says nothing about the elevator.
+            if is_ride and status.state != RobotState.NOT_READY and not is_robots_fault:
                 self.ways.closures.avoid(task.elevator, outcome.cause, now)

@@ -19,6 +19,7 @@ from amr_scheduler.execution.settings import Settings
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros import names
 from amr_scheduler.ros.executor.calls import Calls
+from amr_scheduler.ros.executor.steady_time import seconds_on, steady_clock
 from amr_scheduler.ros.messages.geometry import from_pose, on_map, seconds_now
 
 _ERRORS = {
@@ -69,7 +70,7 @@ class ActionGoals:
         )
         self._state = node.create_client(GetState, names.under(namespace, names.NAVIGATOR_STATE))
         self._calls = Calls(on_event)
-        self._is_active = False
+        self._is_active, self._steady = False, steady_clock(node)
         self._drive: _Drive | None = None
 
     def why_not_ready(self) -> str | None:
@@ -88,7 +89,7 @@ class ActionGoals:
             self._is_active = True
         drive, patience = self._drive, _ANSWER_PERIODS * self._settings.status_period
         since = drive.unanswered_since if drive else None
-        if drive and since is not None and seconds_now(self._node) > since + patience:
+        if drive and since is not None and seconds_on(self._steady) > since + patience:
             drive.reply.settle(False, "Nav2 does not answer")
 
     def localised(self, pose: Pose) -> None:
@@ -124,7 +125,7 @@ class ActionGoals:
 
     def _send(self, drive: _Drive, action: ActionClient, goal: object) -> None:
         drive.goals += 1
-        drive.unanswered_since, number = seconds_now(self._node), drive.goals
+        drive.unanswered_since, number = seconds_on(self._steady), drive.goals
         sent = action.send_goal_async(goal, lambda told: self._on_feedback(drive, told))
         sent.add_done_callback(lambda done: self._on_accepted(drive, number, done.result()))
 

@@ -13,6 +13,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Empty
 
+from amr_scheduler.execution.battery_reading import BatteryReading
 from amr_scheduler.execution.driving.course import Course
 from amr_scheduler.execution.driving.free_space import FreeSpace
 from amr_scheduler.execution.driving.lane import Lane
@@ -52,7 +53,7 @@ class Nav2Client:
         self.pose: Pose | None = None
         self.localisation: Localisation | None = None
         self.localiser = ""
-        self.battery = -1.0
+        self._battery = BatteryReading()
         self._node, self._maps, self._on_event = node, maps, on_event
         self._localisers: set[str] = set()
         self._space: FreeSpace | None = None
@@ -84,8 +85,15 @@ class Nav2Client:
                 PoseWithCovarianceStamped, self._pose_topic, self._on_pose, qos
             )
         node.create_subscription(
-            BatteryState, name(names.BATTERY_STATE), self._on_battery, names.FROM_ANY_PUBLISHER
+            BatteryState,
+            name(names.BATTERY_STATE),
+            lambda message: self._battery.read(message.percentage),
+            names.FROM_ANY_PUBLISHER,
         )
+
+    @property
+    def battery(self) -> float:
+        return self._battery.charge
 
     def why_not_ready(self) -> str | None:
         is_localised = self.pose is not None and self.localiser
@@ -148,11 +156,6 @@ class Nav2Client:
         }
         self.localiser = min(found - self._localisers, default=self.localiser)
         self._localisers = found | {self.localiser}
-
-    def _on_battery(self, message: BatteryState) -> None:
-        # The message says 0 to 1, and NaN if unmeasured. Some drivers send percent all the same.
-        charge = message.percentage
-        self.battery = charge if 0 <= charge <= 1 else charge / 100 if 1 < charge <= 100 else -1.0
 
     def _on_map(self, message: OccupancyGrid) -> None:
         info, cells = message.info, np.asarray(message.data, np.int8)

@@ -13,6 +13,7 @@ from amr_scheduler.ros import names
 from amr_scheduler.ros.executor.elevator_client import ElevatorClient
 from amr_scheduler.ros.executor.nav2_client import Nav2Client
 from amr_scheduler.ros.executor.parameters import read_parameters
+from amr_scheduler.ros.executor.steady_time import seconds_on, steady_clock
 from amr_scheduler.ros.messages.fleet import Messages
 from amr_scheduler.ros.messages.geometry import seconds_now
 from amr_scheduler.ros.parameters import Parameters
@@ -28,6 +29,7 @@ class ExecutorNode(Node):
         super().__init__("executor")
         given = read_parameters(Parameters(self))
         site, robot, settings = given.site, given.robot, given.settings
+        self._steady = steady_clock(self)
         self._navigation = Nav2Client(
             self,
             site.robots[robot].namespace,
@@ -56,8 +58,8 @@ class ExecutorNode(Node):
             msg.TaskSequence, names.task_sequence(robot), self._on_sequence, names.LATCHED
         )
         self.create_service(srv.ConfirmHandOver, names.confirm_hand_over(robot), self._on_confirm)
-        self.create_timer(settings.status_period, self._poll)
-        self._alarm = self.create_timer(settings.status_period, self._step)
+        self.create_timer(settings.status_period, self._poll, clock=self._steady)
+        self._alarm = self.create_timer(settings.status_period, self._step, clock=self._steady)
 
     def destroy_node(self) -> None:
         # Nav2 would drive on with nobody to hear that it has arrived.
@@ -76,7 +78,7 @@ class ExecutorNode(Node):
     def _on_confirm(
         self, call: srv.ConfirmHandOver.Request, answer: srv.ConfirmHandOver.Response
     ) -> srv.ConfirmHandOver.Response:
-        answer.confirmed = self._robot.confirm(call.id, seconds_now(self))
+        answer.confirmed = self._robot.confirm(call.id, seconds_on(self._steady))
         answer.success = bool(answer.confirmed)
         if not answer.success:
             what = f"{call.id!r:.80}" if call.id else "anything"
@@ -89,8 +91,9 @@ class ExecutorNode(Node):
         self._step()
 
     def _step(self) -> None:
-        now = seconds_now(self)
-        if status := self._robot.step(now):
+        now = seconds_on(self._steady)
+        wall = None if self._steady is self.get_clock() else seconds_now(self)
+        if status := self._robot.step(now, wall):
             self._statuses.publish(self._messages.to_robot_status(status))
             self._log(status)
         self._alarm.timer_period_ns = max(int((self._robot.wake - now) * 1e9), 1_000_000)

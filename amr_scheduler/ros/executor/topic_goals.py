@@ -12,6 +12,7 @@ from amr_scheduler.execution.ports import Reply
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros import names
+from amr_scheduler.ros.executor.steady_time import seconds_on, steady_clock
 from amr_scheduler.ros.messages.geometry import on_map, seconds_now
 
 _MOVE = 0.1
@@ -33,7 +34,7 @@ class TopicGoals:
         self._node, self._settings = node, settings
         self._goals = node.create_publisher(PoseStamped, names.under(namespace, names.GOAL_POSE), 1)
         self._goal: _Goal | None = None
-        self._pose = Pose()
+        self._pose, self._steady = Pose(), steady_clock(node)
 
     def why_not_ready(self) -> str | None:
         return None if self._goals.get_subscription_count() else "nothing subscribes to goal_pose"
@@ -44,7 +45,7 @@ class TopicGoals:
             return
         is_near = self._pose.distance_to(goal.pose) <= settings.pose_tolerance + _UPDATE_STEP
         # A robot that is near may still be creeping on, or turning to its goal's heading.
-        if is_near and seconds_now(self._node) - goal.moved >= 2 * settings.status_period:
+        if is_near and seconds_on(self._steady) - goal.moved >= 2 * settings.status_period:
             goal.reply.settle(True)
 
     def localised(self, pose: Pose) -> None:
@@ -52,12 +53,11 @@ class TopicGoals:
         if max(abs(step.x), abs(step.y), abs(step.yaw)) > _MOVE:
             self._pose = pose
             if self._goal:
-                self._goal.moved = seconds_now(self._node)
+                self._goal.moved = seconds_on(self._steady)
 
     def go_to(self, pose: Pose, course: Course | None) -> Reply:
-        now = seconds_now(self._node)
-        self._goal = _Goal(pose, Reply(), now)
-        self._goals.publish(on_map(pose, now))
+        self._goal = _Goal(pose, Reply(), seconds_on(self._steady))
+        self._goals.publish(on_map(pose, seconds_now(self._node)))
         return self._goal.reply
 
     def cancel(self) -> None:

@@ -22,7 +22,7 @@ from amr_scheduler.protocol import (
 from amr_scheduler.ros.messages.geometry import from_pose, from_time, on_map, to_pose, to_time
 from amr_scheduler.ros.names import MAP_FRAME
 
-_HELD_UP = "held_up"
+_HELD_UP, _WITHDRAWN = "held_up", "withdrawn"
 
 
 class Messages:
@@ -99,6 +99,7 @@ class Messages:
             elevator_grant=sequence.elevator_grant,
             status_stamp=self._to_time(sequence.status_stamp),
             taken_off=list(sequence.taken_off),
+            extra=[KeyValue(key=_WITHDRAWN, value=name) for name in sequence.withdrawn],
         )
 
     def from_sequence(self, message: msg.TaskSequence) -> TaskSequence:
@@ -114,6 +115,7 @@ class Messages:
             elevator_grant=message.elevator_grant,
             status_stamp=self._from_time(message.status_stamp),
             taken_off=tuple(message.taken_off),
+            withdrawn=tuple(pair.value for pair in message.extra if pair.key == _WITHDRAWN),
         )
 
     def to_robot_status(self, status: RobotStatus) -> msg.RobotStatus:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 
-from amr_scheduler.execution.ports import ElevatorRequest, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest
+from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.ros.messages.geometry import to_time
 
 _OUTAGES = {
@@ -34,14 +35,14 @@ def from_lift_request(message: LiftRequest) -> ElevatorRequest:
 
 
 def to_lift_state(state: ElevatorState, floors: Sequence[str], now: float) -> LiftState:
-    """``floors`` are those that it serves, bottom to top."""
+    """``floors`` are the site's, bottom to top."""
     is_rising = floors.index(state.destination) > floors.index(state.floor)
     motion = LiftState.MOTION_UP if is_rising else LiftState.MOTION_DOWN
     modes = {outage: mode for mode, outage in _OUTAGES.items()}
     return LiftState(
         lift_time=to_time(now),
         lift_name=state.elevator,
-        available_floors=list(floors),
+        available_floors=list(state.floors),
         current_floor=state.floor,
         destination_floor=state.destination,
         door_state=LiftState.DOOR_OPEN if state.doors_open else LiftState.DOOR_CLOSED,
@@ -57,7 +58,8 @@ def from_lift_state(message: LiftState) -> ElevatorState:
         floor=message.current_floor,
         destination=message.destination_floor,
         doors_open=message.door_state == LiftState.DOOR_OPEN,
-        moving=message.motion_state != LiftState.MOTION_STOPPED,
+        moving=message.motion_state in (LiftState.MOTION_UP, LiftState.MOTION_DOWN),
         session=message.session_id,
         outage=_OUTAGES.get(message.current_mode, ""),
+        floors=tuple(message.available_floors),
     )

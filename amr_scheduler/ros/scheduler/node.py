@@ -11,7 +11,8 @@ from rmf_lift_msgs.msg import LiftState
 from std_srvs.srv import Trigger
 
 import amr_scheduler.msg as msg
-from amr_scheduler.fleet.alerts import Level
+from amr_scheduler.execution.elevator_states import ElevatorStates
+from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.admission import Receipt
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
@@ -25,7 +26,7 @@ from amr_scheduler.planning.search import ALGORITHMS, Search, Solution
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages.diagnostics import to_diagnostics
 from amr_scheduler.ros.messages.fleet import Messages
-from amr_scheduler.ros.messages.geometry import seconds_now
+from amr_scheduler.ros.messages.geometry import from_time, seconds_now
 from amr_scheduler.ros.messages.lifts import from_lift_state
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.running import run
@@ -58,6 +59,7 @@ class SchedulerNode(Node):
         self._fleet = Fleet(site, settings, self._now(), self._journal)
         self._planner = PlannerThread(self, self._fleet, search, budget, self._on_cycle_done)
         self._rest = Rest(self, 1.0, self._on_rested, _GRACE)
+        self._elevators = ElevatorStates()
         self._has_clock = self._has_news = False
         self._sequences: dict[str, msg.TaskSequence] = {}
         self._deliveries: dict[str, msg.DeliveryStatus] = {}
@@ -120,7 +122,11 @@ class SchedulerNode(Node):
         self._publish_soon()
 
     def _on_elevator(self, message: LiftState) -> None:
-        if self._fleet.report_outage(message.lift_name, from_lift_state(message).outage):
+        state, now = from_lift_state(message), self._now()
+        if state.elevator not in self._site.elevators:
+            return
+        is_fresh = self._elevators.hear(state, from_time(message.lift_time), now)
+        if self._fleet.report_elevator(state, now, is_fresh=is_fresh):
             self._publish_soon()
 
     def _on_cycle_done(self, proposal: Proposal | None) -> None:
@@ -193,16 +199,24 @@ class SchedulerNode(Node):
                 algorithm=solution.algorithm,
                 iterations=solution.iterations,
                 solve_time=solution.seconds,
-                diagnostics=to_diagnostics(fleet.checks(now), fleet.estimates()),
+                diagnostics=to_diagnostics(self._checks(now), fleet.estimates()),
                 clock_origin=self._messages.origin,
                 timezone=getattr(self._site.timezone, "key", ""),
             )
         )
 
+    def _checks(self, now: float) -> list[Check]:
+        checks = self._fleet.checks(now)
+        # One that was killed before this one started is never discovered.
+        if self.count_publishers(self._plans.topic_name) > 1:
+            text = "is not the only one in this namespace, so robots get orders from both; stop one"
+            return [Check("scheduler", Level.ERROR, text), *checks]
+        return [Check("scheduler", Level.OK, "is the only one"), *checks]
+
     def _watch(self) -> None:
         self._publish_soon()
         now = self._now()
-        checks = self._fleet.checks(now)
+        checks = self._checks(now)
         for subject, level, message in checks:
             if self._logged.setdefault(subject, message) != message:
                 self._logged[subject] = message

@@ -11,7 +11,6 @@ from rclpy.node import Node
 import amr_scheduler.srv as srv
 from amr_scheduler.fleet.deliveries.admission import Receipt
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
-from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.ros import names
@@ -22,9 +21,9 @@ from amr_scheduler.storage import JournalError
 def serve_submissions(node: Node, messages: Messages, submit: Callable[[Request], Receipt]) -> None:
     def on_call(call: Any, answer: Any) -> Any:
         request = messages.from_request(call.request)
-        status = submit(replace(request, id=request.id or new_id())).status
-        answer.success = status.state != DeliveryState.REJECTED
-        answer.id, answer.reason = status.request.id, "" if answer.success else status.reason
+        receipt = submit(replace(request, id=request.id or new_id()))
+        answer.success, answer.reason = receipt.is_accepted, receipt.reason
+        answer.id = receipt.status.request.id
         return answer
 
     node.create_service(srv.SubmitDelivery, names.SUBMIT_DELIVERY, on_call)

@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 import amr_scheduler.srv as srv
 from amr_scheduler.errors import InputError
-from amr_scheduler.execution.ports import ElevatorState
+from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.ros import names
 from amr_scheduler.ros.bringup.nodes import MAX_SPEED, heartbeat
 from amr_scheduler.ros.messages.geometry import to_time
@@ -115,9 +115,12 @@ class SimulatorNode(Node):
         for name, elevator in self._world.elevators.items():
             if not elevator.is_silent and (everything or elevator.state != self._told.get(name)):
                 self._told[name] = elevator.state
-                floors = [floor for floor in self._site.floors if floor in elevator.landings]
-                message = to_lift_state(elevator.state, floors, self._world.now)
-                message.current_floor = elevator.nearest_floor(self._world.now)
+                state, time = elevator.frozen or (elevator.state, self._world.now)
+                message = to_lift_state(state, self._site.floors, time)
+                if not elevator.frozen:
+                    message.current_floor = elevator.nearest_floor(time)
+                if not elevator.knows_motion:
+                    message.motion_state = LiftState.MOTION_UNKNOWN
                 self._states.publish(message)
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from amr_scheduler.execution.ports import ElevatorRequest, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.simulation.world.delays import Delays
 
 
@@ -19,7 +20,9 @@ class SimulatedElevator:
         self.opened = -math.inf
         """When its doors last did."""
         lowest = min(self.landings, key=site.floors.index)
-        self.state = ElevatorState(name, lowest, lowest)
+        self.state = ElevatorState(
+            name, lowest, lowest, floors=tuple(sorted(self.landings, key=site.floors.index))
+        )
         self._site, self._delays = site, delays
         self._left = math.inf
         self._began = 0.0
@@ -27,6 +30,11 @@ class SimulatedElevator:
         """It drops every request."""
         self.is_silent = False
         """It drops every request, and sends no state."""
+        self.frozen: tuple[ElevatorState, float] | None = None
+        """It drops every request, and its adapter repeats this state with this time."""
+        self.dropped: set[str] = set()
+        """The floors for which it drops requests."""
+        self.knows_motion = True
 
     def holds(self, floor: str, pose: Pose) -> bool:
         """Tell whether a pose on a floor is in this elevator's shaft."""
@@ -44,7 +52,7 @@ class SimulatedElevator:
     def receive(self, request: ElevatorRequest, now: float) -> None:
         """Drop a request while busy. Otherwise obey it, even if another session holds the cabin."""
         state = self.state
-        if self.is_deaf or self.is_silent:
+        if self.is_deaf or self.is_silent or self.frozen or request.floor in self.dropped:
             return
         if state.outage or self.due < math.inf or request.floor not in self.landings:
             return

@@ -44,9 +44,39 @@ def _restart(world: World, robot: str) -> End:
 
 
 def _obstacle(kind: str, world: World, place: str) -> End:
-    places: set[str] = getattr(world.obstacles, kind)
-    places.add(place)
-    return lambda: places.discard(place)
+    places: set[str] = getattr(world.surroundings, kind)
+
+    def change(how: Callable[[str], None]) -> None:
+        how(place)
+        for robot in world.robots.values():
+            robot.feel_charger()
+
+    change(places.add)
+    return lambda: change(places.discard)
+
+
+def _halted(world: World, robot: str) -> End:
+    world.robots[robot].halt()
+    return _quirk("is_blocked", True, world, robot)
+
+
+def _frozen(world: World, elevator: str) -> End:
+    cabin = world.elevators[elevator]
+    cabin.frozen = cabin.state, world.now
+    return lambda: setattr(cabin, "frozen", None)
+
+
+def _without_top_floor(admits: bool, world: World, elevator: str) -> End:
+    cabin = world.elevators[elevator]
+    floors = tuple(sorted(cabin.landings, key=world.site.floors.index))
+    cabin.dropped.add(floors[-1])
+    cabin.state = replace(cabin.state, floors=floors[:-1] if admits else floors)
+
+    def end() -> None:
+        cabin.dropped.clear()
+        cabin.state = replace(cabin.state, floors=floors)
+
+    return end
 
 
 def _outage(mode: str, world: World, elevator: str) -> End:
@@ -54,9 +84,9 @@ def _outage(mode: str, world: World, elevator: str) -> End:
     return lambda: world.elevators[elevator].set_outage("", world.now)
 
 
-def _cut(name: str, world: World, elevator: str) -> End:
-    setattr(world.elevators[elevator], name, True)
-    return lambda: setattr(world.elevators[elevator], name, False)
+def _switch(name: str, value: bool, world: World, elevator: str) -> End:
+    setattr(world.elevators[elevator], name, value)
+    return lambda: setattr(world.elevators[elevator], name, not value)
 
 
 def _taken(world: World, elevator: str) -> End:
@@ -87,13 +117,22 @@ FAULTS = {
     "overloaded": Fault("robot", partial(_quirk, "abort_seconds", ABORT_SECONDS)),
     "lagging_pose": Fault("robot", partial(_quirk, "lags", True)),
     "door_marks": Fault("robot", partial(_quirk, "marks_doors", True)),
+    "halted": Fault("robot", _halted),
+    "battery_unknown": Fault("robot", partial(_quirk, "battery_reading", -1.0)),
+    "battery_full": Fault("robot", partial(_quirk, "battery_reading", 1.0)),
+    "unattended": Fault("place", partial(_obstacle, "unattended")),
+    "dead_charger": Fault("place", partial(_obstacle, "unpowered")),
     "unreachable": Fault("place", partial(_obstacle, "unreachable")),
     "occupied": Fault("place", partial(_obstacle, "occupied")),
     "fire": Fault("elevator", partial(_outage, "fire")),
     "offline": Fault("elevator", partial(_outage, "offline")),
     "emergency": Fault("elevator", partial(_outage, "emergency")),
-    "deaf": Fault("elevator", partial(_cut, "is_deaf")),
-    "silent": Fault("elevator", partial(_cut, "is_silent")),
+    "deaf": Fault("elevator", partial(_switch, "is_deaf", True)),
+    "silent": Fault("elevator", partial(_switch, "is_silent", True)),
+    "frozen": Fault("elevator", _frozen),
+    "motion_unknown": Fault("elevator", partial(_switch, "knows_motion", False)),
+    "floor_missing": Fault("elevator", partial(_without_top_floor, True)),
+    "floor_ignored": Fault("elevator", partial(_without_top_floor, False)),
     "taken": Fault("elevator", _taken),
 }
 

@@ -27,10 +27,22 @@ class Motion:
     def ends(self) -> float:
         return math.inf if self.circles else self.arrives
 
+    @property
+    def nears(self) -> float:
+        """When it is as near to the path's end as it would circle."""
+        share = max(0.0, 1 - CIRCLE / max(length(self.path), CIRCLE))
+        return self.begins + share * (self.arrives - self.begins)
+
+    def circle(self) -> None:
+        end = self.pose_at(self.nears)
+        self.begins = self.arrives = self.nears
+        self.path, self.circles = [end], True
+
     def pose_at(self, now: float) -> Pose:
         if now >= self.arrives and self.circles:
-            bearing = self.goal.heading_to(self.path[-1]) + (now - self.arrives) / CIRCLE
-            centre = Pose(self.goal.x, self.goal.y, bearing)
+            # To and fro, on the side from which it came: the other may be a shaft.
+            swing = math.sin((now - self.arrives) / CIRCLE)
+            centre = Pose(self.goal.x, self.goal.y, self.goal.heading_to(self.path[-1]) + swing)
             return Pose(CIRCLE, 0.0, math.pi / 2).moved(Pose(), centre)
         if now >= self.arrives:
             return self.path[-1]

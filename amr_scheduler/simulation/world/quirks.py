@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 @dataclass
@@ -24,13 +24,5 @@ class Quirks:
     map_seconds: float = 0.0
     short_metres: float = 0.0
     """By which a goal that succeeds is missed."""
-
-
-@dataclass
-class Obstacles:
-    """What stands on the poses of places."""
-
-    unreachable: set[str] = field(default_factory=set)
-    """The places to which every goal is aborted."""
-    occupied: set[str] = field(default_factory=set)
-    """The places round which a robot circles for ever."""
+    battery_reading: float | None = None
+    """What its battery's driver says, whatever the charge."""

@@ -1,13 +1,13 @@
 """A robot with Nav2 and AMCL, as an executor sees it.
 
-It is strict about what real ones would get lost or stuck by: a wrong map, a missing initial pose,
-and closed elevator doors. Its quirks make it misbehave as they do.
+It knows only physics: doors and bodies are in its way, and its localiser believes what it is told.
+Its quirks make it misbehave as real ones do.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.execution.ports import Localisation, Reply
@@ -17,12 +17,15 @@ from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.world.battery import SimulatedBattery
 from amr_scheduler.simulation.world.delays import Delays
 from amr_scheduler.simulation.world.elevator import SimulatedElevator
+from amr_scheduler.simulation.world.localiser import SimulatedLocaliser
 from amr_scheduler.simulation.world.motion import CIRCLE, Motion, short_of
-from amr_scheduler.simulation.world.quirks import Obstacles, Quirks
+from amr_scheduler.simulation.world.quirks import Quirks
+from amr_scheduler.simulation.world.surroundings import Surroundings
 
 SCAN_PERIOD = 0.1
-CAPTURE_DISTANCE = 1.0
-"""AMCL finds the robot from an initial pose within this many metres of the truth."""
+_DOCKED = 0.95
+_WATCHED = 8
+"""So many of a circling robot's poses are told as they come, a scan's drive apart."""
 DISCOVERY_SECONDS = 3.0
 """For this long after a restart, calls go to the run before it and are never answered."""
 NO_PATH = "no valid path"
@@ -35,14 +38,12 @@ class SimulatedRobot:
         self,
         travel: Travel,
         name: str,
-        elevators: Collection[SimulatedElevator],
-        obstacles: Obstacles,
+        surroundings: Surroundings,
         delays: Delays,
         clock: Callable[[], float],
     ) -> None:
         site = travel.site
-        self._travel, self._elevators, self._delays, self._clock = travel, elevators, delays, clock
-        self._obstacles = obstacles
+        self._travel, self._around, self._delays, self._clock = travel, surroundings, delays, clock
         self.floor = travel.depot.floor
         self._standing = self._bay = site.goal(travel.depot, name)
         self.quirks = Quirks()
@@ -54,19 +55,26 @@ class SimulatedRobot:
         self.launch()
         self._found = -math.inf
         charger = site.waypoint(site.robots[name].charger or site.depot)
-        self._charger = charger.floor, site.goal(charger, name)
+        self._charger = charger, site.goal(charger, name)
         self.cells = SimulatedBattery(site.robots[name].battery, clock())
-        self._dock()
+        self.feel_charger()
 
     @property
     def pose(self) -> Pose:
         """Where Nav2 believes it to be. After a ride, that is still on the old floor's map."""
-        is_right = self._is_localised and not self._is_behind
-        return self.true_pose if is_right else self.localisation.pose
+        return self.localisation.pose if self._is_behind else self.belief.seen(self.true_pose)
 
     @property
     def true_pose(self) -> Pose:
         return self._drive.pose_at(self._clock()) if self._drive else self._standing
+
+    @property
+    def is_moving(self) -> bool:
+        return self._drive is not None and self._drive.arrives < math.inf
+
+    @property
+    def stands_at(self) -> Pose | None:
+        return None if self.is_moving else self.true_pose
 
     @property
     def localiser(self) -> str:
@@ -79,7 +87,8 @@ class SimulatedRobot:
 
     @property
     def battery(self) -> float:
-        return self.cells.charge(self._clock())
+        reading = self.quirks.battery_reading
+        return self.cells.charge(self._clock()) if reading is None else reading
 
     @property
     def takes_goals(self) -> bool:
@@ -88,17 +97,15 @@ class SimulatedRobot:
     def put(self, floor: str, pose: Pose) -> None:
         """Set it down somewhere, with its Nav2 knowing where."""
         self._stop(False, "the robot was moved")
-        self.floor = self._map = floor
-        self._standing, self._is_localised, self._is_behind = pose, True, False
+        self.floor, self._standing, self._is_behind = floor, pose, False
+        self.belief = SimulatedLocaliser(floor, pose, pose)
         self.localisation = Localisation(pose, self._clock())
-        self._dock()
+        self.feel_charger()
 
     def launch(self) -> None:
         """Start Nav2 with the map and the initial pose of its launch file."""
         self._launches += 1
-        self._map = self._travel.depot.floor
-        is_near = self._standing.distance_to(self._bay) <= CAPTURE_DISTANCE
-        self._is_localised = is_near and self.floor == self._map
+        self.belief = SimulatedLocaliser(self._travel.depot.floor, self._bay, self._standing)
         self.localisation = Localisation(self._bay, self._clock())
         self.is_running = self.is_active = True
         self._found = self._clock() + DISCOVERY_SECONDS
@@ -116,6 +123,10 @@ class SimulatedRobot:
         if not is_active:
             self._stop(False, "the navigator was deactivated")
 
+    def halt(self) -> None:
+        """Stop where it is, as for an emergency stop."""
+        self._stop(False, NO_PATH)
+
     def why_not_ready(self) -> str | None:
         return None if self.is_active else "Nav2 is not active"
 
@@ -128,6 +139,7 @@ class SimulatedRobot:
             return Reply(False, "Nav2 rejected the goal", rejected=True)
         if "cancel" in self._events:
             return Reply(False, "the goal was ended along with the cancelled one")
+        goal, vias = self.belief.true(goal), [self.belief.true(via) for via in vias]
         if self._drive and self._drive.goal == goal and not self.quirks.is_blocked:
             # The robot drives on, and no new time is drawn for it.
             self._drive.reply.settle(False, "a newer goal took over")
@@ -136,9 +148,7 @@ class SimulatedRobot:
         self._stop(False, "a newer goal took over")
         start = self._standing
         way = self._travel.floor_plans[self.floor].path(start, goal)
-        if self._map != self.floor or not self._is_localised:
-            return Reply(False, "the robot is not localised on this floor's map")
-        if self.battery == 0:
+        if self.cells.charge(self._clock()) == 0:
             return Reply(False, "the battery is empty")
         if way is None or self.quirks.is_blocked or self._is_shut(start, goal):
             return Reply(False, NO_PATH)
@@ -146,7 +156,7 @@ class SimulatedRobot:
         self._drive, self._is_behind = self._motion([start, *way[2:-2], goal], vias), False
         if mean := self.quirks.abort_seconds:
             self._after("abort", self._delays.abort(mean), lambda: self._stop(False, "timed out"))
-        self._dock()
+        self.feel_charger()
         return self._drive.reply
 
     def cancel(self) -> None:
@@ -160,7 +170,7 @@ class SimulatedRobot:
 
         def load() -> None:
             if not self.quirks.has_broken_maps:
-                self._map, self._is_localised = floor, False
+                self.belief.map = floor
             reply.settle(not self.quirks.has_broken_maps, "it is missing or damaged")
 
         if self._answers and "map" not in self._events:
@@ -169,9 +179,8 @@ class SimulatedRobot:
 
     def set_pose(self, pose: Pose) -> None:
         if self.is_running:
-            self._is_localised = pose.distance_to(self.true_pose) <= CAPTURE_DISTANCE
-            if self._is_localised:
-                self.refresh_pose()
+            self.belief.believe(pose, self.true_pose)
+            self.refresh_pose()
 
     def refresh_pose(self) -> bool:
         def scan() -> None:
@@ -187,6 +196,13 @@ class SimulatedRobot:
             return Reply()
         self._cleared = self._clock()
         return Reply(True)
+
+    def feel_charger(self) -> None:
+        """Begin or cease to charge, as things now stand."""
+        (place, floor), pose = self._charger
+        is_near = self.floor == floor and self._standing.distance_to(pose) < _DOCKED
+        is_live = place not in self._around.unpowered
+        self.cells.set_docked(is_near and is_live and not self.is_moving, self._clock())
 
     def advance(self) -> None:
         """Do what is due now."""
@@ -204,8 +220,12 @@ class SimulatedRobot:
         if self.floor == origin != target and elevator.holds(origin, self.true_pose):
             self._stop(False, "the elevator moved")
             cabins = elevator.landings[origin].cabin, elevator.landings[target].cabin
-            self.floor, self._standing = target, self._standing.moved(*cabins)
-            self._is_localised = False
+            before, self.floor, self._standing = (
+                self._standing,
+                target,
+                self._standing.moved(*cabins),
+            )
+            self.belief.note_ride(before, self._standing)
 
     @property
     def _answers(self) -> bool:
@@ -217,49 +237,47 @@ class SimulatedRobot:
         else:
             action()
 
-    def _dock(self) -> None:
-        floor, pose = self._charger
-        is_near = self.floor == floor and self._standing.distance_to(pose) < CAPTURE_DISTANCE
-        self.cells.set_docked(is_near and not self._drive, self._clock())
-
     def _motion(self, way: list[Pose], vias: Sequence[Pose]) -> Motion:
         """The way's length gives the time, whichever side of it the robot takes."""
         now, start, goal = self._clock(), way[0], way[-1]
         if self.quirks.is_wedged:
             return Motion(goal, [start], now, math.inf)
-        path = [start, *vias, goal] if vias else way
-        circles = self._is_on(self._obstacles.occupied, goal)
-        if short := CIRCLE if circles else self.quirks.short_metres:
+        path = self._travel.floor_plans[self.floor].shafts.round(
+            [start, *vias, goal] if vias else way
+        )
+        if short := self.quirks.short_metres:
             way, path = short_of(way, short), short_of(path, short)
         seconds = self._delays.drive(now, length(way))
         # Getting in and out is part of an elevator's wait.
-        if not self._cabins_with(start, goal):
+        if not self._around.cabins_with(self.floor, start, goal):
             seconds += self._delays.manoeuvre()
-        return Motion(goal, path, now, now + seconds, circles)
+        motion = Motion(goal, path, now, now + seconds)
+        self._events["look"] = motion.nears, lambda: self._look(motion, _WATCHED)
+        return motion
 
-    def _is_on(self, places: Collection[str], pose: Pose) -> bool:
-        return any(
-            place.floor == self.floor and place.pose.distance_to(pose) < CAPTURE_DISTANCE
-            for place in (self._travel.site.places[name] for name in places)
+    def _look(self, motion: Motion, times: int) -> None:
+        """Find out, a metre before it, whether the goal is free."""
+        if not motion.circles and self._around.is_occupied(self, motion.goal):
+            motion.circle()
+        if motion.circles and times:
+            self._after("look", CIRCLE / 4, lambda: self._look(motion, times - 1))
+
+    def _is_shut(self, start: Pose, goal: Pose) -> bool:
+        cabins = (
+            self._around.cabins_with(self.floor, start, goal) if self.quirks.marks_doors else ()
         )
-
-    def _cabins_with(self, *poses: Pose) -> list[SimulatedElevator]:
-        return [e for e in self._elevators if any(e.holds(self.floor, pose) for pose in poses)]
-
-    def _is_shut(self, *poses: Pose) -> bool:
-        return any(self._is_on(self._obstacles.unreachable, pose) for pose in poses) or any(
-            not e.is_open_at(self.floor) or (self.quirks.marks_doors and self._cleared < e.opened)
-            for e in self._cabins_with(*poses)
-        )
+        is_marked = any(self._cleared < cabin.opened for cabin in cabins)
+        return is_marked or self._around.is_shut(self, start, goal)
 
     def _stop(self, success: bool, reason: str = "") -> None:
         if self._drive:
             self._standing = self.true_pose
             self._is_behind = success and self.quirks.lags
-            believed = _LAG.moved(Pose(), self._standing) if self._is_behind else self._standing
+            believed = self.belief.seen(self._standing)
+            believed = _LAG.moved(Pose(), believed) if self._is_behind else believed
             self.localisation = Localisation(believed, self._clock())
             self._drive.reply.settle(success, reason)
             self._drive = None
-            self._events.pop("cancel", None)
-            self._events.pop("abort", None)
-            self._dock()
+            for event in ("cancel", "abort", "look"):
+                self._events.pop(event, None)
+            self.feel_charger()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from amr_scheduler.execution.ports import ElevatorRequest, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest
+from amr_scheduler.protocol import ElevatorState
 
 
 class Supervisor:

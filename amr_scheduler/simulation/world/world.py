@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from random import Random
 
-from amr_scheduler.execution.ports import ElevatorRequest, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.simulation.world.delays import Delays
 from amr_scheduler.simulation.world.elevator import SimulatedElevator
-from amr_scheduler.simulation.world.quirks import Obstacles
 from amr_scheduler.simulation.world.robot import SimulatedRobot
 from amr_scheduler.simulation.world.supervisor import Supervisor
+from amr_scheduler.simulation.world.surroundings import Surroundings
 
 
 class World:
@@ -33,13 +34,12 @@ class World:
         self.elevators = {name: SimulatedElevator(site, name, delays) for name in site.elevators}
         self.supervisors = {name: Supervisor() for name in site.elevators if supervised}
         self.floor_plans = travel.floor_plans
-        self.obstacles = Obstacles()
+        self.surroundings = Surroundings(site, self.elevators.values())
         self.robots = {
-            name: SimulatedRobot(
-                travel, name, self.elevators.values(), self.obstacles, delays, lambda: self.now
-            )
+            name: SimulatedRobot(travel, name, self.surroundings, delays, lambda: self.now)
             for name in site.robots
         }
+        self.surroundings.bodies += self.robots.values()
 
     @property
     def due(self) -> float:
@@ -68,7 +68,7 @@ class World:
 
     def state(self, elevator: str) -> ElevatorState | None:
         found = self.elevators.get(elevator)
-        return found.state if found and not found.is_silent else None
+        return found.state if found and not (found.is_silent or found.frozen) else None
 
     def send(self, request: ElevatorRequest) -> None:
         """Give a request to the supervisor if there is one, and otherwise to its elevator."""

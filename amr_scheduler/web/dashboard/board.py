@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from threading import Lock
 
-from amr_scheduler.execution.ports import ElevatorState
 from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import RobotState, RobotStatus, Task, TaskSequence
+from amr_scheduler.protocol import ElevatorState, RobotState, RobotStatus, Task, TaskSequence
 from amr_scheduler.web.drawings.timeline import as_it_happened, as_reported, span
 
 PAST_SECONDS = 600.0

@@ -10,9 +10,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from amr_scheduler.execution.ports import ElevatorRequest, ElevatorState
+from amr_scheduler.execution.ports import ElevatorRequest
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Place, Site
+from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.ros.gazebo.elevators.motion import Motion
 from amr_scheduler.simulation.world.delays import Delays
 from amr_scheduler.simulation.world.elevator import SimulatedElevator

@@ -64,8 +64,7 @@ class ElevatorsNode(Node):
         told, when = self._told.get(name, (None, -math.inf))
         if news != told or now >= when + _HEARTBEAT:
             self._told[name] = news, now
-            floors = [f for f in self._site.floors if f in self._site.elevators[name].landings]
-            message = to_lift_state(state, floors, now)
+            message = to_lift_state(state, self._site.floors, now)
             if not (state.doors_open or is_closed):
                 message.door_state = LiftState.DOOR_MOVING
             self._states.publish(message)
