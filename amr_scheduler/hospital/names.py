@@ -5,9 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from functools import cached_property
-from unicodedata import normalize
+from unicodedata import combining, normalize
 
 MAX_NAME_LENGTH = 256
+
+_LONGEST_ROS_NAME = 200
+"""A whole topic may have 247 characters."""
+_ROS_NAME = re.compile(rf"[A-Za-z_][A-Za-z0-9_]{{0,{_LONGEST_ROS_NAME - 1}}}")
 
 # A hyphen before a number alone may be its sign: "Store -1" is not "store_1".
 _GAP = re.compile(r"(?:\s+-\s|(?<=[^\W_])-(?=[^\W_])|[\s_])[\s_]*")
@@ -28,6 +32,20 @@ def plain(text: str) -> str:
 def folded(name: str) -> str:
     """Return what two spellings of one name share."""
     return _GAP.sub(" ", plain(name)).strip() if len(name) <= MAX_NAME_LENGTH else name
+
+
+def is_ros_name(name: str) -> bool:
+    """Tell whether a name can be one part of a topic, and the end of a node's name."""
+    return _ROS_NAME.fullmatch(name) is not None
+
+
+def as_ros_name(name: str) -> str:
+    """Return the name itself if ROS takes it, and otherwise the nearest one that it does."""
+    if is_ros_name(name):
+        return name
+    letters = "".join(letter for letter in normalize("NFKD", name) if not combining(letter))
+    words = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[: _LONGEST_ROS_NAME // 2]
+    return words if is_ros_name(words) else f"amr_{words}".rstrip("_")
 
 
 class Names:

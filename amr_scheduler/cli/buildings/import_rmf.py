@@ -16,17 +16,29 @@ from amr_scheduler.errors import InputError
     "--out", type=common.FILE, required=True, metavar="SITE", help="The site file to write."
 )
 @click.option(
-    "--graph",
-    type=click.IntRange(0),
-    default=0,
-    show_default=True,
-    metavar="N",
-    help="The lane graph.",
+    "--graph", type=click.IntRange(0), metavar="N", help="The lane graph. [default: the first]"
 )
 @click.option("--depot", metavar="PLACE", help="[default: a pickup point, or else a charger]")
+@click.option(
+    "--frame",
+    "layers",
+    multiple=True,
+    metavar="LAYER",
+    help="Write poses in the frame of this layer, the robots' own map. Repeat it if levels call "
+    "theirs differently. [default: the building's frame]",
+)
 @common.json_option
-def command(building_file: Path, out: Path, graph: int, depot: str | None, as_json: bool) -> None:
-    """Make a site file from an Open-RMF building, and say what was left out or renamed.
+def command(
+    building_file: Path,
+    out: Path,
+    graph: int | None,
+    depot: str | None,
+    layers: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Make a site file from an Open-RMF building or navigation graph.
+
+    It says what was left out, renamed or assumed.
 
     \b
     Example:
@@ -39,11 +51,11 @@ def command(building_file: Path, out: Path, graph: int, depot: str | None, as_js
     from amr_scheduler.formats.site.site_file import site_from
     from amr_scheduler.hospital.travel import Travel
 
-    building = load_building(building_file)
+    building = load_building(building_file, graph, layers)
     if out.exists() and out.samefile(building_file):
         raise InputError(f"{out}: is the building itself; give --out another name")
     try:
-        imported = SiteImport(building, graph, depot)
+        imported = SiteImport(building, depot, out.parent)
     except InputError as error:
         raise InputError(f"{building_file}: {error}") from error
     site, notes = site_from(imported.document, building_file), imported.notes

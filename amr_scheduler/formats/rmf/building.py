@@ -1,23 +1,27 @@
-"""Reads an Open-RMF ``building.yaml`` into metres. Points are complex numbers, x + iy."""
+"""Reads what one lane graph needs of an Open-RMF ``building.yaml``, into metres."""
 
 from __future__ import annotations
 
-import cmath
-import math
-from collections.abc import Callable, Iterator, Sized
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
-from statistics import fmean
 from typing import Any, NamedTuple
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.formats.rmf import entries
+from amr_scheduler.formats.rmf.coordinates import Coordinates, Transform
+from amr_scheduler.formats.rmf.entries import Entry, listed, named, reading, sound
+from amr_scheduler.formats.rmf.layers import Frame, layer_frame
+from amr_scheduler.formats.rmf.lifts import Lift, read_lift
+from amr_scheduler.formats.rmf.nav_graph import as_building, is_nav_graph
 from amr_scheduler.formats.yaml_text import read_yaml
 
-MAX_LEVELS, MAX_LIFTS, MAX_FIDUCIALS = 200, 200, 100
+MAX_LEVELS, MAX_LIFTS, MAX_VERTICES = 200, 200, 10_000
+_FARTHEST = 1e5
+"""Metres from the origin that a site file allows."""
 
-Transform = Callable[[complex], complex]
+Key = tuple[str, int]
+"""A vertex's level and index."""
 
 
 class Vertex(NamedTuple):
@@ -26,209 +30,152 @@ class Vertex(NamedTuple):
     parameters: dict[str, str]
 
 
-class Lane(NamedTuple):
-    start: int
-    end: int
-    graph: int
-    is_two_way: bool
-
-
-@dataclass(frozen=True)
-class Level:
-    elevation: float
-    vertices: list[Vertex]
-    lanes: list[Lane]
-    walls: list[tuple[int, int]]
-    doors: int
-
-
-@dataclass(frozen=True)
-class Lift:
-    at: complex
-    yaw: float
-    width: float
-    depth: float
-    doors: dict[str, complex]
-    """By the level served, the door's offset from the centre before the yaw."""
-
-    def holds(self, point: complex) -> bool:
-        inside = (point - self.at) * cmath.rect(1, -self.yaw)
-        return (
-            abs(inside.real) <= self.width / 2 + 0.05 and abs(inside.imag) <= self.depth / 2 + 0.05
-        )
-
-
 @dataclass(frozen=True)
 class Building:
     name: str
-    levels: dict[str, Level]
-    """Bottom to top."""
+    graph: int
+    elevations: dict[str, float]
+    """Of every level, with lanes or without, in the file's order."""
+    frames: dict[str, Frame]
+    """Of the levels with lanes."""
+    vertices: dict[Key, Vertex]
+    """Those on lanes."""
+    lanes: set[tuple[Key, Key]]
+    """Once for each direction in which they may be driven."""
+    walls: dict[str, list[tuple[complex, complex]]]
     lifts: dict[str, Lift]
+    broken_lifts: list[str]
+    """What is wrong with each lift that cannot be read."""
+    notes: list[str]
 
 
-def is_set(parameters: dict[str, str], flag: str) -> bool:
-    return parameters.get(flag, "").lower() in ("true", "1")
-
-
-def load_building(path: Path) -> Building:
-    document = read_yaml(path)
-    with _reading(str(path)):
-        if not isinstance(document, dict) or not document.get("levels"):
-            raise InputError("is not an Open-RMF building: it has no levels")
-        _require_few("levels", document["levels"], MAX_LEVELS)
-        _require_few("lifts", document.get("lifts") or (), MAX_LIFTS)
-        transforms = _transforms(document)
-        levels = {}
-        for name, entry in document["levels"].items():
-            with _reading(f"levels.{name}"):
-                levels[name] = _level(entry, transforms[name])
-        levels = dict(sorted(levels.items(), key=lambda item: item[1].elevation))
-        lifts = {}
-        for name, entry in (document.get("lifts") or {}).items():
-            with _reading(f"lifts.{name}"):
-                level = entry.get("reference_floor_name") or _reference(document)
-                lifts[name] = _lift(entry, transforms[level], levels)
-        name = _text(document.get("name") or document.get("building_name")) or path.stem
-        return Building(name, levels, lifts)
-
-
-@contextmanager
-def _reading(key: str) -> Iterator[None]:
-    """Name the place of any fault. The format has no schema to check a file against."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from error
-    except KeyError as error:
-        raise InputError(f"{key}: {error} is missing; repair it in the traffic editor") from error
-    except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{key}: is malformed ({error}); repair it in the traffic editor"
-        ) from error
-
-
-def _require_few(what: str, entries: Sized, most: int) -> None:
-    if len(entries) > most:
-        raise InputError(f"has more than {most} {what}; remove those that robots do not need")
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str | None):
-        raise TypeError(f"{value!r:.40} should be text")
-    return value or ""
-
-
-def _number(text: str) -> float:
-    if not abs(value := float(text)) < 1e9:
-        raise ValueError(f"{text} is out of range")
-    return value
-
-
-def _point(x: str, y: str) -> complex:
-    return complex(_number(x), _number(y))
-
-
-def _parameters(entry: list[Any], index: int) -> dict[str, str]:
-    given = (entry[index] or {}) if len(entry) > index else {}
-    return {name: _text(value) for name, (_, value) in given.items()}
-
-
-def _ends(edge: list[Any], vertices: int) -> tuple[int, int]:
-    start, end = int(edge[0]), int(edge[1])
-    if not (0 <= start < vertices and 0 <= end < vertices):
-        raise ValueError(f"an edge joins vertices {start} and {end}, of {vertices}")
-    return start, end
-
-
-def _reference(document: dict[str, Any]) -> str:
-    return str(document.get("reference_level_name") or next(iter(document["levels"])))
-
-
-def _transforms(document: dict[str, Any]) -> dict[str, Transform]:
-    system, levels = document.get("coordinate_system") or "reference_image", document["levels"]
-    if system == "cartesian_meters":
-        return dict.fromkeys(levels, lambda point: point)
-    if system != "reference_image":
-        raise InputError(
-            f"coordinate_system: {system} is geographic or unknown; only reference_image and "
-            "cartesian_meters can be imported"
-        )
-    reference = _reference(document)
-    with _reading(f"levels.{reference}"):
-        scale, anchors = _scale(levels[reference]), _fiducials(levels[reference])
-    transforms: dict[str, Transform] = {reference: lambda pixel: scale * pixel.conjugate()}
-    for name in levels.keys() - {reference}:
-        with _reading(f"levels.{name}"):
-            transforms[name] = _aligned(_fiducials(levels[name]), anchors, scale)
-    return transforms
-
-
-def _scale(level: dict[str, Any]) -> float:
-    points = [_point(*vertex[:2]) for vertex in level.get("vertices") or []]
-    scales = []
-    for edge in level.get("measurements") or []:
-        start, end = _ends(edge, len(points))
-        scales.append(_number(_parameters(edge, 2)["distance"]) / abs(points[end] - points[start]))
-    if not scales or min(scales) <= 0:
-        raise InputError("has no measurement, so it is in pixels; add one in the traffic editor")
-    return fmean(scales)
-
-
-def _fiducials(level: dict[str, Any]) -> dict[str, complex]:
-    _require_few("fiducials", level.get("fiducials") or (), MAX_FIDUCIALS)
-    # An image's y runs downwards.
-    return {name: _point(x, y).conjugate() for x, y, name in level.get("fiducials") or [] if name}
-
-
-def _aligned(own: dict[str, complex], anchors: dict[str, complex], scale: float) -> Transform:
-    """Fit a level to the reference by fiducials. As in Open-RMF, its measurements are ignored."""
-    shared = sorted(own.keys() & anchors.keys())
-    if len(shared) < 2:
-        raise InputError(
-            "shares fewer than two fiducials with the reference level, so it cannot be aligned; "
-            "add them in the traffic editor"
-        )
-    ratios = [(own[a] - own[b]) / (anchors[a] - anchors[b]) for a, b in combinations(shared, 2)]
-    turn = cmath.phase(sum(ratio / abs(ratio) for ratio in ratios))
-    factor = cmath.rect(scale / fmean(map(abs, ratios)), -turn)
-    shift = sum(scale * anchors[name] - factor * own[name] for name in shared) / len(shared)
-    return lambda pixel: factor * pixel.conjugate() + shift
-
-
-def _level(entry: dict[str, Any], transform: Transform) -> Level:
-    vertices = [
-        Vertex(transform(_point(*v[:2])), _text(v[3]) if len(v) > 3 else "", _parameters(v, 4))
-        for v in entry.get("vertices") or []
-    ]
-    lanes = []
-    for edge in entry.get("lanes") or []:
-        given = _parameters(edge, 2)
-        lanes.append(
-            Lane(
-                *_ends(edge, len(vertices)), int(given["graph_idx"]), is_set(given, "bidirectional")
-            )
-        )
-    walls = [_ends(edge, len(vertices)) for edge in entry.get("walls") or []]
-    return Level(
-        _number(entry.get("elevation") or "0"),
-        vertices,
-        lanes,
-        walls,
-        len(entry.get("doors") or []),
+def load_building(path: Path, graph: int | None = None, layers: Collection[str] = ()) -> Building:
+    """Without a ``graph``, take the first. With ``layers``, poses are to be in their frames."""
+    notes: list[str] = []
+    document = read_yaml(path, lambda line, cause: notes.append(f"skipped {line}, where {cause}"))
+    with reading(str(path)):
+        document = _as_building(document, graph or 0, notes)
+        levels = document["levels"]
+        graph, edges = _graph(levels, graph, notes)
+        coordinates = Coordinates(document, list(edges))
+        lanes, vertices, walls, frames = set(), {}, {}, dict.fromkeys(edges, Frame())
+        for name, own in edges.items():
+            level, transform = levels[name], coordinates.of(name)
+            with reading(f"levels.{name}"):
+                pairs = set(_directed(own, level["vertices"]))
+                lanes |= {((name, start), (name, end)) for start, end in pairs}
+                for index in sorted({index for pair in pairs for index in pair}):
+                    vertices[name, index] = _vertex(level["vertices"][index], transform)
+                walls[name] = _walls(level, transform)
+                if layers:
+                    frames[name] = layer_frame(name, level, layers, coordinates, path.parent)
+            if len(vertices) > MAX_VERTICES:
+                raise InputError(f"graph {graph} has more than {MAX_VERTICES:,} vertices; split it")
+            if broken := len(listed(level, "walls")) - len(walls[name]):
+                notes.append(f"left out {broken} malformed walls on {name}")
+        elevations = _elevations(levels, notes)
+        lifts, broken_lifts = {}, []
+        for name, entry in named(document, "lifts").items():
+            try:
+                with reading(f"lifts.{name}"):
+                    lifts[name] = read_lift(entry, coordinates, elevations)
+            except InputError as error:
+                broken_lifts.append(str(error))
+    notes += [frame.about for frame in frames.values() if frame.about]
+    notes += [] if layers else [_about_frame(coordinates, [levels[name] for name in edges])]
+    notes += _left_out(levels, vertices)
+    names = sound(entries.text, document.get("name"), document.get("building_name"))
+    name = next(filter(None, names), path.stem)
+    return Building(
+        name, graph, elevations, frames, vertices, lanes, walls, lifts, broken_lifts, notes
     )
 
 
-def _lift(entry: dict[str, Any], transform: Transform, levels: dict[str, Level]) -> Lift:
-    def elevation(key: str, otherwise: float) -> float:
-        return levels[entry[key]].elevation if entry.get(key) else otherwise
+def _as_building(document: Any, graph: int, notes: list[str]) -> Entry:
+    if not named(document, "levels"):
+        raise InputError("is not an Open-RMF building: it has no levels")
+    if "format_version" in document:
+        raise InputError("is a file of Open-RMF's site editor; export its navigation graph")
+    entries.require_few("levels", document["levels"], MAX_LEVELS)
+    building: Entry = document
+    if is_nav_graph(building):
+        notes.append("read as a navigation graph, which has no walls and no elevations")
+        building = as_building(building, graph)
+    entries.require_few("lifts", named(building, "lifts"), MAX_LIFTS)
+    return building
 
-    lowest, highest = elevation("lowest_floor", -math.inf), elevation("highest_floor", math.inf)
-    doors = {
-        level: _point(entry["doors"][names[0]]["x"], entry["doors"][names[0]]["y"])
-        for level, names in (entry.get("level_doors") or {}).items()
-        if names and lowest <= levels[level].elevation <= highest
-    }
-    yaw, width, depth = (_number(entry[key]) for key in ("yaw", "width", "depth"))
-    if min(width, depth) <= 0:
-        raise ValueError("its width and depth must be above 0")
-    return Lift(transform(_point(entry["x"], entry["y"])), yaw, width, depth, doors)
+
+def _graph(levels: Entry, graph: int | None, notes: list[str]) -> tuple[int, dict[str, list[Any]]]:
+    """Return the graph's number, and its lanes by level."""
+
+    def graph_of(lane: list[Any]) -> int:
+        return int(entries.parameters(lane, 2).get("graph_idx", 0))
+
+    graphs: dict[int, dict[str, list[Any]]] = {}
+    for name, level in levels.items():
+        for lane in listed(level, "lanes"):
+            with reading(f"levels.{name}"):
+                graphs.setdefault(graph_of(lane), {}).setdefault(name, []).append(lane)
+    graph = min(graphs, default=0) if graph is None else graph
+    others = ", ".join(str(other) for other in sorted(graphs) if other != graph)
+    if graph not in graphs:
+        raise InputError(
+            f"graph {graph} has no lanes; the graphs that have some: {others or 'none'}"
+        )
+    if others:
+        notes.append(f"left out lane graphs: {others}")
+    return graph, graphs[graph]
+
+
+def _directed(lanes: list[Any], vertices: list[Any]) -> Iterator[tuple[int, int]]:
+    for lane in lanes:
+        start, end = entries.ends(lane, vertices)
+        if start != end:
+            yield start, end
+            if entries.is_set(entries.parameters(lane, 2), "bidirectional"):
+                yield end, start
+
+
+def _vertex(entry: list[Any], transform: Transform) -> Vertex:
+    name = entries.text(entry[3]) if len(entry) > 3 else ""
+    return Vertex(transform(entries.point(*entry[:2])), name, entries.parameters(entry, 4))
+
+
+def _walls(level: Entry, transform: Transform) -> list[tuple[complex, complex]]:
+    def wall(edge: list[Any]) -> tuple[complex, complex]:
+        start, end = entries.segment(edge, level["vertices"])
+        return transform(start), transform(end)
+
+    return [w for w in sound(wall, *listed(level, "walls")) if max(map(abs, w)) < _FARTHEST]
+
+
+def _elevations(levels: Entry, notes: list[str]) -> dict[str, float]:
+    elevations = {}
+    for name, level in levels.items():
+        found = sound(lambda entry: entries.number(entry.get("elevation") or "0"), level or {})
+        if not found:
+            notes.append(f"assumed an elevation of 0 for {name}, whose own is no number")
+        elevations[name] = found[0] if found else 0.0
+    return elevations
+
+
+def _about_frame(coordinates: Coordinates, levels: list[Entry]) -> str:
+    about = f"poses are in {coordinates.frame}; the robots' maps must have that frame"
+    if layers := dict.fromkeys(name for level in levels for name in named(level, "layers")):
+        names = ", ".join(map(repr, layers))
+        about += f". If a layer ({names}) is their map, give --frame LAYER for its frame instead"
+    return about
+
+
+def _left_out(levels: Entry, used: Collection[Key]) -> Iterator[str]:
+    unused = (
+        vertex
+        for name, level in levels.items()
+        for index, vertex in enumerate(listed(level, "vertices"))
+        if (name, index) not in used
+    )
+    if names := dict.fromkeys(filter(None, sound(lambda v: entries.text(v[3]), *unused))):
+        yield f"left out named vertices without lanes: {', '.join(names)}"
+    if doors := sum(len(listed(level, "doors")) for level in levels.values()):
+        yield f"left out {doors} doors: robots do not open them"
+    yield "left out any models, speed limits, lane orientations and mutex groups"

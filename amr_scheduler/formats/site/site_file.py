@@ -33,6 +33,8 @@ from amr_scheduler.hospital.site import (
 from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
 FORMAT = 1
+RIDE = {"mean": 2.7, "sd": 0.5}
+"""The default seconds per level."""
 
 _DAY_START = 7.5 * 3600
 _COSTS = Costs(robot=40.0, late=80.0, late_minute=4.0, travel_second=0.1)
@@ -122,7 +124,7 @@ def _site(data: dict[str, Any], findings: Findings) -> Site:
     layout, outline, path = read_layout(data, findings), _outline(data), findings.path
     travel, handling = data.get("travel", {}), data.get("handling", {})
     pace = read_normal(travel.get("pace", {"mean": 1.1, "sd": 0.1}))
-    ride = read_normal(travel.get("ride", {"mean": 2.7, "sd": 0.5}))
+    ride = read_normal(travel.get("ride", RIDE))
     folder = path.absolute().parent
     maps = {floor: map_in(folder / "maps", floor) for floor in data["floors"]}
     maps |= {floor: folder / file for floor, file in data.get("maps", {}).items()}

@@ -90,7 +90,8 @@ def test_levels_are_aligned_lanes_keep_their_direction_and_renaming_is_told(tmp_
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda b: b.update(coordinate_system="wgs84"), "wgs84 is geographic"),
+        (lambda b: b.update(coordinate_system="wgs84"), "is no longitude and latitude"),
+        (lambda b: b.update(coordinate_system="polar"), "'polar' is unknown"),
         (lambda b: b.pop("levels"), "is not an Open-RMF building"),
         (lambda b: b["levels"]["ground"].pop("measurements"), "levels.ground: has no measurement"),
         (
