@@ -9,6 +9,7 @@ from typing import Any
 from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.findings import Findings, shown
 from amr_scheduler.formats.quantities import UNITS, decimal_marks, parse_quantity
+from amr_scheduler.formats.requests.number_formats import as_name
 from amr_scheduler.formats.requests.reading_flags import TIMES, Reading
 from amr_scheduler.formats.requests.rows import UNCALCULATED, Row
 from amr_scheduler.formats.requests.sources import Source
@@ -64,9 +65,11 @@ class Cells:
         if cell == UNCALCULATED:
             raise InputError("is a formula without its result; open the workbook and save it")
         if name == "id":
-            return {name: str(cell)}
-        if name == "destination" or (name == "origin" and cell in self._places):
-            return {name: self._places.spelling(str(cell))}
+            return {name: as_name(cell)}
+        if name in ("destination", "origin"):
+            cell = self._places.spelling(as_name(cell, self._places.__contains__))
+            if name == "destination" or cell in self._places:
+                return {name: cell}
         if len(cell) > MAX_NAME_LENGTH:
             raise InputError(f"has more than {MAX_NAME_LENGTH} characters")
         if plain(cell) in _NOTHING:

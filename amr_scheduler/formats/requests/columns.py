@@ -156,7 +156,8 @@ def _no_destination(headers: Sequence[str], chosen: Mapping[str, str]) -> str:
 
 @lru_cache(4096)
 def _header(text: str) -> _Header:
-    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:MAX_NAME_LENGTH]))
+    # Excel's escape for a line break survives in what other programs make of a workbook.
+    text = plain(re.sub(r"_x000[AD]_|(?<=[a-z])(?=[A-Z])", " ", text[:MAX_NAME_LENGTH]))
     text = "".join(letter for letter in normalize("NFD", text) if not combining(letter))
     bracketed = _BRACKETS.search(text)
     unit = unit_in(bracketed[1]) if bracketed else ""

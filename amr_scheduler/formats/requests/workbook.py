@@ -9,24 +9,26 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+from zipfile import ZipFile
 
-from openpyxl.reader.excel import ExcelReader
+from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings, shown
 from amr_scheduler.formats.quantities import KILOGRAMS, SECONDS, Exact
 from amr_scheduler.formats.requests.columns import HEADER_ROWS, MAX_COLUMNS, find_header
+from amr_scheduler.formats.requests.number_formats import Formatted
+from amr_scheduler.formats.requests.package import Package, Sheet
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.rows import MAX_ROWS, UNCALCULATED
 from amr_scheduler.hospital.names import Names
 
-MAX_UNPACKED_BYTES = 64 * 2**20
-MAX_PARTS = 2_000
 MAX_CELLS = 5_000_000
 
 _LAST_ROW = 2**20
+_FIRST_DAYS = datetime(1899, 12, 30), datetime(1899, 12, 31), datetime(1904, 1, 1)
+"""Day 0 of the calendars of Strict Open XML, of Windows and of old Macs."""
 _CELL = rb"([A-Z]{1,3}[0-9]{1,7})"
 # What openpyxl's streaming reader does not tell, or only after reading everything.
 _VALUE_END, _ROW_END = re.compile(rb"</(?:\w+:)?(?:v|is)>"), re.compile(rb"</(?:\w+:)?row>")
@@ -46,17 +48,16 @@ def read_sheet(data: bytes, reading: Reading, findings: Findings) -> list[tuple[
         with ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             # They are about styles and extensions, which no request depends on.
             warnings.simplefilter("ignore")
-            filled_rows = _check_limits(archive)
-            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            reader.read()
-            sheet = _choose(reader.wb.worksheets, reading, findings)
-            part = {own.name: link.target for own, link in reader.parser.find_sheets()}[sheet.title]
-            head = list(_lines(sheet, HEADER_ROWS, MAX_COLUMNS).values())
+            package = Package(archive)
+            filled_rows = [_filled_rows(sheet.xml) for sheet in package.sheets]
+            cells = load_workbook(package.plain(), read_only=True, data_only=True).worksheets
+            index = _choose(package.sheets, cells, reading, findings)
+            head = list(_lines(cells[index], HEADER_ROWS, MAX_COLUMNS).values())
             width = max(map(len, head), default=1)
-            if width * filled_rows[part] > MAX_CELLS:
+            if width * filled_rows[index] > MAX_CELLS:
                 raise InputError(f"has more than {MAX_CELLS:,} cells; remove some columns")
-            lines = _lines(sheet, _LAST_ROW, width)
-            _complete(lines, archive.read(part), findings)
+            lines = _lines(cells[index], _LAST_ROW, width)
+            _complete(lines, package.sheets[index].xml, findings)
     except InputError:
         raise
     except Exception as error:
@@ -68,55 +69,37 @@ def read_sheet(data: bytes, reading: Reading, findings: Findings) -> list[tuple[
     return [(number, cells + [""] * (width - len(cells))) for number, cells in lines.items()]
 
 
-def _check_limits(archive: ZipFile) -> dict[str, int]:
-    """Return how many rows with a value each part has."""
-    parts, filled_rows = archive.infolist(), {}
-    if len(parts) > MAX_PARTS:
-        raise InputError(f"has more than {MAX_PARTS:,} parts; save the requests' sheet on its own")
-    if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB; save the requests' sheet "
-            "on its own, or as CSV"
-        )
-    is_plain = all(part.compress_type in (ZIP_STORED, ZIP_DEFLATED) for part in parts)
-    if not is_plain or "[Content_Types].xml" not in archive.namelist():
-        raise InputError("is no xlsx workbook; save it as xlsx or CSV")
-    for part in parts:
-        with archive.open(part) as file:
-            # With a size, so that a part which understates its own is not unpacked whole.
-            content = file.read(part.file_size)
-        if b"<!ENTITY" in content.replace(b"\0", b""):
-            raise InputError("declares XML entities, as no spreadsheet does; save it again")
-        position = rows = 0
-        while (value := _VALUE_END.search(content, position)) and (
-            end := _ROW_END.search(content, value.end())
-        ):
-            position, rows = end.end(), rows + 1
-            if rows > MAX_ROWS + 1:
-                raise InputError(f"has a sheet of more than {MAX_ROWS:,} rows; split it")
-        filled_rows[part.filename] = rows
-    return filled_rows
+def _filled_rows(xml: bytes) -> int:
+    position = rows = 0
+    while (value := _VALUE_END.search(xml, position)) and (
+        end := _ROW_END.search(xml, value.end())
+    ):
+        position, rows = end.end(), rows + 1
+        if rows > MAX_ROWS + 1:
+            raise InputError(f"has a sheet of more than {MAX_ROWS:,} rows; split it")
+    return rows
 
 
-def _choose(sheets: list[Any], reading: Reading, findings: Findings) -> Any:
-    by_title = {sheet.title: sheet for sheet in sheets}
+def _choose(sheets: list[Sheet], cells: list[Any], reading: Reading, findings: Findings) -> int:
+    every = range(len(sheets))
+    by_title = {sheets[index].title: index for index in every}
     if reading.sheet is not None:
-        by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
-        if sheet := (by_number | by_title).get(Names(by_title).spelling(reading.sheet)):
-            return sheet
+        by_name = {str(index + 1): index for index in every} | by_title
+        if (name := Names(by_title).spelling(reading.sheet)) in by_name:
+            return by_name[name]
         titles = ", ".join(map(shown, by_title))
         raise InputError(f"has no sheet {shown(reading.sheet)}; its sheets are {titles}")
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    visible = [index for index in every if sheets[index].is_visible] or every
     if len(visible) == 1:
         return visible[0]
-    heads = (list(_lines(sheet, HEADER_ROWS, MAX_COLUMNS).values()) for sheet in visible)
+    heads = (list(_lines(cells[index], HEADER_ROWS, MAX_COLUMNS).values()) for index in visible)
     # One known header alone may be a list of the wards.
     ratings = [min(find_header(head, reading.columns)[0], 2) for head in heads]
-    best = [sheet for sheet, rating in zip(visible, ratings, strict=True) if rating == max(ratings)]
+    best = [index for index, rating in zip(visible, ratings, strict=True) if rating == max(ratings)]
     if len(best) > 1 and max(ratings):
-        titles = ", ".join(shown(sheet.title) for sheet in best)
+        titles = ", ".join(shown(sheets[index].title) for index in best)
         raise InputError(f"has requests on the sheets {titles}; choose one with --sheet")
-    findings.note("", f"reading the sheet {shown(best[0].title)}; --sheet names another")
+    findings.note("", f"reading the sheet {shown(sheets[best[0]].title)}; --sheet names another")
     return best[0]
 
 
@@ -141,32 +124,41 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str | bool):
         return str(value)
-    form = cell.number_format or ""
+    try:
+        form = cell.number_format or ""
+    except IndexError:  # It names a style that the workbook lacks.
+        form = ""
     if isinstance(value, int | float):
-        return _number(value, form)
-    if isinstance(value, time):
-        value = datetime.combine(datetime.min, value) - datetime.min
-    elif isinstance(value, datetime) and value.year < 1905:
-        # A sum of times that has passed midnight, on the first days of Excel's calendar.
-        value -= datetime(1899, 12, 31) if value.year < 1904 else datetime(1904, 1, 1)
+        return Formatted.of(_number(value, form), value, form)
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return Exact(f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}")
-    if not isinstance(value, datetime):
+        return Exact(_duration(value))
+    if isinstance(value, time):
+        value = datetime.combine(_FIRST_DAYS[1], value)
+    elif not isinstance(value, datetime):
         return Exact(value.isoformat())
     # Excel's fractions of a day fall a little short of whole seconds.
     value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
-    is_date = value.time() == time() and "h" not in form.lower()
-    return Exact(value.date().isoformat() if is_date else value.isoformat(" "))
+    if _FIRST_DAYS[0] <= value < datetime(1905, 1, 1):
+        # A time, or a sum of times that has passed midnight.
+        text = _duration(value - max(day for day in _FIRST_DAYS if day <= value))
+    else:
+        is_date = value.time() == time() and "h" not in form.lower()
+        text = value.date().isoformat() if is_date else value.isoformat(" ")
+    return Formatted.of(text, value, form)
+
+
+def _duration(value: timedelta) -> str:
+    minutes, seconds = divmod(round(value.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
 def _number(value: float, form: str) -> str:
     """Write a number with what its format adds to its meaning: leading zeros, or a unit."""
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
     if not form.strip("0") and text.isdigit():
-        return Exact(text.zfill(len(form)))
+        return text.zfill(len(form))
     unit = re.sub(r"General|[^A-Za-z]", "", form.partition(";")[0]).lower()
-    return Exact(f"{text} {unit}" if unit in KILOGRAMS or unit in SECONDS else text)
+    return f"{text} {unit}" if unit in KILOGRAMS or unit in SECONDS else text
 
 
 def _complete(lines: Lines, xml: bytes, findings: Findings) -> None:
