@@ -8,20 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.formats.text import read_text
+from amr_scheduler.formats.instances.customer_table import read_table
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import Period
 from amr_scheduler.planning.problem import MAX_REQUESTS, Problem, ProblemRequest, ProblemRobot
 
 PERIODS = {"P1": (1.4, 3.2), "P2": (1.3, 3.0), "P3": (1.1, 2.7)}
 """Mean seconds per metre and per level: morning peak, afternoon peak, off-peak."""
-MAX_LINES = 100_000
 
 _PACE_VARIANCE, _RIDE_VARIANCE, _SERVICE_VARIANCE = 0.01, 0.25, 15.0
 _FLOORS = 6
 _CAPACITY = 100.0
 _ROBOT_COST, _LATE_COST, _TRAVEL_COST = 100.0, 80.0, 0.1
-_LARGEST = 1e9
 
 
 def load_solomon(
@@ -67,37 +65,25 @@ def load_solomon(
 
 
 def _read_customers(path: Path) -> list[list[float]]:
-    lines = read_text(path).splitlines()
-    if len(lines) > MAX_LINES:
-        raise InputError(f"{path}: has more than {MAX_LINES:,} lines; keep only the first ones")
-    header = next((i for i, line in enumerate(lines) if line.upper().split()[:1] == ["CUST"]), None)
-    if header is None:
-        raise InputError(f"{path}: is not a Solomon file: it has no 'CUST NO.' table")
-    rows: list[list[float]] = []
-    for number, line in enumerate(lines[header + 1 :], header + 2):
-        if line.strip():
-            try:
-                rows.append(_customer(line, len(rows)))
-            except ValueError as error:
-                raise InputError(f"{path}: line {number}: {error}") from error
-    if not rows:
-        raise InputError(f"{path}: the customer table is empty; its first row is the depot")
-    return rows
+    table = read_table(path)
+    number, _, _, demand, *_ = table[0][1]
+    # Some copies call the depot 1. A first row with a demand is a customer, whose depot is missing.
+    first = int(number == 1 and not demand)
+    for expected, (line, row) in enumerate(table, first):
+        if cause := _fault_in(row, expected):
+            raise InputError(f"{path}: line {line}: {cause}")
+    return [row for _, row in table]
 
 
-def _customer(line: str, expected: int) -> list[float]:
-    row = [float(word) for word in line.split()]
-    if len(row) != 7 or not all(abs(value) <= _LARGEST for value in row):
-        raise ValueError(
-            "needs 7 numbers: number, x, y, demand, ready time, due date, service time"
-        )
+def _fault_in(row: list[float], expected: int) -> str | None:
     number, _, _, demand, earliest, latest, service = row
     if number != expected:
-        raise ValueError(f"customer {expected} is expected here, not {number:g}")
-    if not 0 <= demand <= _CAPACITY:
-        raise ValueError(
-            f"demand must be between 0 and the capacity, {_CAPACITY:g}, not {demand:g}"
+        who = (
+            f"customer {expected}" if expected else "the depot, numbered 0 or 1, without a demand,"
         )
+        return f"{who} is expected here, not {number:g}"
+    if not 0 <= demand <= _CAPACITY:
+        return f"demand must be between 0 and the capacity, {_CAPACITY:g}, not {demand:g}"
     if latest < earliest or service < 0:
-        raise ValueError("the window ends before it begins, or the service time is negative")
-    return row
+        return "the window ends before it begins, or the service time is negative"
+    return None

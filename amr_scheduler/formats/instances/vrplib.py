@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from amr_scheduler.errors import InputError, did_you_mean
+from amr_scheduler.errors import InputError
+from amr_scheduler.formats.instances.variants import SOLVED, other_variant
 from amr_scheduler.formats.text import read_text
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import Period
@@ -21,8 +24,9 @@ _TENTHS = 10
 """The problem counts in tenths. They are whole, so rounding cannot make an arrival late."""
 _LARGEST = 1e9
 _KEYS = ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE")
-_SIGNATURE = re.compile(r"^[^\S\n]*(DIMENSION[^\S\n]*:|NODE_COORD_SECTION)", re.M)
-_REMARKS = ("NAME", "COMMENT", "TYPE")
+_SIGNATURE = re.compile(r"^[^\S\n]*(DIMENSION\b|NODE_COORD_SECTION)", re.M)
+_NAMED = re.compile(r"^[^\S\n]*([A-Za-z]\w*)[^\S\n]*:?(.*)", re.M)
+_REMARKS = ("NAME", "COMMENT", "TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE")
 _COLUMNS = {
     "NODE_COORD_SECTION": 3,
     "DEMAND_SECTION": 2,
@@ -98,6 +102,12 @@ def _tenths(value: float) -> float:
     return round(_TENTHS * value, 6)
 
 
+def _meant(name: str, absent: list[str]) -> str:
+    """Take a name for a slip only if it is very near one that the file lacks."""
+    is_known = name in (*_KEYS, *_COLUMNS)
+    return name if is_known else (*get_close_matches(name[:40].upper(), absent, 1, 0.9), name)[0]
+
+
 @dataclass
 class _File:
     """A file's keys and sections, each value with its line number."""
@@ -107,9 +117,14 @@ class _File:
     sections: dict[str, list[tuple[int, list[float]]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        section = None
-        for line, text in enumerate(map(str.strip, read_text(self.path).split("\n")), 1):
-            name, _, value = map(str.strip, text.partition(":"))
+        section, whole = None, read_text(self.path)
+        values = {named[1]: named[2].strip() for named in _NAMED.finditer(whole)}
+        absent = [name for name in (*_KEYS, *_COLUMNS) if name not in values]
+        if variant := other_variant({_meant(name, absent) for name in islice(values, 100)}, values):
+            raise InputError(f"{self.path}: is {variant}; {SOLVED}")
+        for line, text in enumerate(map(str.strip, whole.split("\n")), 1):
+            named = _NAMED.match(text)
+            name, value = (named[1], named[2].strip()) if named else (text, "")
             if name == "EOF":
                 break
             if name in self.keys or name in self.sections:
@@ -121,8 +136,9 @@ class _File:
             elif section and text and not text[0].isalpha():
                 self._add_row(section, line, text.split())
             elif text and name not in _REMARKS:
-                hint = did_you_mean(name[:40], [*_KEYS, *_COLUMNS])
-                raise self.error(line, f"{name[:40]!r} is not supported in a multi-trip file{hint}")
+                meant = _meant(name, absent)
+                hint = f"did you mean {meant!r}?" if meant != name else SOLVED
+                raise self.error(line, f"{name[:40]!r} is not supported; {hint}")
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}: line {line}: {cause}")
@@ -157,14 +173,12 @@ class _File:
         return [row[1:] for _, row in rows]
 
     def check_kind(self, vehicles: int) -> None:
-        line, kind = self._key("EDGE_WEIGHT_TYPE")
-        if kind != "EUC_2D":
-            raise self.error(line, f"EDGE_WEIGHT_TYPE must be EUC_2D, not {kind!r}")
+        self._key("EDGE_WEIGHT_TYPE")
         self.table("VEHICLES_RELOAD_DEPOT_SECTION", vehicles)
         for name in ("VEHICLES_RELOAD_DEPOT_SECTION", "DEPOT_SECTION"):
             for line, row in self.sections.get(name, ()):
                 if row[-1] != 1 and row != [-1]:
-                    raise self.error(line, "node 1 must be the only depot")
+                    raise self.error(line, f"node 1 must be the only depot; {SOLVED}")
 
     def _key(self, key: str) -> tuple[int, str]:
         if key not in self.keys:

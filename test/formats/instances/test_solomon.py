@@ -54,3 +54,39 @@ def test_a_broken_file_is_refused_with_line_and_cause(write, text, message):
 def test_more_requests_than_customers_are_refused(write):
     with pytest.raises(InputError, match="has 3 customers, not 4"):
         load_solomon(write(solomon_text(CUSTOMERS)), requests=4)
+
+
+HEADER = ["CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME"]
+
+
+def table(separator, first=0, header=HEADER, cell=str, change=list):
+    rows = [header, *([*map(cell, (n, *row))] for n, row in enumerate(CUSTOMERS, first))]
+    return "".join(separator.join(change(row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("   ", first=1, cell="{:.2f}".format),
+        table("   ", first=1) + "999 0 0 0 0 0 0\n",
+        table("   ", header=[]),
+        table(",", first=1),
+        table(", "),
+        table("\t"),
+        table(",", change=lambda row: [f'"{cell}"' for cell in row]) + ",,,,,,\n",
+        table(";", cell=lambda value: f"{value},0"),
+        table(",", header=["id", "x", "y", "demand", "ready_time", "due_date", "service_time"]),
+        table(",", change=lambda row: ["7", *reversed(row)]),
+    ],
+)
+def test_every_form_of_a_table_is_the_same_problem(write, text):
+    expected = load_solomon(write(solomon_text(CUSTOMERS)))
+    problem = load_solomon(write(text))
+    assert problem.requests == expected.requests
+    assert (problem.legs == expected.legs).all()
+
+
+def test_a_table_without_its_depot_is_refused(write):
+    lines = table(",").splitlines()
+    with pytest.raises(InputError, match=r"line 2: the depot, .* is expected here, not 1"):
+        load_solomon(write("\n".join([lines[0], *lines[2:]])))

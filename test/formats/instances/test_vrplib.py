@@ -69,7 +69,7 @@ def test_a_published_solution_has_its_published_cost(name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("EUC_2D", "GEO", "line 2: EDGE_WEIGHT_TYPE must be EUC_2D"),
+        ("EUC_2D", "GEO", "is a multi-trip problem, with GEO distances; solve takes .* EUC_2D"),
         ("DIMENSION: 3", "DIMENSION: 99999999", "line 3: .* from 1 to 2,001"),
         ("DIMENSION: 3", "DIMENSION: 4", "NODE_COORD_SECTION has 3 rows, and needs 4"),
         ("VEHICLES: 1", "VEHICLES: 0.5", "line 4: VEHICLES must be a whole number"),
@@ -83,7 +83,10 @@ def test_a_published_solution_has_its_published_cost(name):
         ("3 7", "3 11", "line 14: demand must be"),
         ("2 10 50", "2 50 10", "line 17: no vehicle can serve"),
         ("3 40", "3 140", "line 18: no vehicle can serve"),
-        ("VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n", "", "a multi-trip file needs one"),
+        ("VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n", "", r"is a single-trip .*\(VRPTW\); solve takes"),
+        ("TIME_WINDOW_SECTION", "TIME_WINDOWS_SECTION", "did you mean 'TIME_WINDOW_SECTION'"),
+        ("NAME: tiny", "VEHICLE: 3", "line 1: 'VEHICLE' is not supported; solve takes"),
+        ("EOF", "PRIZE_SECTION\n1 0", "with optional customers; solve takes"),
         ("1\nEOF", "2\nEOF", "line 26: node 1 must be the only depot"),
     ],
 )
@@ -91,3 +94,26 @@ def test_a_broken_file_is_refused_with_line_and_cause(path, old, new, message):
     path.write_text(TEXT.replace(old, new))
     with pytest.raises(InputError, match=rf"tiny\.vrp: .*{message}"):
         load_vrplib(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "variant"),
+    [
+        ("TYPE : TSP\nDIMENSION : 1\nNODE_COORD_SECTION\n1 0 0", "a travelling salesman problem"),
+        ("DIMENSION : 1\nCAPACITY : 4\nDEMAND_SECTION\n1 0", r"a capacitated problem \(CVRP\)"),
+        (
+            "DIMENSION: 1\nCAPACITY: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_ROW",
+            "a capacitated problem .* with a distance matrix",
+        ),
+    ],
+)
+def test_another_variant_is_named_with_those_that_are_solved(path, text, variant):
+    path.write_text(text)
+    assert is_vrplib(path)
+    with pytest.raises(InputError, match=f"is {variant}.*; solve takes Solomon .* multi-trip"):
+        load_vrplib(path)
+
+
+def test_keys_need_no_colon(path):
+    path.write_text(TEXT.replace(":", ""))
+    assert objective(load_vrplib(path), [[1, 0, 2]]) == pytest.approx(2 * 5.6 + 2 * 30)
