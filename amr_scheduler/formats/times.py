@@ -16,8 +16,9 @@ from amr_scheduler.hospital.site import moment_on
 
 OVERNIGHT = DAY / 2
 """A time without a date that is this far before the one that it follows is on the next day."""
+RECENT = DAY / 4
+"""A time without a date is last evening's, not tonight's, if that was no longer ago than this."""
 
-_MINUTES_AHEAD = re.compile(r"\+\d{1,6}(\.\d+)?")
 _DOTTED = re.compile(r"\d\. ?\d\d?\. ?\d\d")
 
 
@@ -35,6 +36,8 @@ class Calendar:
     zone: tzinfo
     date_order: str | None = None
     repeated_hour: str | None = None
+    has_flags: bool = True
+    """Whether the two above can be given, so that an error may advise it."""
 
     def day(self, written: Written) -> date | None:
         """Return the date that is written, if there is one."""
@@ -42,11 +45,11 @@ class Calendar:
             return None
         order = self.date_order or date_order_of([written])
         if order is None:
-            raise InputError(ambiguous_date(written))
+            raise InputError(ambiguous_date(written, has_flags=self.has_flags))
         if order not in written.days:
             raise InputError(
-                f"{shown(written.text)} is no date in the order {order}; correct it, or give "
-                "another --date-order"
+                f"{shown(written.text)} is no date in the order {order}; correct it"
+                + ", or give another --date-order" * self.has_flags
             )
         return written.days[order]
 
@@ -76,7 +79,9 @@ class Calendar:
             raise InputError(
                 f"{wall:%H:%M} comes twice on {wall:%Y-%m-%d}, when daylight saving time ends; "
                 f"write {both[0].isoformat(timespec='minutes')} or "
-                f"{both[1].isoformat(timespec='minutes')}, or give --repeated-hour first or second"
+                f"{both[1].isoformat(timespec='minutes')}"
+                + ", or give --repeated-hour first or second"
+                * self.has_flags
             )
         return second if self.repeated_hour == "second" else first
 
@@ -122,11 +127,13 @@ def date_order_of(dates: Iterable[Written], near: date | None = None) -> str | N
     return None
 
 
-def ambiguous_date(written: Written) -> str:
+def ambiguous_date(written: Written, *, has_flags: bool = True) -> str:
     one, other = (f"{written.days[order].day} {written.days[order]:%B}" for order in ORDERS[:2])
     return (
         f"{shown(written.text)} may be {one} or {other}; write it like "
-        f"{written.days['dmy']}, or settle it with --date-order dmy or --date-order mdy"
+        f"{written.days['dmy']}"
+        + ", or settle it with --date-order dmy or --date-order mdy"
+        * has_flags
     )
 
 
@@ -139,23 +146,11 @@ def time_of_day(text: str) -> float | None:
     return None if written.days or written.zone or written.offset is not None else written.seconds
 
 
-def parse_relative(text: str, now: datetime, after: float | None = None) -> float:
-    """Return the POSIX time of a text that is typed now. ``+20`` is 20 minutes from now.
-
-    A time without a date follows ``after``, or the present, as it would in a request file.
-    """
-    if _MINUTES_AHEAD.fullmatch(text):
-        return now.timestamp() + 60 * float(text)
-    calendar, written = Calendar(now.tzinfo or timezone.utc), parse_written(text)
-    follows = now if after is None else datetime.fromtimestamp(after, calendar.zone)
-    return calendar.moment(written, calendar.days_of([written], None, follows)[0])
-
-
 def parse_start(
     text: str | None, site: Clocks, day: date | None = None, calendar: Calendar | None = None
 ) -> float:
     """Return the start of a day's work: ``day_start`` on ``day`` or today, unless ``text`` says."""
-    calendar = calendar or Calendar(site.timezone)
+    calendar = calendar or Calendar(site.timezone, has_flags=False)
     written = parse_written(text) if text else Written("", {})
     day = calendar.day(written) or day or datetime.now(site.timezone).date()
     if written.seconds is None:
@@ -165,3 +160,14 @@ def parse_start(
 
 def iso(moment: float, zone: tzinfo) -> str:
     return datetime.fromtimestamp(round(moment, 3), zone).isoformat(timespec="milliseconds")
+
+
+def clock_time(moment: float | None, today: datetime, *, seconds: bool = False) -> str:
+    """Write a time for people: with its date on another day, and its zone in a repeated hour."""
+    if moment is None:
+        return ""
+    local = datetime.fromtimestamp(moment, today.tzinfo)
+    text = f"{local:%H:%M:%S}" if seconds else f"{local:%H:%M}"
+    if local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset():
+        text += f" {local:%Z}"
+    return text if local.date() == today.date() else f"{local.day} {local:%b} {text}"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from amr_scheduler.formats.times import clock_time
 from amr_scheduler.hospital.site import Site
 
 _FOLDER = Path(__file__).parent
@@ -36,15 +37,7 @@ def share(part: float) -> str:
 
 def clock_on(site: Site, today: float) -> Callable[[float | None], str]:
     """Return a function that writes a time, with its date if that is another day's."""
-
-    def clock(moment: float | None) -> str:
-        if moment is None:
-            return ""
-        local = site.local(moment)
-        is_today = local.date() == site.local(today).date()
-        return f"{local:%H:%M}" if is_today else f"{local.day} {local:%b %H:%M}"
-
-    return clock
+    return partial(clock_time, today=site.local(today))
 
 
 def counted(number: int, noun: str) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from amr_scheduler.cli.tables import add_row, console, percent, printable, table
 from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.exports.status_json import check_entry, delivery_entry
-from amr_scheduler.formats.times import iso
+from amr_scheduler.formats.times import clock_time, iso
 from amr_scheduler.ros.scheduler_client import Overview
 
 
@@ -23,12 +24,8 @@ def document(overview: Overview) -> dict[str, Any]:
 
 
 def print_overview(overview: Overview) -> None:
-    def clock(moment: float | None) -> str:
-        return (
-            ""
-            if moment is None
-            else f"{datetime.fromtimestamp(moment, overview.timezone):%H:%M:%S}"
-        )
+    now = datetime.fromtimestamp(overview.now, overview.timezone)
+    clock = partial(clock_time, today=now, seconds=True)
 
     def chance(status: DeliveryStatus) -> str:
         return "" if status.eta is None or status.state.is_final else percent(status.on_time)
@@ -45,7 +42,7 @@ def print_overview(overview: Overview) -> None:
         )
         add_row(rows, (*what, clock(s.eta), clock(s.deadline), chance(s), s.reason))
     out = console()
-    out.print(f"As of {clock(overview.now)}\n")
+    out.print(f"As of {clock(overview.now)} on {now:%Y-%m-%d}\n")
     out.print(rows if rows.row_count else "No requests.")
     out.print()
     for subject, level, message in overview.checks:

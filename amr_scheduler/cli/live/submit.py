@@ -8,7 +8,6 @@ import click
 
 from amr_scheduler.cli import common
 from amr_scheduler.cli.live import connection
-from amr_scheduler.errors import InputError
 from amr_scheduler.formats.requests.reading_flags import TIMES
 
 
@@ -42,13 +41,15 @@ def command(
 ) -> None:
     """Ask a running scheduler for a delivery, and print the request's id.
 
-    A TIME is 10:30 today on the site's clocks, 2027-03-01T10:30, or +20 for 20 minutes from now.
+    A TIME is 10:30 on the site's clocks, 2027-03-01T10:30, or +20 for 20 minutes from now. Near
+    midnight, a time without a date is the nearest one.
 
     \b
     Example:
       amr-scheduler submit icu_a --priority stat --weight 0.5 --latest +10
     """
-    from amr_scheduler.formats.times import parse_relative
+    from amr_scheduler.formats.times import clock_time
+    from amr_scheduler.formats.typed_times import parse_typed
     from amr_scheduler.hospital.request import Request, new_id
     from amr_scheduler.hospital.site import Priority
 
@@ -60,11 +61,11 @@ def command(
             # The plan can be a cycle old, which only a simulated clock has to put up with.
             zone = overview.timezone
             now = datetime.fromtimestamp(overview.now, zone) if origin else datetime.now(zone)
-            for key, text in given.items():
-                try:
-                    moments[key] = parse_relative(text, now, max(moments.values(), default=None))
-                except InputError as error:
-                    raise InputError(f"--{key}: {error}") from error
+            moments = parse_typed(given, now, "--")
+            for key, moment in moments.items():
+                # More than the hour and the minute: another day, or a repeated hour.
+                if " " in (meant := clock_time(moment, now)):
+                    common.tell(f"note: --{key} is {meant}")
         ready, earliest, latest = map(moments.get, TIMES)
         request = Request(
             name, destination, weight, ready, earliest, latest, service, Priority[priority.upper()]

@@ -5,18 +5,14 @@ from __future__ import annotations
 from amr_scheduler.cli.tables import LongTable, console, percent, printable
 from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
 from amr_scheduler.fleet.plans.day_plan import DayPlan
+from amr_scheduler.formats.times import clock_time
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import TaskKind
 
 
 def print_plan(plan: DayPlan, site: Site, start: float) -> None:
     def clock(moment: float | None) -> str:
-        local = site.local(round(moment or start))
-        return (
-            f"{local:%H:%M:%S}"
-            if local.date() == site.local(start).date()
-            else f"{local:%m-%d %H:%M}"
-        )
+        return clock_time(round(moment or start), site.local(start), seconds=True)
 
     rows = LongTable(
         "Robot", ">Trip", "Stop", "Floor", "Request", "Arrival", ">SD", "Due", ">On time"

@@ -12,7 +12,8 @@ from typing import Any, Literal, Protocol
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings, shown
 from amr_scheduler.formats.requests.cells import Cells
-from amr_scheduler.formats.requests.reading_flags import TIMES, Reading
+from amr_scheduler.formats.requests.reading_flags import Reading
+from amr_scheduler.formats.requests.row_times import DATED, RowTimes, nearest_start
 from amr_scheduler.formats.requests.rows import Row
 from amr_scheduler.formats.requests.sources import read_source
 from amr_scheduler.formats.times import (
@@ -21,12 +22,12 @@ from amr_scheduler.formats.times import (
     ambiguous_date,
     date_order_of,
     parse_start,
+    time_of_day,
 )
 from amr_scheduler.formats.written_times import Written, parse_written
 from amr_scheduler.hospital.request import Request
-from amr_scheduler.hospital.site import Site, moment_on
+from amr_scheduler.hospital.site import Site
 
-_DATED = ("date", *TIMES)
 _ORDER_IN_HEADER = {"dmy": re.compile(r"d+\Wm+\Wy"), "mdy": re.compile(r"m+\Wd+\Wy")}
 
 
@@ -99,22 +100,30 @@ def read_requests(
         near = on_its_own.day(parse_written(start)) if start else None
         calendar = replace(on_its_own, date_order=_date_order(rows, reading, near, findings))
         begins = parse_start(start, site, min(_days(rows, calendar), default=None), on_its_own)
+        if start and time_of_day(start) is not None:
+            begins = nearest_start(begins, (written for *_, written in _dates(rows)), calendar)
     except InputError as error:
         raise InputError(f"start: {error}") from error
 
-    times = _Times(calendar, datetime.fromtimestamp(begins, site.timezone), site.day_start, cells)
+    times = RowTimes(calendar, datetime.fromtimestamp(begins, site.timezone), site.day_start, cells)
+    if start and parse_written(start).seconds is not None:
+        times.find_last_evening(rows)
     requests, labels = {}, dict[str, str]()
     for row, values in rows:
         fields: dict[str, Any] = {"id": row.label.replace(" ", "-"), "destination": ""}
-        fields |= {name: value for name, value in values.items() if name not in _DATED}
+        fields |= {name: value for name, value in values.items() if name not in DATED}
         fields.update(times.of(row, values))
         request = requests[row.label] = Request(**fields)
         if labels.setdefault(request.id, row.label) != row.label:
             cause = f"{shown(request.id)} is already used in {labels[request.id]}"
             cells.error(row, "id", f"{cause}; give each request its own")
-    if times.overnight:
-        more = f", as in {len(times.overnight) - 1:,} more" if times.overnight[1:] else ""
-        findings.note(times.overnight[0], f"a time is taken to be after midnight{more}")
+    for moved, when in (
+        (times.overnight, "after midnight"),
+        (list(times.last_evening), "on the evening before the start"),
+    ):
+        if moved:
+            more = f", as in {len(moved) - 1:,} more" if moved[1:] else ""
+            findings.note(moved[0], f"a time is taken to be {when}{more}")
     findings.errors.sort(key=lambda finding: position(finding.where))
     return requests, begins
 
@@ -129,7 +138,7 @@ _Rows = Sequence[tuple[Row, dict[str, Any]]]
 
 def _dates(rows: _Rows) -> Iterator[tuple[Row, str, Written]]:
     for row, values in rows:
-        for name in _DATED:
+        for name in DATED:
             if name in values and values[name].days:
                 yield row, name, values[name]
 
@@ -164,36 +173,3 @@ def _days(rows: _Rows, calendar: Calendar) -> Iterator[date]:
             if written.offset is not None and written.seconds is not None:
                 day = datetime.fromtimestamp(calendar.moment(written, day), calendar.zone).date()
             yield day
-
-
-class _Times:
-    def __init__(self, calendar: Calendar, start: datetime, day_start: float, cells: Cells) -> None:
-        self._calendar, self._start, self._day_start = calendar, start, day_start
-        self._cells = cells
-        self.overnight: list[str] = []
-        """The rows in which a time without a date has moved to the next day."""
-
-    def of(self, row: Row, values: Mapping[str, Any]) -> dict[str, float]:
-        calendar, written = self._calendar, dict[str, Written]()
-        for name in _DATED:
-            try:
-                if name in values:
-                    calendar.day(values[name])
-                    written[name] = values[name]
-            except InputError as error:
-                self._cells.error(row, name, str(error))
-        day = calendar.day(written.pop("date")) if "date" in written else None
-        if not written and day and day > self._start.date():
-            return {"ready": moment_on(day, self._day_start, calendar.zone)}
-        moments, before, has_moved = {}, day or self._start.date(), False
-        days = calendar.days_of(written.values(), day, self._start)
-        for (name, time), day in zip(written.items(), days, strict=True):
-            has_moved |= day != before and not time.days
-            before = day
-            try:
-                moments[name] = calendar.moment(time, day)
-            except InputError as error:
-                self._cells.error(row, name, str(error))
-        if has_moved:
-            self.overnight.append(row.label)
-        return moments

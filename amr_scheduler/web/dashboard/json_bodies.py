@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterator
-from datetime import datetime
+from collections.abc import Collection
 from typing import Any
 
 from amr_scheduler.errors import InputError, did_you_mean
-from amr_scheduler.formats.times import parse_relative
+from amr_scheduler.formats.typed_times import parse_typed
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH
 from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.hospital.site import Priority, Site
@@ -24,7 +23,8 @@ def read_request(body: bytes, site: Site, now: float) -> Request:
     priority = _text(fields, "priority").lower() or "routine"
     if priority not in priorities:
         raise InputError(f"priority must be routine, urgent or stat, not {priority!r:.40}")
-    ready, earliest, latest = _moments(fields, site.local(now))
+    texts = {key: text for key in _TIMES if (text := _text(fields, key))}
+    ready, earliest, latest = map(parse_typed(texts, site.local(now)).get, _TIMES)
     return Request(
         # Given here and not by the scheduler, so that a repeated call makes no second request.
         id=_text(fields, "id").strip() or new_id(),
@@ -78,16 +78,3 @@ def _number(fields: dict[str, Any], key: str) -> float | None:
     if type(number) not in (int, float) or not 0 <= number <= _LARGEST:
         raise InputError(f"{key} must be a number, 0 or more, not {number!r:.40}")
     return float(number)
-
-
-def _moments(fields: dict[str, Any], now: datetime) -> Iterator[float | None]:
-    before = None
-    for key in _TIMES:
-        if not (text := _text(fields, key)):
-            yield None
-            continue
-        try:
-            before = parse_relative(text, now, before)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from error
-        yield before

@@ -22,6 +22,9 @@ def test_request_is_submitted_shown_and_cancelled(graph):
     name = run("submit", "ward_1", "--latest", "10:15", "--priority", "urgent").stdout.strip()
     (request,) = json.loads(run("status", name, "--json").stdout)["requests"]
     assert (request["state"], request["deadline"]) == ("queued", "2027-03-01T10:15:00.000+00:00")
+    late = run("submit", "ward_2", "--ready", "23:00", "--latest", "00:40")
+    assert late.stderr == "note: --latest is 2 Mar 00:40\n"
+    assert "2 Mar 00:40:00" in run("status", late.stdout.strip()).stdout
     assert "did you mean 'ward_2'" in run("submit", "ward2", status=2).stderr
     assert "cancel it instead" in run("settle", name, "resend", status=2).stderr
     assert run("robot", "amr1", "out-of-service").stdout == "amr1 is out of service\n"

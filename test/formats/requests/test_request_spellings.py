@@ -7,7 +7,8 @@ from support.sites import START, three_wards, three_wards_document
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.requests.request_file import load_requests
-from amr_scheduler.formats.times import iso, parse_relative
+from amr_scheduler.formats.times import iso
+from amr_scheduler.formats.typed_times import parse_typed
 from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority
@@ -193,7 +194,10 @@ def test_request_with_a_later_date_and_no_time_waits_for_that_day(load):
 
 def test_typed_time_follows_the_present_as_in_a_file():
     now = datetime(2027, 3, 1, 23, 50, tzinfo=SITE.timezone)
-    ahead = [parse_relative(text, now) - now.timestamp() for text in ("+20", "12:10 am", "23:40")]
+    ahead = [
+        parse_typed({"latest": text}, now)["latest"] - now.timestamp()
+        for text in ("+20", "12:10 am", "23:40")
+    ]
     assert ahead == [1200, 1200, -600]
 
 
