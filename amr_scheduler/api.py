@@ -22,7 +22,13 @@ from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.results import FleetSize, Plan, Simulation, Stop, plan_of, simulation_of
 from amr_scheduler.simulation import scenario as scenarios
-from amr_scheduler.simulation.sizing import first_guess, smallest_fleet
+from amr_scheduler.simulation.sizing import (
+    first_guess,
+    humblest_mix,
+    kinds_of,
+    smallest_fleet,
+    with_fleet,
+)
 from amr_scheduler.simulation.world.delays import slowed
 
 __all__ = [
@@ -157,21 +163,31 @@ def size(
     max_robots: int = 100,
     **options: Any,
 ) -> FleetSize:
-    """Find how many robots like the site's first deliver a share of the requests on time.
+    """Find how many robots deliver a share of the requests on time, and of which kinds.
 
     Each fleet is tried by ``simulate``, which is given the ``options``.
     """
     _require_within(0, 1, service_level=service_level)
     _require_within(1, 1000, max_robots=max_robots)
-    tried: dict[int, Simulation] = {}
+    kinds, tried = list(kinds_of(site)), dict[int, Simulation]()
 
     def summary(robots: int) -> scenarios.Summary:
-        tried[robots] = simulate(site.with_robots(robots), demand, **options)
+        tried[robots] = simulate(with_fleet(site, {kinds[0]: robots}), demand, **options)
         return tried[robots].detail[1]
+
+    def is_enough(fleet: dict[str, int]) -> bool:
+        mixed = simulate(with_fleet(site, fleet), demand, **options)
+        # A share counts only accepted requests, so turning the heavy ones away must not raise it.
+        if mixed.on_time < service_level or len(mixed.rejected) > len(tried[mixed.robots].rejected):
+            return False
+        tried[mixed.robots] = mixed
+        return True
 
     guess = first_guess(scenarios.Scenario(site, _requests(demand, site), demand.start))
     robots = smallest_fleet(service_level, guess, max_robots, summary).robots
-    return FleetSize(robots=robots, service_level=service_level, curve=dict(sorted(tried.items())))
+    fleet = humblest_mix(kinds, robots, is_enough) if robots else {}
+    curve = dict(sorted(tried.items()))
+    return FleetSize(robots=robots, kinds=fleet, service_level=service_level, curve=curve)
 
 
 def _requests(demand: Demand, site: Site) -> list[Request]:

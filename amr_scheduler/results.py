@@ -103,9 +103,11 @@ class FleetSize:
 
     robots: int | None
     """None if no fleet that was tried is enough."""
+    kinds: Mapping[str, int] = field(default_factory=dict)
+    """How many of them are of each kind, by the name of the site's first robot of that kind."""
     service_level: float
     curve: Mapping[int, Simulation]
-    """Every fleet that was tried, by its number of robots, ascending."""
+    """By the number of robots, ascending: the answer's mix, and others of the ablest kind."""
 
     @property
     def rejected(self) -> Mapping[str, str]:
@@ -117,6 +119,7 @@ class FleetSize:
         first = self.curve[min(self.curve)]
         return {
             "robots": self.robots,
+            "kinds": dict(self.kinds),
             "service_level": self.service_level,
             "policy": first.policy,
             "days": first.days,

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import count, islice
 from statistics import fmean
 
+from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.request import why_unservable
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.scenario import Scenario, Summary
 
@@ -55,6 +58,51 @@ def smallest_fleet(
     if enough < most:
         share(enough + 1)
     return Sizing(enough if enough <= most else None, dict(sorted(curve.items())))
+
+
+def kinds_of(site: Site) -> dict[str, list[str]]:
+    """Return the site's robots under the first of each kind, from the ablest kind to the least.
+
+    Kinds differ in their capacity or, failing that, in how long they work on one charge.
+    """
+    if not site.robots:
+        raise InputError("the site has no robot to copy; add one under 'robots'")
+    alike: dict[tuple[float, float], list[str]] = {}
+    for name, robot in site.robots.items():
+        hours = robot.battery.hours if robot.battery else math.inf
+        alike.setdefault((robot.capacity, hours), []).append(name)
+    return {alike[ability][0]: alike[ability] for ability in sorted(alike, reverse=True)}
+
+
+def with_fleet(site: Site, fleet: Mapping[str, int]) -> Site:
+    """Return the site with so many robots of each kind."""
+    kinds, robots = kinds_of(site), {}
+    if len(kinds) == 1:
+        return site.with_robots(sum(fleet.values()))
+    for kind, number in fleet.items():
+        added = (name for n in count(2) if (name := f"{kind}_{n}") not in site.robots)
+        for name in [*kinds[kind], *islice(added, number)][:number]:
+            bay = site.robots[name].bay if name in site.robots else None
+            robots[name] = replace(site.robots[kind], namespace=name, bay=bay)
+    return replace(site, robots=robots)
+
+
+def humblest_mix(
+    kinds: list[str], robots: int, is_enough: Callable[[dict[str, int]], bool]
+) -> dict[str, int]:
+    """Replace as many of the ablest kind as will do by each other one, the least able first."""
+    ablest, *others = kinds
+    fleet = {ablest: robots}
+    for kind in reversed(others):
+        most, too_many, before = 0, fleet.get(ablest, 0) + 1, fleet
+        while too_many - most > 1:
+            number = (most + too_many) // 2
+            mixed = before | {ablest: before[ablest] - number, kind: number}
+            if is_enough(mixed := {name: n for name, n in mixed.items() if n}):
+                most, fleet = number, mixed
+            else:
+                too_many = number
+    return fleet
 
 
 def first_guess(scenario: Scenario) -> int:

@@ -39,7 +39,7 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Find how many robots, like the site's first, this demand needs.
+    """Find how many robots this demand needs, and of which of the site's kinds.
 
     Each fleet size is simulated as by simulate. The exit status is 1 if none is enough.
 
@@ -48,7 +48,8 @@ def command(
       amr-scheduler size --site config/hospital.yaml config/requests.csv --service-level 0.98
     """
     from amr_scheduler import api
-    from amr_scheduler.cli.tables import add_row, console, table
+    from amr_scheduler.cli.tables import add_row, console, printable, table
+    from amr_scheduler.simulation.sizing import kinds_of
 
     outputs.check([report], [files.site, files.requests, world_file])
     site, demand = files.load()
@@ -73,7 +74,17 @@ def command(
             cost = f"{point.cost:.0f}", scenarios.span(point.cost_interval, ".0f")
             add_row(rows, (robots, *share, *cost), "bold" if robots == sizing.robots else None)
         if sizing.robots:
-            click.echo(f"Robots needed for {100 * service_level:g}% on time: {sizing.robots}\n")
+            click.echo(f"Robots needed for {100 * service_level:g}% on time: {sizing.robots}")
+            if len(kinds := kinds_of(site)) > 1:
+                mix = ", ".join(f"{number} like {kind}" for kind, number in sizing.kinds.items())
+                ablest = next(iter(kinds))
+                click.echo(
+                    printable(f"That is {mix}. The other rows have only robots like {ablest}.")
+                )
+            if sizing.rejected:
+                counts = f"{len(sizing.rejected):,} of {len(demand.requests):,}"
+                click.echo(f"This leaves out {counts} requests, which no robot can serve.")
+            click.echo()
         console().print(rows)
     if sizing.robots is None:
         raise click.ClickException(

@@ -10,6 +10,7 @@ from amr_scheduler import __version__
 from amr_scheduler.formats.requests.request_file import Demand
 from amr_scheduler.results import FleetSize, Plan, Simulation
 from amr_scheduler.simulation.scenario import replay
+from amr_scheduler.simulation.sizing import kinds_of
 from amr_scheduler.web.pages import clock_on, counted, render
 from amr_scheduler.web.report.assumptions import about_simulation, about_site
 from amr_scheduler.web.report.day_view import DayView, planned_day, simulated_day
@@ -55,6 +56,7 @@ def size_report(
         files,
         progress,
         sizing=sizing,
+        is_mixed=len({name for p in points for name in kinds_of(p.detail[0].site)}) > 1,
         lowest=max(0, math.ceil(10 * lowest) - 1) / 10,
     )
 
