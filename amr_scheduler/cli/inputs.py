@@ -53,12 +53,18 @@ class Files:
     def load(self, robots: int | None = None) -> tuple[Site, Demand]:
         """Read both files, and pass on the reader's notes."""
         from amr_scheduler import api
+        from amr_scheduler.formats.checking import cut_off_chargers
+        from amr_scheduler.hospital.travel import Travel
 
         site = api.load_site(self.site)
         demand = api.load_requests(self.requests, site, **self.reading)
         for note in demand.notes:
             common.tell(f"note: {note}")
-        return site if robots is None else site.with_robots(robots), demand
+        site = site if robots is None else site.with_robots(robots)
+        if any(robot.charger for robot in site.robots.values()):
+            for key, cause in cut_off_chargers(Travel(site)):
+                common.tell(f"warning: {self.site}: {key}: {cause}")
+        return site, demand
 
 
 def options(command: Callable[..., None]) -> Callable[..., None]:

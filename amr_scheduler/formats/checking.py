@@ -9,8 +9,15 @@ from pathlib import Path
 from amr_scheduler.formats.findings import Finding, Findings
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.request_file import position, read_requests
+from amr_scheduler.formats.site.map_files import missing_maps
 from amr_scheduler.formats.site.site_file import SiteOutline, read_site
-from amr_scheduler.hospital.request import Request, fault_in_destination, reasons_unservable
+from amr_scheduler.hospital.names import as_ros_name, is_ros_name
+from amr_scheduler.hospital.request import (
+    Request,
+    fault_in_destination,
+    reasons_unservable,
+    why_cut_off,
+)
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.problem import MAX_REQUESTS
@@ -23,6 +30,8 @@ class Verdict:
     """None if its file has an error."""
     requests: int | None
     """None without a request file that can be read."""
+    absent_maps: list[Path]
+    """Of a site with several floors and no maps, which is enough to plan and to simulate."""
 
 
 def check(site_file: Path, requests_file: Path | None, start: str | None, how: Reading) -> Verdict:
@@ -32,6 +41,7 @@ def check(site_file: Path, requests_file: Path | None, start: str | None, how: R
     travel = Travel(site) if isinstance(site, Site) else None
     if travel:
         _check_building(travel, of_site)
+    absent_maps = _check_maps(travel.site, of_site) if travel else []
     findings, count = [*of_site.errors, *of_site.remarks], None
     if requests_file:
         of_requests = Findings(requests_file)
@@ -41,7 +51,7 @@ def check(site_file: Path, requests_file: Path | None, start: str | None, how: R
             _check_requests(requests, begins, travel or site, of_requests)
         for group in (of_requests.errors, of_requests.remarks):
             findings += sorted(group, key=lambda finding: position(finding.where))
-    return Verdict(findings, travel.site if travel else None, count)
+    return Verdict(findings, travel.site if travel else None, count, absent_maps)
 
 
 def _check_building(travel: Travel, findings: Findings) -> None:
@@ -49,9 +59,41 @@ def _check_building(travel: Travel, findings: Findings) -> None:
     if not site.robots:
         findings.warn("robots", "there are none, so nothing can be delivered")
     for name in site.places:
-        if site.waypoint(name) not in travel.reachable:
-            cause = "no way leads there from the depot and back; add a corridor or an elevator"
+        if site.waypoint(name) in travel.dead_ends:
+            cause = "no way leads back from there to the depot; add a corridor out of the dead end"
             findings.warn(f"places.{name}", cause)
+        elif site.waypoint(name) not in travel.reachable:
+            cause = "no way leads there from the depot; add a corridor or an elevator"
+            findings.warn(f"places.{name}", cause)
+    for key, cause in (*cut_off_chargers(travel), *_refused_names(site)):
+        findings.warn(key, cause)
+
+
+def _check_maps(site: Site, findings: Findings) -> list[Path]:
+    """Warn of each missing map. If the site has none at all, only return those that it lacks."""
+    usual, missing = findings.path.absolute().parent / "maps", missing_maps(site, site.maps)
+    if not usual.exists() and all(file.parent == usual for file in site.maps.values()):
+        return [site.maps[floor] for floor in missing if len(site.floors) > 1]
+    for floor, fault in missing.items():
+        findings.warn(f"maps.{floor}", f"the map of floor {floor} is missing: {fault}")
+    return []
+
+
+def cut_off_chargers(travel: Travel) -> Iterator[tuple[str, str]]:
+    """Yield the key and the cause for each."""
+    for name, robot in travel.site.robots.items():
+        if robot.charger and (cause := why_cut_off(robot.charger, travel)):
+            yield f"robots.{name}.charger", f"{name} cannot charge and return to work: {cause}"
+
+
+def _refused_names(site: Site) -> Iterator[tuple[str, str]]:
+    rule = "ROS takes letters, digits and underscores, and no digit first"
+    for name, robot in site.robots.items():
+        parts = robot.namespace.removeprefix("/").removesuffix("/")
+        if not is_ros_name(name):
+            yield f"robots.{name}", f"the nodes will refuse it: {rule}; write {as_ros_name(name)}"
+        elif robot.namespace not in ("", "/") and not all(map(is_ros_name, parts.split("/"))):
+            yield f"robots.{name}.namespace", f"the nodes will refuse it: between slashes, {rule}"
 
 
 def _check_requests(

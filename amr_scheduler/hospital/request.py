@@ -91,12 +91,19 @@ def _fault_in_places(request: Request, travel: Travel) -> str | None:
         return reason
     if destination == site.depot:
         return f"destination {destination!r} is the depot, where the item already is"
-    waypoint = site.waypoint(destination)
+    return why_cut_off(destination, travel)
+
+
+def why_cut_off(place: str, travel: Travel) -> str | None:
+    """Return why a robot cannot go to a place and come back, or None if it can."""
+    waypoint = travel.site.waypoint(place)
     if waypoint in travel.reachable:
         return None
-    if any(at.floor == waypoint.floor for at in travel.reachable):
-        return f"no corridor leads to {destination!r} on floor {waypoint.floor}"
-    return f"no elevator leads from the depot to floor {waypoint.floor}, where {destination!r} is"
+    if waypoint in travel.dead_ends:
+        return f"no way leads back from {place!r} to the depot, as it is in a one-way dead end"
+    if any(at.floor == waypoint.floor for at in (*travel.reachable, *travel.dead_ends)):
+        return f"no corridor leads to {place!r} on floor {waypoint.floor}"
+    return f"no elevator leads from the depot to floor {waypoint.floor}, where {place!r} is"
 
 
 def _fault_in_item(request: Request, site: Site) -> str | None:

@@ -93,6 +93,8 @@ class Travel:
         self.depot = waypoint
         self.reachable = set(compress(self._waypoints, np.isfinite(out + back)))
         """The waypoints to which a robot can go from the depot, and come back."""
+        self.dead_ends = set(compress(self._waypoints, np.isfinite(out))) - self.reachable
+        """Those to which it can go, but from which no way leads back."""
 
     def nearest(self, floor: str, pose: Pose) -> Waypoint | None:
         """Return the reachable waypoint that is closest to a pose, if the floor has one."""

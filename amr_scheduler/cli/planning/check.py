@@ -35,7 +35,8 @@ def command(
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     if as_json:
         problems = [finding._asdict() for finding in verdict.findings]
-        common.print_json({"ok": not errors, "problems": problems, "requests": verdict.requests})
+        document = {"ok": not errors, "problems": problems, "requests": verdict.requests}
+        common.print_json(document | {"absent_maps": list(map(str, verdict.absent_maps))})
     else:
         for finding in verdict.findings:
             click.echo(printable(f"{finding.severity}: {finding}"))
@@ -47,6 +48,9 @@ def command(
         if verdict.requests is not None:
             counts["request"] = verdict.requests
         click.echo(f"No errors: {', '.join(_counted(n, what) for what, n in counts.items())}")
+        if verdict.absent_maps:
+            files = ", ".join(map(str, verdict.absent_maps))
+            click.echo(printable(f"Only real robots need the maps, which are missing: {files}"))
 
 
 def _counted(count: int, noun: str) -> str:

@@ -104,3 +104,37 @@ def test_flags_reach_the_reader(tmp_path):
     assert amr_scheduler("check", "--site", THREE_WARDS, requests, *flags).returncode == 0
     result = amr_scheduler("plan", "--site", THREE_WARDS, requests, *flags, "--json")
     assert json.loads(result.stdout)["robots"][0]["trips"][0]["weight"] == 1.25
+
+
+def test_names_that_the_nodes_would_refuse_are_warned_of(tmp_path):
+    spaces = {"a": "/yard/a", "b": "yard-2", "c": "yard//c", "d": "/"}
+    robots = {name: {"capacity": 5} for name in ("tug-1", "2nd", "tug_1")}
+    robots |= {name: {"capacity": 5, "namespace": space} for name, space in spaces.items()}
+    verdict = check(write_site(tmp_path, robots=robots), None, None, Reading())
+    assert [(finding.severity, finding.where) for finding in verdict.findings] == [
+        ("warning", f"robots.{key}") for key in ("tug-1", "2nd", "b.namespace", "c.namespace")
+    ]
+
+
+def test_one_way_dead_end_is_told_as_such_of_a_place_a_request_and_a_charger(tmp_path):
+    names = ("pharmacy", "lab", "dock", "island")
+    site = write_site(
+        tmp_path,
+        floors=["G"],
+        elevators=None,
+        places={name: {"floor": "G", "x": 9 * n, "y": 0} for n, name in enumerate(names)},
+        corridors=[["pharmacy", "lab"]],
+        one_way=[["lab", "dock"], ["island", "lab"]],
+        robots={"amr1": {"capacity": 5, "charger": "dock"}},
+    )
+    requests = written(tmp_path, "requests.csv", "destination\ndock\nisland\nlab\n")
+    charger = "robots.amr1.charger: amr1 cannot charge and return to work: no way leads back"
+    assert_lists(
+        [finding._asdict() for finding in check(site, requests, None, Reading()).findings],
+        "places.dock: no way leads back",
+        "places.island: no way leads there",
+        charger,
+        "row 2: no way leads back from 'dock'",
+        "row 3: no corridor leads to 'island'",
+    )
+    assert charger in amr_scheduler("simulate", "--site", site, requests, "--days", 1).stderr
