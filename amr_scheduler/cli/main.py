@@ -18,6 +18,7 @@ COMMANDS = {
     "simulate": "planning.simulate",
     "size": "planning.size",
     "audit": "live.audit",
+    "backup": "live.backup",
     "world": "buildings.world",
     "import-rmf": "buildings.import_rmf",
     "solve": "planning.solve",
