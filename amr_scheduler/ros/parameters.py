@@ -57,10 +57,15 @@ class Parameters:
         return self.topic("lift_state_topic", names.LIFT_STATES, about)
 
     def journal(self) -> Path | None:
-        text = self.text("journal", "", "The path of the journal, which is made if it is missing.")
-        if not text and not self.is_simulated:
-            self._node.get_logger().warning("no journal is set, so a restart will forget all work")
-        return Path(text).expanduser() if text else None
+        about = "The path of the journal, which is made if it is missing, or none."
+        if (text := self.text("journal", "", about)) not in ("", "none"):
+            return Path(text).expanduser()
+        if not self.is_simulated:
+            self.warn("no journal is set, so a restart will forget all work")
+        return None
+
+    def warn(self, message: str) -> None:
+        self._node.get_logger().warning(message)
 
     def required(self, name: str, about: str) -> str:
         value = self.text(name, "", about)

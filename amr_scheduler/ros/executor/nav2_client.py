@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from amr_scheduler.execution.driving.free_space import FreeSpace
 from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.execution.settings import Settings
+from amr_scheduler.hospital.maps import percent_encoded
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros import names
 from amr_scheduler.ros.executor.action_goals import ActionGoals
@@ -115,7 +117,14 @@ class Nav2Client:
         if not self._load_map.service_is_ready():
             return Reply(False, f"{self._load_map.srv_name} is not there", rejected=True)
 
+        # A map server on another computer may have its maps under their older names.
+        others = [] if os.path.isfile(path) else list({percent_encoded(path)} - {path})
+
         def on_answer(answer: LoadMap.Response) -> None:
+            if answer.result != LoadMap.Response.RESULT_SUCCESS and others:
+                request = LoadMap.Request(map_url=str(others.pop()))
+                self._calls.call(self._load_map, request, on_answer)
+                return
             cause = _MAP_RESULTS.get(answer.result, f"the map server answers {answer.result}")
             reply.rejected = answer.result == LoadMap.Response.RESULT_UNDEFINED_FAILURE
             reply.settle(answer.result == LoadMap.Response.RESULT_SUCCESS, f"{path}: {cause}")

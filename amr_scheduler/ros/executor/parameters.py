@@ -9,6 +9,7 @@ from typing import NamedTuple
 from amr_scheduler.errors import InputError
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.formats.site.layout import require_known
+from amr_scheduler.formats.site.map_files import missing_maps
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
@@ -61,7 +62,15 @@ def _maps(given: Parameters, site: Site) -> Mapping[str, Path]:
         raise InputError(
             f"parameter 'maps' must be an absolute path, for Nav2's sake, or none, not {folder!r}"
         )
-    return {floor: map_in(Path(folder), floor) for floor in site.floors} if folder else site.maps
+    maps = {floor: map_in(Path(folder), floor) for floor in site.floors} if folder else site.maps
+    # No error: Nav2 may run on another computer, and the simulator reads no map.
+    for floor, fault in missing_maps(site, maps).items():
+        given.warn(
+            f"the map of floor {floor} is missing: {fault}. Unless the map server has it on "
+            "another computer or is simulated, a ride to that floor will leave the robot stuck in "
+            "the cabin"
+        )
+    return maps
 
 
 def _settings(given: Parameters, is_supervised: bool) -> Settings:

@@ -147,3 +147,14 @@ def test_n6_executor_of_a_site_with_two_robots_in_one_namespace_stops_at_start(g
     node = graph.start("executor", site=str(write_site(tmp_path, robots=robots)), robot="amr2")
     assert node.process.wait(60) == 2
     assert "robots.amr2.namespace: 'amr1' is also that of amr1" in node.log.read_text()
+
+
+def test_missing_map_is_named_at_start_and_stops_nothing(graph, tmp_path):
+    site = write_site(tmp_path)
+    json_of("world", "--site", site, "--out", tmp_path)
+    (tmp_path / "maps" / "2.yaml").unlink()
+    reports = graph.collect(RobotStatus, "robot_status")
+    executor = graph.start("executor", site=str(site), robot="amr1")
+    graph.wait_until(lambda: reports)
+    (line,) = (line for line in executor.log.read_text().splitlines() if "the map of" in line)
+    assert f"floor 2 is missing: there is no file {tmp_path / 'maps' / '2.yaml'}" in line

@@ -1,8 +1,11 @@
 """The executor's Nav2 client over DDS, against servers that only record what they are sent."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+from nav2_msgs.srv import LoadMap
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionServer
 from support.ros import LATCHED
@@ -77,3 +80,21 @@ def test_navigator_without_via_poses_gets_the_goal_alone(graph):
     client(graph).go_to(GOAL, LANE)
     (handle,) = graph.wait_until(lambda: handles[:])
     assert from_pose(handle.request.pose.pose) == GOAL
+
+
+@pytest.mark.parametrize(
+    ("there", "loads"), [("Étage 1.yaml", True), ("%C3%89tage 1.yaml", True), ("G.yaml", False)]
+)
+def test_map_on_another_computer_loads_under_its_plain_or_its_older_name(graph, there, loads):
+    def load(call, answer):
+        is_there = call.map_url == f"/elsewhere/{there}"
+        answer.result = answer.RESULT_SUCCESS if is_there else answer.RESULT_INVALID_MAP_METADATA
+        return answer
+
+    graph.node.create_service(LoadMap, "map_server/load_map", load)
+    maps = {"Étage 1": Path("/elsewhere/Étage 1.yaml")}
+    nav2 = Nav2Client(graph.node, "", maps, Settings(), lambda: None, by_topic=False)
+    graph.wait_until(graph.node.create_client(LoadMap, "map_server/load_map").service_is_ready)
+    reply = nav2.load_map("Étage 1")
+    graph.wait_until(lambda: reply.is_settled)
+    assert reply.success == loads
