@@ -17,6 +17,7 @@ from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
     IncludeLaunchDescription,
+    LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
     ResetLaunchConfigurations,
@@ -31,6 +32,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.ros.bringup.journals import default_journal
 from amr_scheduler.ros.bringup.nav2_arguments import absolute
 from amr_scheduler.ros.bringup.nodes import PACKAGE, NodeSpec, config, dashboard_for
 from amr_scheduler.ros.bringup.packages import NAV2
@@ -58,7 +60,7 @@ def site_arguments(sample: str = "hospital") -> list[DeclareLaunchArgument]:
 def node_arguments(executable: str) -> list[DeclareLaunchArgument]:
     return [
         *site_arguments(),
-        argument("journal", "The journal's path. Without one, a restart forgets all work.", ""),
+        argument("journal", "The journal's path, or none; by default one under ROS_HOME.", ""),
         argument("params_file", "Further parameters.", config(f"{executable}.yaml")),
         argument("use_sim_time", "Take the time from /clock; by default false.", ""),
     ]
@@ -137,13 +139,13 @@ def gives_verdict(event: ProcessExited, context: LaunchContext) -> Sequence[Acti
     return ends_launch("the check")(event, context)
 
 
-def configured(executable: str, name: Any, **types: type) -> OpaqueFunction:
+def configured(executable: str, name: str, **types: type) -> OpaqueFunction:
     """Return a node with its parameter file, and with those arguments that are not empty.
 
-    Without a type, floor 1 would become a number.
+    Without a type, floor 1 would become a number. ``name`` may hold an argument, as ``{robot}``.
     """
 
-    def make(context: LaunchContext) -> list[Node]:
+    def make(context: LaunchContext) -> list[Action]:
         given = context.launch_configurations
         # launch_ros would only warn, and go on without it.
         if not (file := Path(given["params_file"]).expanduser()).is_file():
@@ -157,14 +159,18 @@ def configured(executable: str, name: Any, **types: type) -> OpaqueFunction:
             for key, kind in types.items()
             if given[key]
         }
-        return [_node(executable, name, [file, parameters])]
+        own, logged = name.format_map(given), []
+        if "journal" in types and (path := default_journal(given, fleet_namespace(context), own)):
+            parameters["journal"] = ParameterValue(str(path), value_type=str)
+            logged.append(LogInfo(msg=f"{own} keeps its journal in {path}"))
+        return [*logged, _node(executable, own, [file, parameters])]
 
     return OpaqueFunction(function=make)
 
 
 def executor() -> OpaqueFunction:
     """Return the executor that ``robot_arguments`` describe."""
-    name = ["executor_", LaunchConfiguration("robot")]
+    name = "executor_{robot}"
     return configured(
         "executor", name, site=str, journal=str, robot=str, floor=str, maps=str, use_sim_time=bool
     )
@@ -227,7 +233,7 @@ def rviz(site: Site, namespace: str) -> Node:
     )
 
 
-def _node(executable: str, name: Any, parameters: list[Any], on_exit: OnExit | None = None) -> Node:
+def _node(executable: str, name: str, parameters: list[Any], on_exit: OnExit | None = None) -> Node:
     return Node(
         package=PACKAGE,
         executable=executable,

@@ -1,6 +1,7 @@
 """Runs the installed launch files."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +21,16 @@ from support.sites import THREE_WARDS
 from amr_scheduler.ros.bringup.processes import own_domain
 
 
+@pytest.fixture(autouse=True)
+def ros_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+def journals_in(home):
+    return [path.name for path in home.glob("amr_scheduler/*/*.db")]
+
+
 def including(graph, **files):
     def include(name, arguments):
         path = get_package_share_path("amr_scheduler") / "launch" / f"{name}.launch.py"
@@ -31,42 +42,58 @@ def including(graph, **files):
 
 
 @launch_pytest.fixture
-def scheduler(graph):
+def scheduler(graph, ros_home):
     return including(graph, scheduler={})
 
 
 @launch_pytest.fixture
-def executor(graph):
+def forgetful(graph, ros_home):
+    return including(graph, scheduler={"journal": "none"})
+
+
+@launch_pytest.fixture
+def executor(graph, ros_home):
     return including(graph, executor={"robot": "amr2", "floor": "1"})
 
 
 @launch_pytest.fixture
-def simulation(graph, tmp_path):
+def simulation(graph, tmp_path, ros_home):
     requests = tmp_path / "requests.csv"
     requests.write_text("id,destination,ready\na,ward_1,\nb,ward_2,07:35\n")
     return including(graph, simulation={"speed": "100", "requests": str(requests)})
 
 
 @pytest.mark.launch(fixture=scheduler)
-def test_scheduler_takes_a_request(graph):
+def test_scheduler_takes_a_request(graph, ros_home):
     request = DeliveryRequest(destination="ward_1")
     assert graph.call(SubmitDelivery, "submit_delivery", request=request).success
+    assert journals_in(ros_home) == ["scheduler.db"]
+
+
+@pytest.mark.launch(fixture=forgetful)
+def test_scheduler_keeps_no_journal_if_it_is_told_so(graph, ros_home):
+    request = DeliveryRequest(destination="ward_1")
+    assert graph.call(SubmitDelivery, "submit_delivery", request=request).success
+    assert journals_in(ros_home) == []
+    assert not Path("none").exists()
 
 
 @pytest.mark.launch(fixture=executor)
-def test_executor_without_nav2_reports_that_it_is_not_ready(graph):
+def test_executor_without_nav2_reports_that_it_is_not_ready(graph, ros_home):
     statuses = graph.collect(RobotStatus, "robot_status")
     status = graph.wait_until(lambda: statuses)[0]
     assert (status.name, status.floor, status.state) == ("amr2", "1", RobotStatus.NOT_READY)
+    assert journals_in(ros_home) == ["executor_amr2.db"]
 
 
 @pytest.mark.launch(fixture=simulation)
-def test_simulated_hospital_delivers_its_feed(graph):
+def test_simulated_hospital_delivers_its_feed(graph, ros_home):
     statuses = graph.collect(DeliveryStatus, "delivery_status")
     graph.wait_until(lambda: {s.id for s in statuses if s.state == s.DELIVERED} == {"a", "b"})
     graph.wait_until(
         lambda: ("dashboard", graph.namespace) in graph.node.get_node_names_and_namespaces()
     )
+    assert journals_in(ros_home) == []
 
 
 def ros2_launch(*arguments):
