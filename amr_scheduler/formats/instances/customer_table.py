@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from pathlib import Path
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.formats.findings import shown
 from amr_scheduler.formats.text import read_text
 
 MAX_LINES = 100_000
@@ -38,9 +40,11 @@ def read_table(path: Path) -> list[tuple[int, list[float]]]:
     begin = next(bare, None) if header is None else header + 1
     if begin is None:
         raise InputError(f"{path}: is not a Solomon file: it has no 'CUST NO.' table")
-    rows = []
+    rows: list[tuple[int, list[float]]] = []
     for number, line in enumerate(lines[begin:], begin + 1):
-        if any(cells := _cells(line)):
+        cells = _cells(line)
+        is_units = not rows and not any(map(_NUMBER.match, cells))
+        if any(cells) and not is_units and cells[0].lower() not in ("total", "sum"):
             try:
                 rows.append((number, _row(cells, columns)))
             except ValueError as error:
@@ -56,7 +60,7 @@ def _cells(line: str) -> list[str]:
     line = line.replace('"', "").rstrip(",; \t")
     if ";" in line:
         return [cell.strip().replace(",", ".") for cell in line.split(";")]
-    if line.count(",") >= 6 and not re.search(r"\d\s+\d", line):
+    if "," in line and not re.search(r"\d\s+\d", line):
         return [cell.strip() for cell in line.split(",")]
     is_tabbed = "\t" in line and not _NUMBER.match(line.strip())
     return re.split(r"\t+", line.strip()) if is_tabbed else line.replace(",", ".").split()
@@ -83,9 +87,15 @@ def _columns(headers: list[str]) -> list[int] | None:
 def _row(cells: list[str], columns: list[int] | None) -> list[float]:
     if columns and len(cells) > max(columns):
         cells = [cells[index] for index in columns]
-    row = [float(cell) for cell in cells]
-    if len(row) != len(_HEADERS) or not all(abs(value) <= _LARGEST for value in row):
-        raise ValueError(
-            "needs 7 numbers: number, x, y, demand, ready time, due date, service time"
-        )
+    needs = "needs 7 numbers: number, x, y, demand, ready time, due date, service time"
+    if len(cells) != len(_HEADERS):
+        raise ValueError(f"{needs}; it has {len(cells)}")
+    row = []
+    for cell in cells:
+        try:
+            row.append(float(cell))
+        except ValueError:
+            row.append(math.nan)
+        if not abs(row[-1]) <= _LARGEST:
+            raise ValueError(f"{needs}; {shown(cell)} is none between -1e9 and 1e9")
     return row

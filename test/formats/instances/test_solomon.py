@@ -37,6 +37,7 @@ def test_the_deterministic_case_has_no_variance(write):
     ("text", "message"),
     [
         ("hello", "not a Solomon file"),
+        (solomon_text([]) + "0,1,2,0,0,9", "needs 7 numbers.* it has 6"),
         (solomon_text([]), "table is empty"),
         (solomon_text([DEPOT, (1, 2, 3)]), "line 11: needs 7 numbers"),
         (solomon_text([DEPOT, (1, "nan", 3, 0, 9, 1)]), "line 11: needs 7 numbers"),
@@ -72,6 +73,7 @@ def table(separator, first=0, header=HEADER, cell=str, change=list):
         table("   ", header=[]),
         table(",", first=1),
         table(", "),
+        table(",").replace("TIME\n", "TIME\n,m,m,kg,s,s,s\n") + "Total,,,35\n",
         table("\t"),
         table(",", change=lambda row: [f'"{cell}"' for cell in row]) + ",,,,,,\n",
         table(";", cell=lambda value: f"{value},0"),
