@@ -40,16 +40,16 @@ class Elevators:
     def _inside(self, name: str) -> list[Key]:
         """Find its vertices by geometry, as Open-RMF does, and not by ``lift_cabin``."""
         lift, lifts = self._building.lifts[name], self._building.lifts.values()
+        beside = [other for other in lifts if not lift.holds(other.at)]
 
         def is_its_own(key: Key) -> bool:
             at, own_name, given = self._building.vertices[key]
             # On a level without a door, a lane may also just lead over the shaft.
             is_dead_end = len(self._neighbours[key]) == 1 and not own_name
-            beside = (other for other in lifts if other.holds(at) and not lift.holds(other.at))
             return (
                 lift.holds(at)
                 and (key[0] in lift.doors or is_dead_end or given.get("lift_cabin") == name)
-                and not any(abs(other.at - at) < abs(lift.at - at) for other in beside)
+                and not any(abs(o.at - at) < abs(lift.at - at) and o.holds(at) for o in beside)
             )
 
         return [key for key in self._building.vertices if key[0] in lift.reach and is_its_own(key)]
@@ -73,7 +73,8 @@ class Elevators:
 
     def _door(self, name: str, floor: str, inside: list[Key]) -> complex:
         lift, vertices = self._building.lifts[name], self._building.vertices
-        crossings = [(a, b) for a in inside for b in sorted(self._neighbours[a]) if b not in inside]
+        within = set(inside)
+        crossings = [(a, b) for a in inside for b in sorted(self._neighbours[a] - within)]
         # The exit is where robots get out, so a lane that only leads in counts last.
         outwards = [lane for lane in crossings if lane in self._building.lanes] or crossings
         used = [lift.side(*(lift.seen(vertices[key].at) for key in lane)) for lane in outwards]
