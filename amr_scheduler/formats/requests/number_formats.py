@@ -31,7 +31,7 @@ class Formatted(Exact):
 
 def as_name(cell: str, is_known: Callable[[str], bool] = bool) -> str:
     """Return what a cell shows. A whole number is a known name even if shown as 1,204.00."""
-    if not isinstance(cell, Formatted):
+    if not isinstance(cell, Formatted) or cell.form == "General":
         return str(cell)
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(cell.form):

@@ -141,7 +141,9 @@ def _cells(xml: bytes) -> bytes:
     closing = b"</%bsheetData>" % root[1]
     first, last = xml.find(b"<%bsheetData" % root[1]), xml.rfind(closing)
     cells = xml[first:last] + closing if last >= 0 else b""
-    return xml[: root.end()] + _EMPTY_ATTRIBUTE.sub(b"", cells) + end
+    # Without a size, right or wrong, openpyxl would parse the whole sheet to look for one.
+    size = b'<%bdimension ref="A1"/>' % root[1]
+    return xml[: root.end()] + size + _EMPTY_ATTRIBUTE.sub(b"", cells) + end
 
 
 def _plain_text(xml: bytes) -> bytes:
