@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -89,12 +90,15 @@ class Simulation:
     cost_interval: tuple[float, float] | None
     rejected: Mapping[str, str]
     """Why each request that cannot be served is left out, by id."""
+    why_undelivered: Mapping[str, str] = field(default_factory=dict)
+    """By id, why an accepted request was not delivered, on the first day that it was not."""
     detail: tuple[Scenario, Summary] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``simulate --json`` prints."""
         about = {"policy": self.policy, "days": self.days, "iterations": self.detail[0].iterations}
-        return _figures(self) | about | {"rejected": _remarks(self.rejected)}
+        remarks = {name: _remarks(getattr(self, name)) for name in ("rejected", "why_undelivered")}
+        return _figures(self) | about | remarks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,6 +170,7 @@ def simulation_of(scenario: Scenario, summary: Summary) -> Simulation:
         on_time_interval=summary.on_time_interval(),
         cost_interval=summary.interval("cost"),
         rejected=summary.days[0].rejected,
+        why_undelivered=dict(ChainMap(*(day.why_undelivered for day in summary.days))),
         detail=(scenario, summary),
         **{name: summary.mean(name) for name in _MEANS},
     )

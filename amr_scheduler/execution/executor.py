@@ -204,7 +204,8 @@ class Executor:
             return self._rest_until
         if reason := self._why_impossible(task, now):
             # The scheduler's answer could be as impossible, and must not come back at once.
-            self._rest_until = now + self._settings.status_period
+            if not self._is_withdrawn(task):
+                self._rest_until = now + self._settings.status_period
             self._agenda.finish(
                 TaskOutcome(task.id, task.requests, False, now, now, reason, skipped=True)
             )
@@ -217,6 +218,10 @@ class Executor:
             return math.inf
         self._begin(task, now)
         return None
+
+    def _is_withdrawn(self, task: Task) -> bool:
+        newest = self._agenda.newest
+        return bool(newest and set(newest.withdrawn).intersection(task.requests))
 
     def _why_impossible(self, task: Task, now: float) -> str | None:
         if task.kind == TaskKind.LOAD:

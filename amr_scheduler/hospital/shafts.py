@@ -17,13 +17,15 @@ class Shafts:
         elevators = site.elevators.values()
         self._shafts = [(e, e.landings[floor].cabin) for e in elevators if floor in e.landings]
 
-    def is_in_one(self, pose: Pose, margin: float = 0.0) -> bool:
-        return any(elevator.holds(cabin, pose, margin) for elevator, cabin in self._shafts)
-
     def round(self, path: list[Pose]) -> list[Pose]:
         """Return the path, entering only the shafts in which it begins or ends."""
+        xs, ys = [pose.x for pose in path], [pose.y for pose in path]
         for elevator, cabin in self._shafts:
-            if elevator.holds(cabin, path[0]) or elevator.holds(cabin, path[-1]):
+            reach = elevator.depth + elevator.width
+            is_near = min(xs) - reach < cabin.x < max(xs) + reach and (
+                min(ys) - reach < cabin.y < max(ys) + reach
+            )
+            if not is_near or elevator.holds(cabin, path[0]) or elevator.holds(cabin, path[-1]):
                 continue
             outside = [pose for pose in path if not elevator.holds(cabin, pose)]
             path = outside[:1]
@@ -38,13 +40,15 @@ def _corners(elevator: Elevator, cabin: Pose, start: Pose, end: Pose) -> list[Po
     if start.distance_to(cabin) + cabin.distance_to(end) > start.distance_to(end) + 2 * abs(half):
         return []
     a, b = (complex(p.x, p.y) for p in (start.moved(cabin, Pose()), end.moved(cabin, Pose())))
+    if not _crosses(half, a, b):
+        return []
     x, y = half.real + _BERTH, half.imag + _BERTH
     ring = [complex(x, y), complex(-x, y), complex(-x, -y), complex(x, -y)]
     sides = list(pairwise([*ring, ring[0]]))
-    options = [(), *((corner,) for corner in ring), *sides, *(side[::-1] for side in sides)]
+    options = [*((corner,) for corner in ring), *sides, *(side[::-1] for side in sides)]
     ways = [list(pairwise([a, *via, b])) for via in options]
     clear = [way for way in ways if not any(_crosses(half, p, q) for p, q in way)]
-    best = min(clear, key=lambda way: sum(abs(q - p) for p, q in way), default=ways[0])
+    best = min(clear, key=lambda way: sum(abs(q - p) for p, q in way), default=[])
     return [Pose(p.real, p.imag).moved(Pose(), cabin) for p, _ in best[1:]]
 
 

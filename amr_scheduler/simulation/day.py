@@ -78,6 +78,7 @@ class Day:
         learned: LearnedTimes | None = None,
         journals: Journals | bool = False,
         robot_settings: Settings = ROBOT_SETTINGS,
+        robot_timeout: float = ROBOT_TIMEOUT,
     ) -> None:
         """Without ``learned`` nothing is learned.
 
@@ -92,7 +93,7 @@ class Day:
             journals = Journal(), {name: ExecutorJournal(None, name) for name in site.robots}
         self.journal = journals[0] if journals else None
         self._journals = journals[1] if journals else {}
-        self._settings = FleetSettings(ROBOT_TIMEOUT, learn_times=learned is not None)
+        self._settings = FleetSettings(robot_timeout, learn_times=learned is not None)
         self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
         self.executors = {name: self._executor(name) for name in site.robots}
         self._crashed: list[Executor] = []

@@ -22,7 +22,7 @@ from amr_scheduler.simulation.staff import Staff
 from amr_scheduler.simulation.world import faults
 from amr_scheduler.simulation.world.world import World
 
-HOURS = 4.0
+HOURS = 3.0
 """After the last request, in which all that can be delivered must be."""
 _LASTING = 0.4
 """The share of the faults that never end."""
@@ -49,7 +49,7 @@ class HardDay(Day):
             site,
             World(site, seed, now=min(times), supervised=random.random() < 0.3),
             policies.planner(Search(seed=seed), _ITERATIONS),
-            learned=LearnedTimes(),
+            learned=LearnedTimes() if random.random() < 0.25 else None,
             journals=True,
             robot_settings=replace(
                 ROBOT_SETTINGS, confirm_at_depot=confirms, confirm_at_ward=confirms

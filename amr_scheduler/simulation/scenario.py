@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from multiprocessing import get_context
 from random import Random
 from statistics import fmean, stdev
@@ -15,7 +16,7 @@ from statistics import fmean, stdev
 from scipy.special import stdtrit
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.fleet.deliveries.status import DeliveryState
+from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
 from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.request import Request
@@ -29,6 +30,7 @@ from amr_scheduler.simulation.world.world import World
 MAX_DAYS = 62
 """The longest span of requests that is simulated."""
 _Z_95 = 1.959964
+_CAUSES = 3
 _LAST_TRIP = 1800.0
 """A guess at how long a day goes on after its last request, for progress alone."""
 
@@ -75,6 +77,8 @@ class DayResult:
     trips: int
     elevator_rides: int
     cost: float
+    why_undelivered: dict[str, str] = field(default_factory=dict)
+    """By id, why an accepted request was not delivered."""
 
     @property
     def on_time(self) -> float:
@@ -211,7 +215,22 @@ def result_of(day: Day, requests: int) -> DayResult:
         trips=sum(kind == TaskKind.LOAD and o.success for kind, o in ended),
         elevator_rides=sum(kind == TaskKind.ELEVATOR and o.success for kind, o in ended),
         cost=cost,
+        why_undelivered={
+            s.request.id: _why_undelivered(day, s)
+            for s in statuses
+            if s.state not in (DeliveryState.DELIVERED, DeliveryState.REJECTED)
+        },
     )
+
+
+def _why_undelivered(day: Day, status: DeliveryStatus) -> str:
+    why = f"{status.state.name}: {status.reason}" if status.reason else status.state.name
+    if status.state.is_final:
+        return why
+    subject = f"robot {status.robot}" if status.robot else "robot "
+    alerts = (c for c in day.fleet.checks(day.now) if c.level and c.subject.startswith(subject))
+    causes = (f"{c.subject} {c.message}" for c in alerts if c.message not in why)
+    return "; ".join([f"still {why}", *islice(causes, _CAUSES)])
 
 
 def _counted_day(

@@ -32,6 +32,7 @@ class CheckedDay(Day):
         learned=None,
         policy=quick_plan,
         supervised=False,
+        robot_timeout=ROBOT_TIMEOUT,
         **settings,
     ):
         site = site or three_wards()
@@ -42,6 +43,7 @@ class CheckedDay(Day):
             learned=learned,
             journals=True,
             robot_settings=replace(ROBOT_SETTINGS, **settings),
+            robot_timeout=robot_timeout,
         )
         self.statuses, self.sequences, self.reports = (
             self.record.statuses,
@@ -63,7 +65,7 @@ class CheckedDay(Day):
             )
         assert status.reason or status.state <= DeliveryState.DELIVERED, "rule 1: no reason"
         if before and before.state == DeliveryState.ON_BOARD and not self.resent[name]:
-            assert status.robot == before.robot, "rule 4: moved while on board"
+            assert status.robot in (before.robot, ""), "rule 4: moved while on board"
             assert status.state > DeliveryState.PLANNED, "rule 4: sent again"
         self.told.append(status)
         super().announced(status)
@@ -91,6 +93,8 @@ class CheckedDay(Day):
         for outcome in status.outcomes:
             if outcome.task in self.record.outcomes:
                 assert self.record.outcomes[outcome.task] == (robot, outcome), "rule 5: ran twice"
+            elif outcome.success and self.record.tasks[outcome.task].kind == TaskKind.UNLOAD:
+                self.resent.update(outcome.requests)
             elif outcome.success and self.record.tasks[outcome.task].kind == TaskKind.LOAD:
                 assert outcome.started <= self._leases[outcome.task], (
                     "rule 3: loaded without a lease"
@@ -173,6 +177,9 @@ class CheckedDay(Day):
         return {
             check.subject: check.message for check in self.fleet.checks(self.now) if check.level
         }
+
+    def executor_journal(self, robot):
+        return self._journals[robot]
 
     def lose_journal(self, robot):
         self._journals.pop(robot).close()

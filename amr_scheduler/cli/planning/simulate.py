@@ -46,6 +46,8 @@ def command(
             page = simulation_report(result, outputs.sources(files, demand), progress)
         outputs.write(report, [page])
     scenarios.warn_of(result.rejected)
+    for name, reason in result.why_undelivered.items():
+        common.tell(f"warning: {name!r} was not delivered on every day: {reason}")
     if as_json:
         common.print_json(result.to_dict())
         return

@@ -22,8 +22,7 @@ class Missed:
         """The robots that have given it away."""
         self._robots, self._deliveries, self._to_do = robots, deliveries, to_do
         self._resumed = list(deliveries.open)
-        self._revisions = {name: robot.book.revision for name, robot in robots.items()}
-        is_new = not (self._resumed or any(self._revisions.values()))
+        is_new = not (self._resumed or any(robot.book.revision for robot in robots.values()))
         self._unheard = set() if is_new else set(robots)
         self._awaited = {name for name in self._unheard if not robots[name].contact.is_lost}
         if self._awaited:
@@ -34,7 +33,7 @@ class Missed:
         if robot.name not in self._unheard:
             return
         self._unheard.remove(robot.name)
-        if robot.tracker.status.revision > self._revisions[robot.name]:
+        if robot.tracker.status.revision > robot.book.revision:
             self.ahead.append(robot.name)
             self._hold(now)
         self.stop_waiting_for(robot.name)

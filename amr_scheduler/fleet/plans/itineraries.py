@@ -8,7 +8,6 @@ from typing import NamedTuple
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
 from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
-from amr_scheduler.fleet.plans.trial_drive import trial_drive
 from amr_scheduler.fleet.plans.turning_round import find_turn
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.elevator_queues import Rider
@@ -53,8 +52,6 @@ class Itineraries:
             tasks, _ = self._timed(share._replace(trips=free), now)
         self._end(robot, share, tasks, now)
         self._begin(robot, share, tasks, now)
-        if trial := trial_drive(robot, tasks, share.travel, now):
-            return Itinerary([trial], cost)
         return Itinerary(tasks, cost)
 
     def _timed(self, share: Share, now: float) -> Itinerary:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.plans.itineraries import Itineraries
 from amr_scheduler.fleet.plans.timetable_tasks import into_trips
+from amr_scheduler.fleet.plans.trial_drive import trial_drive
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.traffic import Traffic
@@ -65,7 +66,7 @@ class Sequencer:
         if robot.book.revision:
             return robot.contact.has_reported or robot.contact.is_lost
         has_items = self._deliveries.on_board(robot.name) or robot.taken_off
-        return robot.fitness.hindrance is None or bool(has_items)
+        return robot.fitness.hindrance is None or robot.fitness.only_charges or bool(has_items)
 
     def _issue(self, robot: FleetRobot, now: float) -> TaskSequence:
         book, status, tasks = robot.book, robot.tracker.status, self._tasks(robot, now)
@@ -96,6 +97,8 @@ class Sequencer:
         if itinerary := self._itineraries.of(robot, now):
             tasks, self._costs[name] = itinerary
         under_way = tracker.task_with_estimate(now)
+        if trial := trial_drive(robot, tasks, traffic.ways.intact, now):
+            return [trial]
         tasks = traffic.spots.place(name, under_way, tasks, tracker.failures)
         tasks = traffic.departures.stagger(name, under_way, tracker.since, tasks, now)
         return [under_way, *tasks] if under_way else tasks

@@ -52,7 +52,7 @@ class Charging:
         self.charger = site.waypoint(site.robots[robot].charger or site.depot)
         self.gauge = Gauge(self.battery, reading)
         self._mark: tuple[float, float] | None = None
-        """When it last gained at its charger, and what it had then."""
+        """When it last gained at its charger, and the least that it has had since."""
         self._now = 0.0
 
     @property
@@ -90,6 +90,8 @@ class Charging:
             self._mark = self._mark if task is None and self.is_needed else None
         elif self._mark is None or charge >= self._mark[1] + _GAIN:
             self._mark = heard, charge
+        else:
+            self._mark = self._mark[0], min(charge, self._mark[1])
 
     def lasts(self, seconds: float) -> bool:
         """Tell whether it can work so long, and stay above ``low``."""

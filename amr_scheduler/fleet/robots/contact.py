@@ -48,7 +48,7 @@ class Contact:
             return False
         if stamp is None or stamp != self._stamp:
             # A status that was long on its way is not fresh.
-            sent = now if stamp is None else stamp - self.clock.lead
+            sent = now if stamp is None else stamp - self.clock.error
             self.heard, self._stamp = min(now, max(self.heard, sent)), stamp
         return True
 

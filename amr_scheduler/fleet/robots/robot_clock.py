@@ -22,14 +22,10 @@ class RobotClock:
         self._old: list[float] = []
 
     @property
-    def lead(self) -> float:
-        """Seconds by which it is ahead, at least."""
-        return lead if (lead := max(self._leads)) > -math.inf else 0.0
-
-    @property
     def error(self) -> float:
-        """The same, but 0 while the clocks agree."""
-        return self.lead if abs(self.lead) > AGREEMENT else 0.0
+        """Seconds by which it is ahead, at least; 0 while the clocks agree."""
+        lead = max(self._leads)
+        return lead if AGREEMENT < abs(lead) < math.inf else 0.0
 
     def admit(self, stamp: float, now: float) -> bool:
         """Tell whether a status with this stamp is the newest yet, or a repeat of that."""

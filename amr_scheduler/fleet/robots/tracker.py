@@ -45,7 +45,7 @@ class Tracker:
         """The floor on which it was, before it named another without having moved."""
         self._book = book
         self._turns_to: Whereabouts | None = None
-        self._has_ridden_last = False
+        self._has_ridden_last = self._has_just_failed = False
         self._arrival: tuple[Waypoint, Pose] | None = None
 
     @property
@@ -140,18 +140,25 @@ class Tracker:
     def _note_floor(self, status: RobotStatus) -> None:
         """An executor that restarts without its journal takes the floor of its launch file."""
         before = self.status
-        has_forgotten = status.revision < before.revision or not status.revision
+        # A ride shows as a phase, then as an outcome until it is acknowledged.
+        may_have_ridden = status.elevator_phase or status.outcomes
+        is_ours = before.revision and status.revision <= self._book.revision
+        has_forgotten = is_ours and not may_have_ridden
         if status.floor == self.left_floor:
             self.left_floor = ""
-        elif before.floor and status.floor != before.floor and has_forgotten and before.revision:
+        elif before.floor and status.floor != before.floor and has_forgotten:
             self.left_floor = self.left_floor or before.floor
 
     def _note(self, task: Task, outcome: TaskOutcome, *, is_drive: bool) -> None:
         at = Waypoint(task.place, task.floor)
         self._arrival = (at, self.status.pose) if outcome.success else None
         self._has_ridden_last = outcome.success and task.kind == TaskKind.ELEVATOR
+        has_just_failed, self._has_just_failed = self._has_just_failed, not outcome.success
         if outcome.success:
-            self.failures, self.last_failure = 0, None
+            # A drive elsewhere right after a failure shows only that the robot can move.
+            is_elsewhere = self.last_failure and self.last_failure[0].place != task.place
+            if not (has_just_failed and task.kind == TaskKind.NAVIGATE and is_elsewhere):
+                self.failures, self.last_failure = 0, None
         elif not outcome.skipped:
             self.failures, self.last_failure = self.failures + 1, (task, outcome.cause)
             if is_drive:

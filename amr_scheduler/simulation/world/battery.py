@@ -19,6 +19,9 @@ class SimulatedBattery:
         change = hours / self.pack.charge_hours if self._is_docked else -hours / self.pack.hours
         return min(1.0, max(0.0, self._charge + change))
 
+    def set_charge(self, charge: float, now: float) -> None:
+        self._charge, self._since = charge, now
+
     def set_docked(self, is_docked: bool, now: float) -> None:
         if self.pack:
             self._charge = self.charge(now)

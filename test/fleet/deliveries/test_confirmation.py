@@ -54,3 +54,53 @@ def test_items_that_were_confirmed_are_delivered_and_the_rest_fail_in_the_end():
     day.finish()
     assert (day.state("a"), day.state("b")) == (State.DELIVERED, State.FAILED)
     assert day.statuses["b"].reason == "loading failed 3 times: nobody confirmed it within 300 s"
+
+
+def test_item_that_is_cancelled_during_its_load_is_dropped_from_it():
+    day = alone(settings={"confirm_at_depot": True})
+    for name in "ab":
+        day.order(name, ready=START + 10)
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.LOAD))
+    assert confirm(day, "a") == ["a"]
+    day.fleet.cancel("b", day.now)
+    day.wait(1)
+    assert (day.state("b"), day.is_doing("amr1", TaskKind.NAVIGATE)) == (State.CANCELLED, True)
+    day.finish()
+    assert day.record.handled(TaskKind.LOAD) == [("amr1", "a")]
+
+
+def test_load_whose_only_item_is_cancelled_ends_at_once():
+    day = alone(settings={"confirm_at_depot": True})
+    day.order("a")
+    day.fleet.cancel("a", day.now)
+    day.wait(1)
+    assert (day.state("a"), day.reports["amr1"].detail, day.alerts()) == (State.CANCELLED, "", {})
+
+
+def six_items_at_a_ward():
+    day = alone(settings={"confirm_at_ward": True})
+    for name in "abcdef":
+        day.order(name, ready=START + 10)
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.DELIVER))
+    return day
+
+
+def test_ward_that_is_unattended_costs_one_timeout_for_all_its_items():
+    day = six_items_at_a_ward()
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.NAVIGATE), limit=310)
+    day.finish()
+    assert {status.state for status in day.statuses.values()} == {State.FAILED}
+
+
+def test_items_of_one_stop_are_taken_in_any_order():
+    day = six_items_at_a_ward()
+    asked = day.reports["amr1"].detail.rpartition("taking out ")[2].split(", ")
+    assert sorted(asked) == list("abcdef")
+    for name in reversed(asked[1:]):
+        assert confirm(day, name) == [name]
+        assert day.state(name) == State.DELIVERED
+        day.restart_executor("amr1")
+        day.wait(5)
+    assert confirm(day) == asked[:1]
+    day.finish()
+    assert len(day.record.handled(TaskKind.DELIVER)) == 6

@@ -36,10 +36,14 @@ def test_every_stage_can_be_reached_and_leads_to_the_end_which_nothing_follows()
 
 
 @pytest.mark.parametrize("stage", [stage for stage in Stage if delivery_at(stage).is_loaded])
-def test_item_on_board_stays_there_until_it_ends_or_an_operator_resends_it(stage):
+def test_item_on_board_stays_there_until_it_ends_or_is_accounted_for(stage):
     for event, after in TRANSITIONS[stage].items():
         assert event not in (Event.ASSIGN, Event.UNASSIGN, Event.LOAD)
-        assert delivery_at(after).is_loaded or after == Stage.ENDED or event == Event.RESEND
+        assert (
+            delivery_at(after).is_loaded
+            or after == Stage.ENDED
+            or event in (Event.RESEND, Event.RETURN, Event.HOLD)
+        )
 
 
 def test_refused_transition_names_the_delivery_its_stage_and_the_event():

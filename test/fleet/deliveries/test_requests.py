@@ -1,10 +1,11 @@
 import math
 
 import pytest
-from support.days import CheckedDay, loads
+from support.days import CheckedDay, alone, loads
 from support.sites import ONE_ROBOT, START, three_wards, with_attic
 
 from amr_scheduler.fleet.deliveries.status import DeliveryState as State
+from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import TaskKind
 
@@ -157,3 +158,42 @@ def test_stat_request_goes_to_an_idle_robot_at_once():
     day.order("stat", "ward_2", priority=Priority.STAT)
     assert day.statuses["stat"].robot != day.statuses["routine"].robot
     assert day.is_doing(day.statuses["stat"].robot, TaskKind.LOAD)
+
+
+@pytest.mark.parametrize(
+    ("ending", "is_accepted"), [("FAILED", False), ("CANCELLED", False), ("DELIVERED", True)]
+)
+def test_request_that_has_ended_is_answered_with_its_ending(ending, is_accepted):
+    day = alone(settings={"confirm_at_ward": ending == "FAILED"})
+    assert day.order("a").reason == ""
+    if ending == "CANCELLED":
+        day.fleet.cancel("a", day.now)
+    day.finish()
+    receipt = day.order("a")
+    assert receipt.is_accepted == is_accepted
+    assert receipt.reason.startswith(f"it has ended as {ending}")
+    assert receipt.reason.endswith("give it a new id")
+
+
+@pytest.mark.parametrize(("metres", "minutes"), [(250, 4), (400, 3), (150, 5)])
+def test_stream_of_stat_orders_does_not_starve_a_routine_item(metres, minutes):
+    places = {
+        name: {"floor": "G", "x": x, "y": 0}
+        for name, x in (("pharmacy", 0), ("emergency", 60), ("far", -metres))
+    }
+    day = alone(floors=["G"], places=places, elevators=None, travel=None)
+    stat = (
+        Request(f"{n}", "emergency", ready=START + n * 60 * minutes, priority=2) for n in range(50)
+    )
+    day.expect([*stat, Request("routine", "far", ready=START + 300)])
+    day.wait_until(lambda: "routine" in day.statuses and day.state("routine") == State.DELIVERED)
+    assert day.statuses["routine"].eta <= day.statuses["routine"].deadline + 1800
+
+
+def test_estimate_that_keeps_slipping_is_an_alert():
+    day = alone(settings={"confirm_at_depot": True, "confirm_timeout": 1e4})
+    day.order("a", latest=START + 1500)
+    day.wait(600)
+    assert "estimates that keep slipping" not in day.alerts()
+    day.wait(900)
+    assert day.alerts()["estimates that keep slipping"] == "a"

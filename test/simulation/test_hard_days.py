@@ -1,0 +1,39 @@
+import pytest
+from support.sites import START, three_wards
+
+from amr_scheduler.hospital.request import Request
+from amr_scheduler.simulation.hard_days import HardDay
+
+FLOORS = ["G", "1", "2"]
+SITE = three_wards(
+    robots={name: {"capacity": 100} for name in ("amr1", "amr2", "amr3")},
+    elevators={
+        "east": {"x": 30, "y": 0, "floors": FLOORS},
+        "west": {"x": -20, "y": 9, "floors": FLOORS},
+    },
+)
+REQUESTS = [
+    Request(f"r{n}", ("ward_1", "ward_2", "emergency")[n % 3], 30, ready=START + 200 * n)
+    for n in range(6)
+]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_nothing_goes_wrong_on_a_day_with_lasting_faults(seed):
+    assert HardDay(SITE, REQUESTS, 6, seed).live() == []
+
+
+def test_hand_over_on_the_wrong_floor_is_found_out():
+    day = HardDay(SITE, REQUESTS[:1], 0, 1)
+    day.run(day.now + 3600, lambda: any(r.floor == "1" for r in day.record.reports.values()))
+    for body in day.world.robots.values():
+        # As if somebody had carried it there, which nothing on the robot notices.
+        body.floor = "2" if body.floor == "1" else body.floor
+    assert "misplaced: r0" in day.live()
+
+
+def test_request_that_a_sound_fleet_leaves_undone_is_found_out():
+    day = HardDay(SITE, REQUESTS[:1], 0, 1)
+    for robot in SITE.robots:
+        day.fleet.set_in_service(robot, False, day.now)
+    assert [wrong.split(" is ")[0] for wrong in day.live()] == ["undelivered: r0"]
