@@ -25,7 +25,7 @@ def test_nothing_goes_wrong_on_a_day_with_lasting_faults(seed):
 
 def test_hand_over_on_the_wrong_floor_is_found_out():
     day = HardDay(SITE, REQUESTS[:1], 0, 1)
-    day.run(day.now + 3600, lambda: any(r.floor == "1" for r in day.record.reports.values()))
+    day.run(day.now + 3600, lambda: any(r.pose.y > 9 for r in day.record.reports.values()))
     for body in day.world.robots.values():
         # As if somebody had carried it there, which nothing on the robot notices.
         body.floor = "2" if body.floor == "1" else body.floor

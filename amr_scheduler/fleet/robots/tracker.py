@@ -141,7 +141,8 @@ class Tracker:
         """An executor that restarts without its journal takes the floor of its launch file."""
         before = self.status
         # A ride shows as a phase, then as an outcome until it is acknowledged.
-        may_have_ridden = status.elevator_phase or status.outcomes
+        ended = (self._book.task(outcome.task) for outcome in status.outcomes)
+        may_have_ridden = status.elevator_phase or any(not t or t.elevator for t in ended)
         is_ours = before.revision and status.revision <= self._book.revision
         has_forgotten = is_ours and not may_have_ridden
         if status.floor == self.left_floor:

@@ -1,6 +1,8 @@
+import json
+
 import pytest
 from support.commands import amr_scheduler, json_of
-from support.sites import HOSPITAL, THREE_WARDS
+from support.sites import HOSPITAL, THREE_WARDS, three_wards_document
 
 
 @pytest.fixture
@@ -39,3 +41,16 @@ def test_world_must_be_the_same_building(requests):
     result = amr_scheduler("simulate", "--site", THREE_WARDS, requests, "--world", HOSPITAL)
     assert result.returncode == 2
     assert "differ from the site's" in result.stderr
+
+
+def test_work_that_is_left_undone_is_named_with_its_cause(tmp_path):
+    robot = {"capacity": 50, "charger": "emergency", "battery": {"hours": 0.2}}
+    ways = {"corridors": [["pharmacy", "east"]], "one_way": [["pharmacy", "emergency"]]}
+    site, requests = tmp_path / "site.yaml", tmp_path / "requests.csv"
+    site.write_text(json.dumps(three_wards_document() | ways | {"robots": {"amr1": robot}}))
+    requests.write_text("id,destination,ready\nearly,ward_1,08:00\nlate,ward_1,09:00\n")
+    result = amr_scheduler("simulate", "--site", site, requests, "--days", 1, "--json")
+    (remark,) = json.loads(result.stdout)["why_undelivered"]
+    assert remark["request"] == "late"
+    assert "no way leads to emergency and back" in remark["reason"]
+    assert f"'late' was not delivered on every day: {remark['reason']}" in result.stderr
