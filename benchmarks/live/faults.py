@@ -2,29 +2,19 @@
 
 import sys
 from collections import Counter
-from functools import cache
 from multiprocessing import Pool
-from random import Random
 
 import click
 
 from amr_scheduler.simulation.hard_days import HardDay
-from amr_scheduler.simulation.scenario import Scenario
-from benchmarks.demand import PATTERNS
-from benchmarks.live.scenarios import scenario
+from benchmarks.live.scenarios import short_day
 
 REQUESTS, ROBOTS, FAULTS = 8, 3, 6
 
 
-@cache
-def whole_day(pattern: str) -> Scenario:
-    return scenario(pattern, ROBOTS)
-
-
 def hard_day(seed: int) -> HardDay:
-    whole = whole_day(list(PATTERNS)[seed % len(PATTERNS)])
-    first = Random(seed).randrange(len(whole.requests) - REQUESTS)
-    return HardDay(whole.site, whole.requests[first : first + REQUESTS], FAULTS, seed)
+    part = short_day(seed, REQUESTS, ROBOTS)
+    return HardDay(part.site, part.requests, FAULTS, seed)
 
 
 def one_day(seed: int) -> Counter[str]:

@@ -20,6 +20,9 @@ from amr_scheduler.hospital.names import as_ros_name
 CAPACITY = 50
 """An assumption, for the user to correct: a building says nothing of its robots' payload."""
 
+_MANOEUVRE = {"mean": 5, "sd": 2}
+"""About what Nav2 takes with our robot in Gazebo."""
+
 
 class SiteImport:
     def __init__(self, building: Building, depot: str | None, folder: Path) -> None:
@@ -28,6 +31,8 @@ class SiteImport:
         """What was left out, renamed or assumed."""
         self._building, self._vertices = building, building.vertices
         floors = floor_keys(building.elevations, building.frames, self.notes)
+        floors["travel"] = floors.get("travel", {}) | {"manoeuvre": dict(_MANOEUVRE)}
+        self.notes.append(f"assumed {_MANOEUVRE['mean']} s a drive, to start, turn and stop")
         elevators = Elevators(building, floors["floors"], self.notes)
         self._names = dict(elevators.cabins)
         places, junctions = self._places(set(elevators.entries))

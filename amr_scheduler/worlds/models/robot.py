@@ -13,13 +13,12 @@ from xml.etree.ElementTree import Element, SubElement
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.hospital.size import USUAL_SIZE, Size
+from amr_scheduler.hospital.size import Size
 from amr_scheduler.worlds.building.shafts import origins_of
 from amr_scheduler.worlds.models.cart import BOTTOM, LIVERIES, TOP, cart
 from amr_scheduler.worlds.parts.elements import add, model_name, numbers, placed, system, weigh
 from amr_scheduler.worlds.parts.mesh import Meshes
 
-RADIUS = USUAL_SIZE.radius
 TOP_SPEED, TOP_TURN_RATE = 1.0, 2.0
 LIDAR_HEIGHT, LIDAR_RANGE = 0.3, 25.0
 

@@ -105,6 +105,19 @@ def test_n1_n3_n5_robot_outlives_a_broken_map_a_restart_and_a_closed_ward(graph,
     )
 
 
+def test_robot_boards_no_elevator_whose_state_is_old_but_one_whose_motion_is_unknown(
+    graph, tmp_path
+):
+    hospital = Hospital(graph, tmp_path, robots=ONE_ROBOT)
+    assert hospital.cause("frozen", "east", 900).success
+    thaws = hospital.elevator[-1].lift_time.sec + 880
+    hospital.order("a")
+    assert hospital.wait_for(lambda r: r.elevator_phase == r.INSIDE).stamp.sec > thaws
+    assert hospital.cause("motion_unknown", "east", 1e5).success
+    assert hospital.endings(1)["a"].state == DeliveryStatus.DELIVERED
+    assert hospital.elevator[-1].motion_state == LiftState.MOTION_UNKNOWN
+
+
 def test_robot_is_driven_by_topic_and_its_hand_over_confirmed_by_service(graph, tmp_path):
     goals = graph.collect(PoseStamped, "amr1/goal_pose")
     executor = {"navigation": "topic", "confirm_at_ward": True, "confirm_timeout": 1e4}

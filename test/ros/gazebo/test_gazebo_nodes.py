@@ -113,3 +113,14 @@ def test_check_passes_only_a_delivery_that_gazebo_confirms(graph, tmp_path):
         returned, log = ending(graph, nodes[name])
         assert returned == status
         assert words in log
+
+
+def test_check_fails_when_robots_touch(graph, tmp_path):
+    (file := tmp_path / "requests.csv").write_text("id,destination\na,ward_1\n")
+    site = write_site(tmp_path, elevators={"east": STRAIGHT})
+    node = graph.start("gazebo_check", site=str(site), requests=str(file))
+    for robot, x in (("amr1", 10.0), ("amr2", 10.4)):
+        keep_publishing(graph, f"{robot}/true_pose", lambda x=x: true_pose(Pose(x, 0), 0.0))
+    status, log = ending(graph, node)
+    assert status == 1
+    assert "have touched at 10." in log

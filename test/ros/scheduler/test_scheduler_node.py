@@ -311,3 +311,10 @@ def test_elevator_in_fire_mode_cuts_off_its_floors_and_shows_in_diagnostics(grap
     graph.wait_until(lambda: reason in [status.reason for status in pharmacy.statuses.values()])
     state.current_mode = LiftState.MODE_AGV
     graph.wait_until(lambda: pharmacy.are(DeliveryStatus.DELIVERED, "a"))
+
+
+def test_two_schedulers_both_raise_an_alert(graph):
+    nodes = [graph.start("scheduler", name, site=str(THREE_WARDS)) for name in ("one", "two")]
+    graph.wait_until(lambda: all("is not the only one" in node.log.read_text() for node in nodes))
+    nodes[1].process.send_signal(signal.SIGINT)
+    graph.wait_until(lambda: "scheduler is the only one" in nodes[0].log.read_text())

@@ -8,11 +8,13 @@ from support.sites import three_wards
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.site.site_file import load_site
+from amr_scheduler.hospital.size import USUAL_SIZE
 from amr_scheduler.worlds.building.bays import bays_of
 from amr_scheduler.worlds.building.robot_ways import goals_on
 from amr_scheduler.worlds.building.walls import walls_of
-from amr_scheduler.worlds.models.robot import RADIUS
 from amr_scheduler.worlds.occupancy import FREE, RESOLUTION, OccupancyMap
+
+RADIUS = USUAL_SIZE.radius
 
 
 def cupboard(half, **changes):

@@ -1,0 +1,35 @@
+import re
+
+import pytest
+from support.days import CheckedDay
+from support.sites import ONE_ROBOT, three_wards
+
+from amr_scheduler.ros.gazebo.check.timing import Timing
+
+
+class TimedDay(CheckedDay):
+    def __init__(self, site, truth):
+        self.timing = Timing(site)
+        super().__init__(site, truth=truth)
+
+    def published(self, sequence):
+        self.timing.note_sequence(sequence)
+        super().published(sequence)
+
+    def heard(self, status):
+        self.timing.note_status(status)
+        super().heard(status)
+
+
+def site_with(pace):
+    return three_wards(robots=ONE_ROBOT, travel={"pace": {"mean": pace}})
+
+
+@pytest.mark.parametrize(("pace", "excess"), [(1.0, 0), (1.5, 50)])
+def test_drives_are_compared_with_the_site_file(pace, excess):
+    day = TimedDay(site_with(1.0), site_with(pace))
+    day.order("a")
+    day.finish()
+    drives, rides = day.timing.lines()
+    assert (drives[:9], rides[:8]) == ("drives: 4", "rides: 2")
+    assert int(re.search(r"\((.*)%\)", drives)[1]) == pytest.approx(excess, abs=6)
