@@ -136,6 +136,9 @@ class HardDay(Day):
             return True
         broken = {target for _, target, _, lasts in harmful if lasts == math.inf}
         around, robots = self.world.surroundings, self.world.robots
+        broken |= {
+            r for r, body in robots.items() if around.is_walled_in(body.floor, body.true_pose)
+        }
         # A robot that is shut in a broken cabin is as good as broken, and the other way round.
         for robot, body in [*robots.items()] * 2:
             for cabin in around.cabins_with(body.floor, body.true_pose):

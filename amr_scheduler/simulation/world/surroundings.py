@@ -39,12 +39,15 @@ class Surroundings:
 
     def is_shut(self, robot: Body, start: Pose, goal: Pose) -> bool:
         floor = robot.floor
-        if any(self._is_on(self.unreachable, floor, pose) for pose in (start, goal)):
+        if self.is_walled_in(floor, start) or self.is_walled_in(floor, goal):
             return True
         if not all(e.is_open_at(floor) for e in self.cabins_with(floor, start, goal)):
             return True
         cabins = self.cabins_with(floor, goal)
         return any(e.holds(floor, other) for e in cabins for other in self._others(robot))
+
+    def is_walled_in(self, floor: str, pose: Pose) -> bool:
+        return self._is_on(self.unreachable, floor, pose)
 
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
         depot = self._site.places[self._site.depot]
