@@ -30,7 +30,10 @@ def trial_drive(
         return None
     failed = tracker.last_failure[0].place if tracker.last_failure else ""
     first = tasks[0] if tasks else None
-    if first and (first.requests or (first.kind == TaskKind.NAVIGATE and first.place != failed)):
+    is_elsewhere = (
+        first and first.place != failed and status.pose.distance_to(first.pose) >= _LEAST_METRES
+    )
+    if first and (first.requests or (first.kind == TaskKind.NAVIGATE and is_elsewhere)):
         return None
     if status.floor not in travel.site.floors:
         return None

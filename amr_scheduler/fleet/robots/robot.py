@@ -160,8 +160,11 @@ class FleetRobot:
 
     def _is_pointless(self, task: Task | None) -> bool:
         if task and task.kind == TaskKind.ELEVATOR:
-            is_inside = self.tracker.status.elevator_phase == ElevatorPhase.INSIDE
-            return task.elevator in self._ways.closures.closed and not is_inside
+            phase = self.tracker.status.elevator_phase
+            # It gets no grant until it has moved, which it would not while it waits for one.
+            if self.tracker.mobility.is_immobile and phase < ElevatorPhase.CALLING:
+                return True
+            return task.elevator in self._ways.closures.closed and phase != ElevatorPhase.INSIDE
         return task is not None and task.kind == TaskKind.CHARGE and not self.goes_to_charger
 
     def _is_at_depot(self) -> bool:

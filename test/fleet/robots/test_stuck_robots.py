@@ -102,6 +102,15 @@ def test_robot_that_is_freed_after_an_hour_still_delivers():
     assert (day.state("a"), day.alerts()) == (State.DELIVERED, {})
 
 
+@pytest.mark.parametrize("seconds", [200, 600, 700, 820])
+def test_robot_that_is_freed_in_front_of_an_elevator_gets_its_turn(seconds):
+    day = alone(elevators=TWO_ELEVATORS)
+    carrying(day)
+    day.wait_until(lambda: day.phase() == ElevatorPhase.CALLING)
+    cause(day, "halted", "amr1", seconds)
+    day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=seconds + 600)
+
+
 def test_executor_that_cannot_write_its_journal_still_releases_the_elevator():
     day = alone()
     carrying(day)
