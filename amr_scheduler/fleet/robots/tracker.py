@@ -140,11 +140,14 @@ class Tracker:
     def _note_floor(self, status: RobotStatus) -> None:
         """An executor that restarts without its journal takes the floor of its launch file."""
         before = self.status
-        # A ride shows as a phase, then as an outcome until it is acknowledged.
-        ended = (self._book.task(outcome.task) for outcome in status.outcomes)
-        may_have_ridden = status.elevator_phase or any(not t or t.elevator for t in ended)
-        is_ours = before.revision and status.revision <= self._book.revision
-        has_forgotten = is_ours and not may_have_ridden
+        # Its first status, with no revision, can be missed. Then the old map's pose gives it away.
+        tasks = map(self._book.task, (status.task, *(outcome.task for outcome in status.outcomes)))
+        has_ridden = status.elevator_phase or any(task and task.elevator for task in tasks)
+        is_unmoved = status.pose != Pose() and status.pose.distance_to(before.pose) <= NEAR
+        is_ours = 0 < status.revision <= self._book.revision
+        has_forgotten = status.revision < before.revision or (
+            is_ours and is_unmoved and not has_ridden
+        )
         if status.floor == self.left_floor:
             self.left_floor = ""
         elif before.floor and status.floor != before.floor and has_forgotten:

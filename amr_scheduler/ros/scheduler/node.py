@@ -218,7 +218,8 @@ class SchedulerNode(Node):
         now = self._now()
         checks = self._checks(now)
         for subject, level, message in checks:
-            if self._logged.setdefault(subject, message) != message:
+            # At the start, robots that have yet to report are no news.
+            if self._logged.setdefault(subject, "" if level == Level.ERROR else message) != message:
                 self._logged[subject] = message
                 if level == Level.OK:
                     self.get_logger().info(f"{subject}: {message}")

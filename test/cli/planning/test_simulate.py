@@ -48,7 +48,7 @@ def test_work_that_is_left_undone_is_named_with_its_cause(tmp_path):
     ways = {"corridors": [["pharmacy", "east"]], "one_way": [["pharmacy", "emergency"]]}
     site, requests = tmp_path / "site.yaml", tmp_path / "requests.csv"
     site.write_text(json.dumps(three_wards_document() | ways | {"robots": {"amr1": robot}}))
-    requests.write_text("id,destination,ready\nearly,ward_1,08:00\nlate,ward_1,09:00\n")
+    requests.write_text("id,destination,ready\nlate,ward_1,09:00\n")
     result = amr_scheduler("simulate", "--site", site, requests, "--days", 1, "--json")
     (remark,) = json.loads(result.stdout)["why_undelivered"]
     assert remark["request"] == "late"

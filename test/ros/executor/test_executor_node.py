@@ -112,7 +112,7 @@ def test_robot_boards_no_elevator_whose_state_is_old_but_one_whose_motion_is_unk
     assert hospital.cause("frozen", "east", 900).success
     thaws = hospital.elevator[-1].lift_time.sec + 880
     hospital.order("a")
-    assert hospital.wait_for(lambda r: r.elevator_phase == r.INSIDE).stamp.sec > thaws
+    assert hospital.wait_for(lambda r: r.elevator_phase == r.INSIDE).header.stamp.sec > thaws
     assert hospital.cause("motion_unknown", "east", 1e5).success
     assert hospital.endings(1)["a"].state == DeliveryStatus.DELIVERED
     assert hospital.elevator[-1].motion_state == LiftState.MOTION_UNKNOWN

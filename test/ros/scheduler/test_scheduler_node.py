@@ -317,4 +317,4 @@ def test_two_schedulers_both_raise_an_alert(graph):
     nodes = [graph.start("scheduler", name, site=str(THREE_WARDS)) for name in ("one", "two")]
     graph.wait_until(lambda: all("is not the only one" in node.log.read_text() for node in nodes))
     nodes[1].process.send_signal(signal.SIGINT)
-    graph.wait_until(lambda: "scheduler is the only one" in nodes[0].log.read_text())
+    graph.wait_until(lambda: "scheduler: is the only one" in nodes[0].log.read_text())
