@@ -27,8 +27,8 @@ from amr_scheduler.worlds.models.elevator import (
     stroke_of,
 )
 
-MANOEUVRING = 8.0
-"""Seconds of a site's ``wait`` that the robot itself takes to get in and out. An assumption."""
+MANOEUVRING = 11.0
+"""Seconds of a site's ``wait`` that the robot itself takes to get in and out, under Nav2."""
 _DOOR_MOVEMENTS = 3
 """For which a rider waits: open, close and open."""
 _LEVEL, _AJAR = 0.02, 0.01
