@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import rclpy
@@ -51,6 +51,12 @@ def checks_of(plan: msg.FleetPlan) -> list[Check]:
     ]
 
 
+class Answer(NamedTuple):
+    success: bool
+    reason: str
+    """Why an order is refused, or why it changes nothing."""
+
+
 class Client:
     def __init__(self, namespace: str, timeout: float) -> None:
         self._namespace, self._timeout = namespace, timeout
@@ -89,16 +95,15 @@ class Client:
             },
         )
 
-    def submit(self, request: Request, origin: float) -> str | None:
-        """This and the other orders return why the scheduler refuses, or None."""
+    def submit(self, request: Request, origin: float) -> Answer:
         return self._call(
             srv.SubmitDelivery, names.SUBMIT_DELIVERY, request=Messages(origin).to_request(request)
         )
 
-    def cancel(self, name: str) -> str | None:
+    def cancel(self, name: str) -> Answer:
         return self._call(srv.CancelDelivery, names.CANCEL_DELIVERY, id=name)
 
-    def settle(self, name: str, settlement: Settlement, note: str) -> str | None:
+    def settle(self, name: str, settlement: Settlement, note: str) -> Answer:
         return self._call(
             srv.SettleDelivery,
             names.SETTLE_DELIVERY,
@@ -107,18 +112,18 @@ class Client:
             note=note,
         )
 
-    def set_in_service(self, robot: str, in_service: bool) -> str | None:
+    def set_in_service(self, robot: str, in_service: bool) -> Answer:
         return self._call(
             srv.SetInService, names.SET_IN_SERVICE, robot=robot, in_service=in_service
         )
 
-    def confirm(self, robot: str, name: str) -> str | None:
+    def confirm(self, robot: str, name: str) -> Answer:
         service, server = names.confirm_hand_over(robot), f"executor of {robot}"
         return self._call(srv.ConfirmHandOver, service, server, id=name)
 
     def _call(
         self, kind: Any, service: str, server: str = "scheduler", /, **fields: object
-    ) -> str | None:
+    ) -> Answer:
         client = self._node.create_client(kind, self._name(service))
         deadline, calls = time.monotonic() + self._timeout, []
         # A call just after discovery can get lost, and none of these does harm when repeated.
@@ -129,7 +134,7 @@ class Client:
             calls.append(client.call_async(kind.Request(**fields)))
             if self._wait(lambda: any(call.done() for call in calls), RETRY_SECONDS):
                 answer = next(call for call in calls if call.done()).result()
-                return None if answer.success else str(answer.reason)
+                return Answer(answer.success, answer.reason)
         raise self._no_answer(server)
 
     def _name(self, relative: str) -> str:

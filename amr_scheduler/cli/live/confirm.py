@@ -23,5 +23,5 @@ def command(robot: str, name: str, namespace: str, timeout: float, as_json: bool
     if not name:
         raise InputError("ID is empty; give the request's id")
     with connection.connect(namespace, timeout) as client:
-        refusal = client.confirm(robot, name)
-        connection.conclude(refusal, f"{name} is confirmed", as_json, robot=robot, id=name)
+        answer = client.confirm(robot, name)
+        connection.conclude(answer, f"{name} is confirmed", as_json, robot=robot, id=name)

@@ -11,7 +11,7 @@ from amr_scheduler.cli import common
 from amr_scheduler.errors import InputError
 
 if TYPE_CHECKING:
-    from amr_scheduler.ros.scheduler_client import Client
+    from amr_scheduler.ros.scheduler_client import Answer, Client
 
 
 def options(command: common.Command) -> common.Command:
@@ -38,11 +38,13 @@ def connect(namespace: str, timeout: float) -> AbstractContextManager[Client]:
     return scheduler_client.connect(namespace, timeout)
 
 
-def conclude(refusal: str | None, done: str, as_json: bool, **fields: str) -> None:
+def conclude(answer: Answer, done: str, as_json: bool, **fields: str) -> None:
     """Tell what came of an order. A refusal is bad input."""
     if as_json:
-        common.print_json({"success": refusal is None, **fields, "reason": refusal or ""})
-    if refusal is not None:
-        raise InputError(f"refused: {refusal}")
+        common.print_json({"success": answer.success, **fields, "reason": answer.reason})
+    if not answer.success:
+        raise InputError(f"refused: {answer.reason}")
+    if answer.reason:
+        common.tell(f"note: {answer.reason}")
     if not as_json:
         click.echo(done)

@@ -21,5 +21,5 @@ def command(name: str, state: str, namespace: str, timeout: float, as_json: bool
       amr-scheduler robot amr2 out-of-service
     """
     with connection.connect(namespace, timeout) as client:
-        refusal = client.set_in_service(name, state == "in-service")
-        connection.conclude(refusal, f"{name} is {state.replace('-', ' ')}", as_json, robot=name)
+        answer = client.set_in_service(name, state == "in-service")
+        connection.conclude(answer, f"{name} is {state.replace('-', ' ')}", as_json, robot=name)

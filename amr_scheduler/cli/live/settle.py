@@ -28,5 +28,5 @@ def command(
     from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
 
     with connection.connect(namespace, timeout) as client:
-        refusal = client.settle(name, Settlement[settlement.upper()], note)
-        connection.conclude(refusal, f"{name} is settled", as_json, id=name)
+        answer = client.settle(name, Settlement[settlement.upper()], note)
+        connection.conclude(answer, f"{name} is settled", as_json, id=name)

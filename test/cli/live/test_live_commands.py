@@ -31,6 +31,10 @@ def test_request_is_submitted_shown_and_cancelled(graph):
     run("cancel", name)
     (row,) = (line for line in run("status").stdout.splitlines() if name in line)
     assert "cancelled on request" in row
+    again = run(
+        "submit", "ward_1", "--id", name, "--latest", "10:15", "--priority", "urgent", status=2
+    )
+    assert "it has ended as CANCELLED (cancelled on request)" in again.stderr
     assert "wait at east, off-peak" in run("status", "--times").stdout
 
 
