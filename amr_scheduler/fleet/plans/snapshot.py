@@ -19,6 +19,8 @@ LONGEST_OVERDUE = 1500.0
 
 Only that one, or a fleet with a backlog would neglect STAT requests for it.
 """
+BACKLOG = 2
+"""With more wards overdue, that limit grows in step: keeping it would make many others late."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,10 @@ class Snapshots:
             deliveries.hold_up(delivery, obstacle)
             if not obstacle:
                 requests[delivery.id] = shares.for_planner(delivery, tied_to)
-        overdue = (r for r in requests.values() if r.deadline < now and not r.returning)
+        overdue = [r for r in requests.values() if r.deadline < now and not r.returning]
         if longest := min(overdue, key=self._overdue_since, default=None):
-            limit = self._overdue_since(longest) + LONGEST_OVERDUE
+            backlog = len({item.request.destination for item in overdue}) / BACKLOG
+            limit = self._overdue_since(longest) + LONGEST_OVERDUE * max(1.0, backlog)
             requests[longest.request.id] = replace(longest, limit=limit)
         assignment = {
             name: [
