@@ -158,8 +158,10 @@ class Fleet:
         if robot is None:
             return False
         finished, news = robot.report(status, now)
-        for task, outcome, is_robots_fault in finished:
-            self._traffic.note(status, task, outcome, now, is_robots_fault=is_robots_fault)
+        for task, outcome, is_robots_fault, is_drive in finished:
+            self._traffic.note(
+                status, task, outcome, now, is_robots_fault=is_robots_fault, is_drive=is_drive
+            )
             if outcome.success and self._is_usual(task):
                 self._learner.observe(task, outcome)
         take_news(self._deliveries, robot.name, news, now)

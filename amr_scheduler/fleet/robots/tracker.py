@@ -23,6 +23,8 @@ class Finished(NamedTuple):
     outcome: TaskOutcome
     is_robots_fault: bool
     """It failed, and the robot has not moved since its last failure either."""
+    is_drive: bool
+    """It ended while the robot drove, or got into a cabin."""
 
 
 class Whereabouts(NamedTuple):
@@ -69,11 +71,12 @@ class Tracker:
         for outcome in status.outcomes:
             if task := self._book.close(outcome.task):
                 is_repeat = self.mobility.failures > 0 and not outcome.success
-                finished.append(Finished(task, outcome, is_repeat))
                 was_inside = (
                     before.task == task.id and before.elevator_phase == ElevatorPhase.INSIDE
                 )
-                self._note(task, outcome, is_drive=task.kind == TaskKind.NAVIGATE or was_inside)
+                is_drive = task.kind == TaskKind.NAVIGATE or was_inside
+                finished.append(Finished(task, outcome, is_repeat, is_drive))
+                self._note(task, outcome, is_drive=is_drive)
         self._book.confirm(status.revision, status.task)
         self.mobility.note_task(status, self._book.task(status.task), heard)
         return finished

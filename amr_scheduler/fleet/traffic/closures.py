@@ -24,6 +24,7 @@ class _Failure:
     reason: str
     at: float
     retry_seconds: float
+    boarder: str
     is_avoided: bool = True
 
 
@@ -66,12 +67,17 @@ class Closures:
         before = self._blocked
         self._blocked = {e: (r, before.get(e, (r, now))[1]) for e, r in robots.items()}
 
-    def avoid(self, elevator: str, reason: str, now: float) -> None:
+    def avoid(self, elevator: str, reason: str, now: float, boarder: str) -> None:
+        """``boarder`` is the robot, if it is its drive into the cabin that has failed."""
         seconds = RETRY_SECONDS
         if last := self._failures.get(elevator):
             # The robots of one queue fail together, which counts once.
             seconds = min(last.retry_seconds * (1 if last.is_avoided else 2), AVOID_SECONDS)
-        self._failures[elevator] = _Failure(f"has failed a robot ({reason})", now, seconds)
+        failure = _Failure(f"has failed a robot ({reason})", now, seconds, boarder)
+        self._failures[elevator] = failure
+        # That robot may be at fault, and must not keep the others from their only way.
+        if boarder and last and last.boarder == boarder and not self._has_way_round(elevator, now):
+            failure.is_avoided = False
 
     def trust(self, elevator: str) -> None:
         """Note that an elevator has carried a robot."""

@@ -30,6 +30,7 @@ class Traffic:
         now: float,
         *,
         is_robots_fault: bool,
+        is_drive: bool,
     ) -> None:
         is_ride = task.kind == TaskKind.ELEVATOR
         if outcome.success and is_ride:
@@ -38,4 +39,5 @@ class Traffic:
             self.spots.release(status.name)
             # A robot whose own Nav2 is down, or that cannot move, says nothing about the elevator.
             if is_ride and status.state != RobotState.NOT_READY and not is_robots_fault:
-                self.ways.closures.avoid(task.elevator, outcome.cause, now)
+                boarder = status.name if is_drive else ""
+                self.ways.closures.avoid(task.elevator, outcome.cause, now, boarder)

@@ -111,6 +111,16 @@ def test_robot_that_is_freed_in_front_of_an_elevator_gets_its_turn(seconds):
     day.wait_until(lambda: day.state("a") == State.DELIVERED, limit=seconds + 600)
 
 
+def test_robot_that_never_gets_into_the_only_elevator_does_not_close_it_for_the_others():
+    day = CheckedDay()
+    robot = carrying(day, weight=90.0)
+    cause(day, "stops_short", robot, math.inf)
+    day.wait(3000)
+    for name in "bcd":
+        day.order(name, "ward_2", 90.0)
+        day.wait_until(lambda name=name: day.state(name) == State.DELIVERED, limit=900)
+
+
 def test_executor_that_cannot_write_its_journal_still_releases_the_elevator():
     day = alone()
     carrying(day)
