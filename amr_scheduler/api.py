@@ -195,8 +195,8 @@ def _requests(demand: Demand, site: Site) -> list[Request]:
     for name, count in Counter(request.id for request in demand.requests).items():
         if count > 1 or not name:
             raise InputError(f"give each request an id of its own; {count} have {name!r}")
-    places = Names(site.places)
-    return [request.spelled_as(places) for request in demand.requests]
+    places, categories = Names(site.places), Names(site.categories)
+    return [request.spelled_as(places, categories) for request in demand.requests]
 
 
 def _require_within(low: float, high: float, **values: float | None) -> None:

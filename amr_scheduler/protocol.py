@@ -12,6 +12,10 @@ from enum import IntEnum
 from amr_scheduler.hospital.pose import Pose
 
 
+PICKUPS = "pickups"
+"""The ability to load, and to hand back, away from the depot."""
+
+
 class TaskKind(IntEnum):
     LOAD = 0
     NAVIGATE = 1
@@ -56,6 +60,8 @@ class Task:
     on_time: float = 1.0
     metres: float = 0.0
     """To be driven. The scheduler learns from it; it is not in the message."""
+    is_further: bool = False
+    """A hand-over that follows another at the same stop. It is not in the message either."""
 
     @property
     def action(self) -> tuple[object, ...]:
@@ -123,6 +129,8 @@ class RobotStatus:
     detail: str = ""
     held_up: str = ""
     """Why its drive has not been getting anywhere. In the message it is a key of ``extra``."""
+    abilities: tuple[str, ...] = ()
+    """What its executor can do beyond the work of release 1.0. A key of ``extra`` too."""
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,10 @@ class Normal:
     def __add__(self, other: Normal) -> Normal:
         return Normal(self.mean + other.mean, self.variance + other.variance)
 
+    def __mul__(self, terms: int) -> Normal:
+        """Return the sum of so many like this one."""
+        return Normal(terms * self.mean, terms * self.variance)
+
     def at_least(self, limit: float) -> Normal:
         """Return the moments of ``max(self, limit)``, after Nadarajah and Kotz."""
         # Relative to the limit, because squaring a large time would destroy the variance.

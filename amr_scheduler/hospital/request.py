@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from uuid import uuid4
 
 from amr_scheduler.errors import did_you_mean
+from amr_scheduler.hospital.cargo import fits, may_carry
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
 
 MAX_DAYS_AHEAD, MAX_DAYS_AGO = 366, 31
+MAX_SLOTS = 1_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Request:
     service: float | None = None
     priority: int = Priority.ROUTINE
     origin: str = ""
+    """Empty for the depot."""
+    category: str = ""
+    slots: int = 1
+    """The compartments that it fills."""
 
     @property
     def priority_name(self) -> str:
@@ -36,17 +42,23 @@ class Request:
         return Priority(self.priority).name.lower() if self.priority in list(Priority) else ""
 
     def deadline(self, site: Site, received: float) -> float:
-        """Return ``latest``, or else the end of the priority's turnaround."""
+        """Return ``latest``, or else the end of its priority's turnaround or its category's."""
         if self.latest is not None:
             return self.latest
         ready = received if self.ready is None else self.ready
         begins = ready if self.earliest is None else max(ready, self.earliest)
-        return begins + site.priorities[Priority(self.priority)].turnaround
+        deadline = begins + site.priorities[Priority(self.priority)].turnaround
+        category = site.categories.get(self.category)
+        return min(deadline, max(begins, ready + category.turnaround)) if category else deadline
 
-    def spelled_as(self, places: Names) -> Request:
-        """Return the request with the site's own names for its places."""
+    def origin_in(self, site: Site) -> str:
+        return self.origin or site.depot
+
+    def spelled_as(self, places: Names, categories: Names) -> Request:
+        """Return the request with the site's own names."""
         destination, origin = places.spelling(self.destination), places.spelling(self.origin)
-        return replace(self, destination=destination, origin=origin)
+        category = categories.spelling(self.category)
+        return replace(self, destination=destination, origin=origin, category=category)
 
     def repeats(self, other: Request) -> bool:
         """Tell whether both say the same, which ``==`` denies when a number is NaN."""
@@ -81,16 +93,25 @@ def fault_in_destination(destination: str, places: Collection[str]) -> str | Non
     return None
 
 
+def fault_in_origin(origin: str, places: Collection[str]) -> str | None:
+    if origin and origin not in places:
+        return f"unknown origin {origin!r}{did_you_mean(origin, places)}"
+    return None
+
+
 def _fault_in_places(request: Request, travel: Travel) -> str | None:
     site, destination = travel.site, request.destination
     if max(len(request.id), len(destination), len(request.origin)) > MAX_NAME_LENGTH:
         return f"the id, origin and destination may have at most {MAX_NAME_LENGTH} characters"
-    if request.origin not in ("", site.depot):
-        return f"origin {request.origin!r} is not the depot; items start at {site.depot!r}"
+    if reason := fault_in_origin(request.origin, site.places):
+        return reason
     if reason := fault_in_destination(destination, site.places):
         return reason
-    if destination == site.depot:
-        return f"destination {destination!r} is the depot, where the item already is"
+    if destination == (origin := request.origin_in(site)):
+        what = "its origin" if request.origin else "the depot"
+        return f"destination {destination!r} is {what}, where the item already is"
+    if reason := why_cut_off(origin, travel):
+        return f"its origin cannot be reached: {reason}"
     return why_cut_off(destination, travel)
 
 
@@ -107,16 +128,37 @@ def why_cut_off(place: str, travel: Travel) -> str | None:
 
 
 def _fault_in_item(request: Request, site: Site) -> str | None:
+    category, slots = request.category, request.slots
     if not request.weight >= 0:
         return f"weight must be a number of kilograms, 0 or more, not {request.weight:g}"
-    if not site.robots:
-        return "the site has no robots"
-    capacity = max(robot.capacity for robot in site.robots.values())
-    if request.weight > capacity:
-        return f"weight {request.weight:g} kg is above the largest capacity, {capacity:g} kg"
+    if slots not in range(MAX_SLOTS + 1):
+        return f"slots must be a whole number from 0 to {MAX_SLOTS:,}, not {slots!r:.40}"
+    if category and category not in site.categories:
+        hint = did_you_mean(category[:80], site.categories)
+        advice = hint if site.categories else "; the site file has no 'categories'"
+        return f"unknown category {category[:80]!r}{advice}"
+    if reason := _why_no_robot(request, site):
+        return reason
     if request.priority not in site.priorities:
         return f"priority must be 0 (routine), 1 (urgent) or 2 (STAT), not {request.priority}"
     return None
+
+
+def _why_no_robot(request: Request, site: Site) -> str | None:
+    category, weight = request.category, request.weight
+    robots = [robot for robot in site.robots.values() if may_carry(robot, category)]
+    if any(fits(site, robot, request) for robot in robots):
+        return None
+    if not site.robots:
+        return "the site has no robots"
+    if not robots:
+        what = f"category {category!r}" if category else "an item without a category"
+        return f"no robot may carry {what}"
+    those = "" if len(robots) == len(site.robots) else ", of the robots that may carry it"
+    if weight > (capacity := max(robot.capacity for robot in robots)):
+        return f"weight {weight:g} kg is above the largest capacity, {capacity:g} kg{those}"
+    most = max(robot.slots or 0 for robot in robots if robot.capacity >= weight)
+    return f"it needs {request.slots} slots, and no robot that can carry it has more than {most}"
 
 
 def _fault_in_times(request: Request, site: Site, now: float) -> str | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from enum import IntEnum
 from pathlib import Path
@@ -17,6 +17,8 @@ from amr_scheduler.hospital.size import USUAL_SIZE, Size
 
 DOOR_GAP = 0.1
 """Metres between a robot and a cabin's door line, for its localiser's error."""
+MAX_APART_GROUPS = 16
+"""Of categories that are kept apart. Those that are apart from the same ones are one group."""
 _NO_TIME = Normal(0.0)
 
 
@@ -111,10 +113,26 @@ class Robot:
     namespace: str
     battery: Battery | None = None
     charger: str | None = None
-    """The place where it charges, if that is not the depot."""
+    """The place where it charges, if that is not its home."""
     bay: Pose | None = None
-    """Where it stands at the depot, if that is not the depot's own pose."""
+    """Where it stands at its home, if that is not the place's own pose."""
     size: Size = USUAL_SIZE
+    slots: int | None = None
+    """Its compartments. None is no limit."""
+    carries: frozenset[str] | None = None
+    """The categories that it may carry. None is everything."""
+    home: str | None = None
+    """The place where it starts and rests, if that is not the depot."""
+    speed: float = 1.0
+    """Relative to the site's pace."""
+
+
+@dataclass(frozen=True)
+class Category:
+    turnaround: float = math.inf
+    """Seconds from ``ready`` that a request without a deadline gets at most."""
+    apart_from: frozenset[str] = frozenset()
+    """The categories that are never on one robot with it. Each of them names this one too."""
 
 
 @dataclass(frozen=True)
@@ -162,9 +180,22 @@ class Site:
     """The one to which robots keep."""
     manoeuvre: Normal = _NO_TIME
     """Seconds that each drive takes beyond its metres: to start, to turn and to stop."""
+    categories: Mapping[str, Category] = field(default_factory=dict)
+    pickup: Normal | None = None
+    """Loading away from the depot, if that differs from ``load``."""
+    item: Normal | None = None
+    """Each further item at a stop. With None it is loaded in no time, and handed over in full."""
 
     def waypoint(self, place: str) -> Waypoint:
         return Waypoint(place, self.places[place].floor)
+
+    def home(self, robot: str) -> Waypoint:
+        return self.waypoint(self.robots[robot].home or self.depot)
+
+    def loading(self, place: str, items: int = 1) -> Normal:
+        """Return the time that it takes to load so many items at one stop."""
+        first = self.load if place == self.depot else self.pickup or self.load
+        return first + self.item * (items - 1) if self.item else first
 
     def positions(self) -> dict[Waypoint, Pose]:
         """Return every waypoint with its position; an elevator's is the centre of its cabin."""
@@ -177,7 +208,7 @@ class Site:
 
     def goal(self, waypoint: Waypoint, robot: str = "") -> Pose:
         """Return where a robot stands at a waypoint; at an elevator, that is its exit."""
-        if robot and waypoint.name == self.depot and (bay := self.robots[robot].bay):
+        if robot and (bay := self.robots[robot].bay) and waypoint == self.home(robot):
             return bay
         if waypoint.name in self.elevators:
             return self.elevators[waypoint.name].landings[waypoint.floor].exit
@@ -199,7 +230,7 @@ class Site:
         first = next(iter(self.robots.values()))
         names = dict.fromkeys([*self.robots, *(f"amr{n + 1}" for n in range(count))])
         chosen = list(names)[:count]
-        bays = {name: robot.bay for name, robot in self.robots.items()}
+        bays = {name: r.bay for name, r in self.robots.items() if r.home == first.home}
         robots = {name: replace(first, namespace=name, bay=bays.get(name)) for name in chosen}
         return replace(self, robots=robots)
 

@@ -50,19 +50,19 @@ class Admission:
         """``write`` puts a new delivery into the journal, or returns why it cannot."""
         self._intact, self._limit, self._write = intact, limit, write
         self._register, self._deliveries = register, deliveries
+        self._names = Names(intact.site.places), Names(intact.site.categories)
 
     def admit(self, request: Request, now: float) -> Receipt:
         if not request.id:
             return _refusal(request, "it has no id; give each request its own")
         # Before it is compared or recorded, so that a repeat in either spelling is the same one.
-        places = Names(self._intact.site.places)
-        request = request.spelled_as(places)
+        request = request.spelled_as(*self._names)
         try:
             known = self._register.find(request.id)
         except JournalError as error:
             return _refusal(request, str(error))
         if known:
-            if not request.repeats(known.request.spelled_as(places)):
+            if not request.repeats(known.request.spelled_as(*self._names)):
                 return _refusal(request, f"id {request.id!r} belongs to another request")
             self._register.touch(known, tell_again=True)
             return Receipt(known.status(), is_repeat=True)

@@ -73,9 +73,9 @@ class Deliveries:
 
     def restore(self, deliveries: Iterable[Delivery]) -> None:
         """Take in what the journal has. Those of a robot that has left the site are free again."""
-        places = Names(self._site.places)
+        places, categories = Names(self._site.places), Names(self._site.categories)
         for delivery in deliveries:
-            delivery.request = delivery.request.spelled_as(places)
+            delivery.request = delivery.request.spelled_as(places, categories)
             self._register.add(delivery)
             if delivery.robot not in ("", *self._items) and not delivery.ending:
                 delivery.undergo(Event.UNASSIGN)
