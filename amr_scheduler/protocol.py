@@ -6,6 +6,7 @@ None stands for a time that the message leaves at zero.
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -59,7 +60,7 @@ class Task:
     eta_sd: float = 0.0
     on_time: float = 1.0
     metres: float = 0.0
-    """To be driven. The scheduler learns from it; it is not in the message."""
+    """To be driven, over the robot's speed. The scheduler learns from it; it is not in the message."""
     is_further: bool = False
     """A hand-over that follows another at the same stop. It is not in the message either."""
 
@@ -67,6 +68,14 @@ class Task:
     def action(self) -> tuple[object, ...]:
         """What the robot is to do, estimates aside. A task whose action changes is a new task."""
         return self.kind, self.place, self.floor, self.from_floor, frozenset(self.requests)
+
+    @property
+    def moves(self) -> bool:
+        return self.kind in (TaskKind.NAVIGATE, TaskKind.ELEVATOR)
+
+    @property
+    def sets_out_later(self) -> bool:
+        return self.moves and self.not_before is not None
 
     @property
     def hands_over(self) -> bool:
@@ -152,3 +161,11 @@ class ElevatorState:
     def open_floor(self) -> str:
         """Where it stands with open doors, or ''. On the way, ``floor`` is the nearest one."""
         return self.floor if self.doors_open and not self.moving else ""
+
+
+def stops_in(tasks: Sequence[Task]) -> Iterator[tuple[int, Task]]:
+    """Yield the tasks at which a way ends, with their indices: the robot works or rests there."""
+    for index, task in enumerate(tasks):
+        after = tasks[index + 1] if index + 1 < len(tasks) else None
+        if after is None or after.sets_out_later or not task.moves:
+            yield index, task

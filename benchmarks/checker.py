@@ -7,8 +7,6 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import NamedTuple
 
-import vrplib
-
 Routes = Sequence[Sequence[int]]
 
 SPEEDS = {"P1": (1.4, 3.2), "P2": (1.3, 3.0), "P3": (1.1, 2.7)}
@@ -26,6 +24,8 @@ class Score(NamedTuple):
 
 def check_multitrip(path: Path, routes: Routes) -> float:
     """Return a plan's distance, or raise InfeasibleError. All sums are in whole tenths."""
+    import vrplib
+
     data = vrplib.read_instance(path, compute_edge_weights=False)
     points, windows = data["node_coord"].tolist(), (10 * data["time_window"]).tolist()
     _check_cover(routes, len(points) - 1)
@@ -49,6 +49,8 @@ def check_multitrip(path: Path, routes: Routes) -> float:
 
 def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: float = 1) -> Score:
     """Price a plan of the hospital benchmark. A ``spread`` of 0 is the deterministic case."""
+    import vrplib
+
     data = vrplib.read_instance(path, "solomon", compute_edge_weights=False)
     points = data["node_coord"]
     elevator = (points.min(axis=0) + points.max(axis=0)) / 2
@@ -75,6 +77,47 @@ def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: f
                     variance += spread * 15
     robots = sum(map(bool, routes))
     return Score(100 * robots + 80 * late + 0.1 * travel, robots, 1 - late / size)
+
+
+class Task(NamedTuple):
+    number: int
+    x: int
+    y: int
+    demand: int
+    opens: int
+    closes: int
+    service: int
+    pickup: int
+    delivery: int
+
+
+def read_li_lim(path: Path) -> tuple[int, int, list[Task]]:
+    """Return the number of vehicles, their capacity, and the tasks, of which 0 is the depot."""
+    head, *rows = (list(map(int, line.split())) for line in path.read_text().strip().splitlines())
+    return head[0], head[1], [Task(*row) for row in rows]
+
+
+def check_li_lim(path: Path, routes: Routes) -> tuple[int, float]:
+    """Return a plan's vehicles and distance, or raise InfeasibleError."""
+    vehicles, capacity, tasks = read_li_lim(path)
+    _check_cover(routes, len(tasks) - 1)
+    used = [route for route in routes if route]
+    _demand(len(used) <= vehicles, "too many vehicles")
+    total = 0.0
+    for route in used:
+        clock, on_board = float(tasks[0].opens), set()
+        for a, b in zip([0, *route], [*route, 0], strict=True):
+            way = math.dist(tasks[a][1:3], tasks[b][1:3])
+            total, clock = total + way, max(clock + way, tasks[b].opens)
+            _demand(clock <= tasks[b].closes + 1e-9, f"task {b} is reached late")
+            clock += tasks[b].service
+            if tasks[b].pickup:
+                _demand(tasks[b].pickup in on_board, f"task {b} delivers what is not on board")
+                on_board.remove(tasks[b].pickup)
+            elif b:
+                on_board.add(b)
+            _demand(sum(tasks[n].demand for n in on_board) <= capacity, f"task {b} overloads")
+    return len(used), total
 
 
 def _maximum(mean: float, sd: float, limit: float) -> tuple[float, float]:

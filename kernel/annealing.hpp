@@ -64,15 +64,15 @@ class Annealing {
  private:
   void iterate(const Plan<Route>* donor) {
     const int seed = any(requests_);
-    const int length = count(plan_.route(plan_.position(seed).robot).visits());
+    const auto length = [&] { return count(plan_.route(plan_.position(seed).robot).visits()); };
     if (donor && random_.chance(kTransplantChance)) {
       settle(changes_.transplant(seed, *donor, limit()));
-    } else if (plan_.problem().robot_cost > 0 && random_.chance(kEmptyChance / length)) {
+    } else if (!Route::kLeavesOut && plan_.problem().robot_cost > 0 && random_.chance(kEmptyChance / length())) {
       settle(changes_.empty_robot(seed, limit()));
     } else {
       settle(changes_.ruin_strings(seed, limit()));
     }
-    if (random_.chance(kExchangeChance)) {
+    if (!Route::kLeavesOut && random_.chance(kExchangeChance)) {
       // Mostly with a robot in use, of which a large fleet may have few.
       const int other =
           random_.chance(0.2) ? any(plan_.robots()) : plan_.position(any(requests_)).robot;

@@ -5,10 +5,12 @@
 
 #include "annealing.hpp"
 #include "bound_problem.hpp"
+#include "hard_pair_route.hpp"
 #include "hard_route.hpp"
 #include "insertion.hpp"
 #include "neighbourhoods.hpp"
 #include "plan.hpp"
+#include "reduction.hpp"
 #include "route_bounds.hpp"
 
 using namespace amr;
@@ -30,15 +32,28 @@ void require_requests(const Plan<Route>& plan, const std::vector<int>& requests,
   }
 }
 
+void require_pickups(const Problem& problem, const Visits& visits) {
+  const char* message = "a request from elsewhere than the depot needs one pickup, before its drop";
+  std::set<int> picked;
+  for (const int visit : visits) {
+    require(visit >= -problem.size(), "no request has that number");
+    if (visit < 0) require(problem.of(visit).has_pickup && picked.insert(-visit).second, message);
+    if (visit > 0 && problem.of(visit).has_pickup) require(picked.erase(visit), message);
+  }
+  require(picked.empty(), message);
+}
+
 template <class Route, class... Options>
 Plan<Route> make_plan(const BoundProblem& problem, const std::vector<Visits>& routes,
                       Options... options) {
   require(routes.size() <= problem.robots.size(), "there are more routes than robots");
   Plan<Route> plan(problem, options...);
   for (int robot = 0; robot < count(routes); ++robot) {
-    Visits requests = routes[robot];
-    requests.erase(std::remove(requests.begin(), requests.end(), kReload), requests.end());
+    Visits requests;
+    std::copy_if(routes[robot].begin(), routes[robot].end(), std::back_inserter(requests),
+                 [](int visit) { return visit > kReload; });
     require_requests(plan, requests, false);
+    require_pickups(problem, routes[robot]);
     plan.assign(robot, routes[robot]);
   }
   return plan;
@@ -134,10 +149,29 @@ Outcome anneal_routes(BoundProblem& problem, const Routes& routes, const std::ve
     const Stretch stretch{iterations, temperature, seconds, seed};
     return Annealing(plan, *problem.relatives, stretch).run(donor.empty() ? nullptr : &other);
   };
+  if (problem.hard_windows && problem.has_pickups) {
+    const std::vector<double> absence_costs(problem.requests.size(), warp_cost);
+    return run([&](const Routes& r) {
+      auto plan = make_plan<HardPairRoute>(problem, r);
+      plan.price_absences(absence_costs);
+      for (int request = 1; request <= problem.size(); ++request) {
+        if (plan.position(request).robot == kNone) plan.leave_out(request);
+      }
+      return plan;
+    });
+  }
   if (problem.hard_windows) {
     return run([&](const Routes& r) { return make_plan<HardRoute>(problem, r, warp_cost); });
   }
   return run([&](const Routes& r) { return make_plan<Route>(problem, r); });
+}
+
+std::unique_ptr<Reduction> make_reduction(BoundProblem& problem, const Routes& routes,
+                                          std::uint64_t seed) {
+  require(problem.hard_windows && problem.has_pickups, "it needs hard windows and pickups");
+  const auto plan = make_plan<HardPairRoute>(problem, routes);
+  require(count(plan.requests()) == problem.size(), "the routes must have every request");
+  return std::make_unique<Reduction>(plan, *problem.relatives, seed);
 }
 
 }  // namespace
@@ -160,6 +194,12 @@ PYBIND11_MODULE(_kernel, module) {
       .def_readonly("best_cost", &Outcome::best_cost)
       .def_readonly("iterations", &Outcome::iterations)
       .def_readonly("warped_share", &Outcome::warped_share);
+  py::class_<Reduction>(module, "Reduction")
+      .def(py::init(&make_reduction), py::keep_alive<1, 2>())
+      .def_readonly("best_routes", &Reduction::best_routes)
+      .def_readonly("fewest_left_out", &Reduction::fewest_left_out)
+      .def_readonly("is_finished", &Reduction::is_finished)
+      .def("run", &Reduction::run, WithoutGil());
   module.def("anneal", &anneal_routes, WithoutGil(), "problem"_a, "routes"_a, "robots"_a, "donor"_a,
              "warp_cost"_a, "iterations"_a, "temperature"_a, "seconds"_a, "seed"_a);
 }

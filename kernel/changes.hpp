@@ -27,6 +27,7 @@ class Changes {
  public:
   Changes(Plan<Route>& plan, Relatives& relatives, Random& random)
       : plan_(plan),
+        problem_(plan.problem()),
         relatives_(relatives),
         random_(random),
         recreation_(plan, relatives, random),
@@ -40,13 +41,13 @@ class Changes {
     // A single string mostly goes back where it was.
     strings += strings == 1 && random_.chance(0.7);
     for (const int request : relatives_.of(seed)) {
-      const auto [robot, index] = plan_.position(request);
+      const auto [robot, index] = plan_.position(either_stop(request));
       if (robot == kNone || is_marked(request)) continue;
       visits_ = plan_.route(robot).visits();
       const Span trip = trip_around(visits_, index);
       mark(visits_, trip);
       take_string(trip, index);
-      if (trip.end < count(visits_) && random_.chance(kMergeChance)) visits_[trip.end] = kNone;
+      if (trip.end < count(visits_) && random_.chance(kMergeChance)) visits_[trip.end] = kGone;
       close_up(robot);
       if (--strings == 0) break;
     }
@@ -58,7 +59,7 @@ class Changes {
     begin();
     const int robot = plan_.position(seed).robot;
     visits_ = plan_.route(robot).visits();
-    for (int& visit : visits_) recreation_.take(visit);
+    for (int i = 0; i < count(visits_); ++i) recreation_.take(visits_, i);
     close_up(robot);
     return recreation_.run(limit);
   }
@@ -69,7 +70,8 @@ class Changes {
     const auto [robot, index] = plan_.position(seed);
     if (robot == other) return false;
     const Visits &a = plan_.route(robot).visits(), &b = plan_.route(other).visits();
-    Span given = trip_around(a, index), taken = trip_around(b, random_.below(count(b) + 1));
+    Span given = trips_around(problem_, a, index);
+    Span taken = trips_around(problem_, b, random_.below(count(b) + 1));
     if (random_.chance(0.5))
       taken.begin = taken.end = random_.chance(0.5) ? taken.begin : taken.end;
     if (random_.chance(0.5)) given.end = count(a), taken.end = count(b);
@@ -83,9 +85,10 @@ class Changes {
     const std::vector<int>& near = relatives_.of(seed);
     const int relative = near[random_.below(std::min<int>(count(near), kCrossRelatives))];
     const auto [robot, i] = plan_.position(seed);
-    const auto [other, j] = plan_.position(relative);
-    if (other == kNone || other == robot) return false;
+    const auto [other, j] = plan_.position(problem_.of(relative).has_pickup ? -relative : relative);
+    if (robot == kNone || other == kNone || other == robot) return false;
     const Visits &a = plan_.route(robot).visits(), &b = plan_.route(other).visits();
+    if (!may_cut(problem_, a, i + 1) || !may_cut(problem_, b, j)) return false;
     Edit{a, i + 1, count(a), b.data() + j, count(b) - j}.write(visits_);
     Edit{b, j, count(b), a.data() + i + 1, count(a) - i - 1}.write(second_);
     return assign_both(robot, other, limit);
@@ -108,10 +111,14 @@ class Changes {
     recreation_.begin();
   }
 
-  bool is_marked(int request) const { return marks_[request] == mark_; }
+  int either_stop(int request) {
+    return problem_.requests[request].has_pickup && random_.chance(0.5) ? -request : request;
+  }
+
+  bool is_marked(int visit) const { return visit != kReload && marks_[std::abs(visit)] == mark_; }
 
   void mark(const Visits& visits, Span trip) {
-    for (int i = trip.begin; i < trip.end; ++i) marks_[visits[i]] = mark_;
+    for (int i = trip.begin; i < trip.end; ++i) marks_[std::abs(visits[i])] = mark_;
   }
 
   void take_string(Span trip, int index) {
@@ -124,12 +131,12 @@ class Changes {
     const int highest = std::min(index, trip.end - length - spared);
     const int from = lowest + random_.below(highest - lowest + 1);
     for (int i = 0; i < length; ++i) {
-      recreation_.take(visits_[from + i + (i < before_spared ? 0 : spared)]);
+      recreation_.take(visits_, from + i + (i < before_spared ? 0 : spared));
     }
   }
 
   void close_up(int robot) {
-    visits_.erase(std::remove(visits_.begin(), visits_.end(), kNone), visits_.end());
+    visits_.erase(std::remove(visits_.begin(), visits_.end(), kGone), visits_.end());
     plan_.assign(robot, visits_);
   }
 
@@ -155,15 +162,18 @@ class Changes {
       std::swap(left_[next], left_[next + random_.below(count(left_) - next)]);
       if (is_marked(left_[next])) continue;
       const auto [robot, index] = donor.position(left_[next]);
+      if (robot == kNone) return false;
       const Visits& given = donor.route(robot).visits();
-      const Span trip = trip_around(given, index);
+      const Span trip = trips_around(problem_, given, index);
       trips_.emplace_back(robot, trip);
       mark(given, trip);
       for (int i = trip.begin; i < trip.end; ++i) {
+        if (given[i] <= kReload) continue;
         const auto [own, at] = plan_.position(given[i]);
+        if (own == kNone) return false;
         const Visits& visits = plan_.route(own).visits();
         for (auto [k, end] = trip_around(visits, at); k < end; ++k) {
-          if (!is_marked(visits[k])) left_.push_back(visits[k]);
+          if (visits[k] > kReload && !is_marked(visits[k])) left_.push_back(visits[k]);
         }
       }
     }
@@ -180,9 +190,9 @@ class Changes {
       const int lost = std::count_if(visits.begin() + first, visits.begin() + end, marked);
       for (int i = first; i < end; ++i) {
         if (marked(visits[i])) {
-          visits_[i] = kNone;
+          visits_[i] = kGone;
         } else if (lost >= kRemnant * (end - first)) {
-          recreation_.take(visits_[i]);
+          recreation_.take(visits_, i);
         }
       }
       first = end + 1;
@@ -212,6 +222,7 @@ class Changes {
   }
 
   Plan<Route>& plan_;
+  const Problem& problem_;
   Relatives& relatives_;
   Random& random_;
   Recreation<Route> recreation_;

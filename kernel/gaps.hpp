@@ -13,6 +13,7 @@ namespace amr {
 
 constexpr double kBlinkChance = 0.03;  // That a gap is overlooked.
 constexpr int kBatch = 2;              // Bounds that are collected before any is priced.
+constexpr int kMostUnpriced = 64;
 
 template <class Route>
 class Gaps {
@@ -23,7 +24,7 @@ class Gaps {
   // Inserts the request on one of these robots if that adds less than `limit`.
   // If `alone`, it gets a trip of its own, and a new robot's cost is no objection.
   bool insert(int request, const std::vector<int>& robots, double limit, bool alone = false) {
-    trip_[1] = request, bound_ = limit, alone_ = alone, best_ = {};
+    request_ = request, bound_ = limit, alone_ = alone, best_ = {};
     for (const int robot : robots) {
       if (!plan_.problem().may_serve(robot, request)) continue;
       plan_.route(robot).find_gaps(request, *this);
@@ -32,12 +33,14 @@ class Gaps {
     }
     price_bounds();
     if (best_.robot == kNone) return false;
-    if (best_.own_trip) {
-      edit(best_).write(visits_);
-      plan_.assign(best_.robot, visits_);
-    } else {
-      plan_.insert(best_.robot, request, best_.index);
+    if constexpr (!Route::kLeavesOut) {
+      if (!best_.own_trip && !plan_.problem().requests[request].has_pickup) {
+        plan_.insert(best_.robot, request, best_.index);
+        return true;
+      }
     }
+    edit(best_).write(visits_);
+    plan_.assign(best_.robot, visits_);
     return true;
   }
 
@@ -49,14 +52,14 @@ class Gaps {
   }
 
   void at_least(double delta, Gap gap) {
-    if (delta < bound_) unpriced_.emplace_back(delta, gap);
+    if (!(delta < bound_)) return;
+    unpriced_.emplace_back(delta, gap);
+    if (count(unpriced_) >= kMostUnpriced) price_bounds();
   }
 
  private:
-  Edit edit(Gap gap) const {
-    const Visits& visits = plan_.route(gap.robot).visits();
-    const bool last = gap.own_trip && gap.index == count(visits);
-    return {visits, gap.index, gap.index, trip_ + !last, 1 + gap.own_trip};
+  Edit edit(Gap gap) {
+    return insertion(plan_.problem(), plan_.route(gap.robot).visits(), request_, gap, middle_);
   }
 
   void price_bounds() {
@@ -76,12 +79,12 @@ class Gaps {
 
   Plan<Route>& plan_;
   Random* random_;
-  int trip_[3] = {kReload, kNone, kReload};
+  int request_ = 0;
   double bound_ = 0;
   bool alone_ = false;
   Gap best_;
   std::vector<std::pair<double, Gap>> unpriced_;
-  Visits visits_;
+  Visits visits_, middle_;
 };
 
 }  // namespace amr

@@ -1,4 +1,4 @@
-// The evaluator's faster case: no variance, and hard windows. It prices an insertion in O(1).
+// A faster evaluator for no variance, hard windows and loads at the depot. An insertion is O(1).
 //
 // A search may pass through routes that are late, at a price: the robot goes back in time to the
 // deadline, and pays for that warp (Nagata, Bräysy and Dullaert, 2010).
@@ -13,11 +13,10 @@
 
 namespace amr {
 
-// Stands for infinity in times, of which positive() would make NaN.
-constexpr double kNever = 1e18;
-
 class HardRoute {
  public:
+  static constexpr bool kLeavesOut = false;
+
   HardRoute(const Problem& problem, int robot, double warp_cost)
       : problem_(&problem), robot_(robot), warp_cost_(warp_cost) {
     assign({});
@@ -75,7 +74,7 @@ class HardRoute {
     double weight = 0, travel = 0;
     for (int i = 0; i < edit.length; ++i) {
       if (edit.middle[i] == kReload) continue;
-      weight += problem_->requests[edit.middle[i]].weight;
+      weight += problem_->requests[edit.middle[i]].item.weight;
       clock.now = std::max(clock.now, problem_->requests[edit.middle[i]].ready);
     }
     int place = kDepot;
@@ -106,7 +105,7 @@ class HardRoute {
       const Node& depot = nodes_[trip.begin];
       const double too_late = std::max(request.ready - std::max(depot.clock.now, depot.safe_until),
                                        depot.clock.now + seconds[kDepot] - request.latest);
-      if ((request.weight > trip.room) | (warp_cost_ * too_late >= gaps.bound()) | gaps.alone())
+      if ((request.item.weight > trip.room) | (warp_cost_ * too_late >= gaps.bound()) | gaps.alone())
         continue;
       for (int i = trip.begin; i <= trip.end; ++i) {
         const Node &before = nodes_[i], &next = nodes_[i + 1];
@@ -123,7 +122,7 @@ class HardRoute {
     }
     const double detour = 2 * problem_->travel_cost * seconds[kDepot];
     for (int t = 0; t <= count(trips_) && detour < gaps.bound(); ++t) {
-      if (request.weight > capacity()) return;
+      if (request.item.weight > capacity()) return;
       const int at = t ? trips_[t - 1].end + 1 : 0;
       Clock clock = back_at(at);
       clock.now = std::max(clock.now, request.ready);
@@ -162,7 +161,7 @@ class HardRoute {
   // Compilers turn max(value, 0) into a branch, which would often be mispredicted.
   static double positive(double value) { return 0.5 * (value + std::abs(value)); }
 
-  double capacity() const { return problem_->robots[robot_].capacity + kWeightTolerance; }
+  double capacity() const { return problem_->robots[robot_].capacity; }
 
   Clock back_at(int node) const {
     if (node == 0) return {problem_->robots[robot_].free.mean, 0};
@@ -181,7 +180,7 @@ class HardRoute {
   }
 
   void load(Trip& trip, const Request& request) {
-    trip.room -= request.weight;
+    trip.room -= request.item.weight;
     nodes_[trip.begin].earliest = std::max(nodes_[trip.begin].earliest, request.ready);
   }
 

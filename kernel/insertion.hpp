@@ -7,19 +7,23 @@
 
 namespace amr {
 
-// Calls visit(edit, neighbour) for each way to put a request into these visits: anywhere in a
+constexpr int kPickupLead = 3;  // The most visits between a relocated request's two stops.
+
+// Calls visit(edit, gap, neighbour) for each way to put a request into these visits: anywhere in a
 // trip, or on a trip of its own. The neighbour is the request after it, or else the one before.
 template <class Visit>
-void for_each_insertion(const Visits& visits, int request, Visit visit) {
-  const int own_trip[] = {kReload, request, kReload};
-  const int size = count(visits);
+void for_each_insertion(const Problem& problem, const Visits& visits, int request, Visit visit) {
+  const int size = count(visits), lead = problem.requests[request].has_pickup ? kPickupLead : 0;
+  Visits middle;
   for (int i = 0; i <= size; ++i) {
     const bool starts = i == 0 || visits[i - 1] == kReload;
     const bool ends = i == size || visits[i] == kReload;
-    const int neighbour = !ends ? visits[i] : !starts ? visits[i - 1] : request;
-    visit(Edit{visits, i, i, own_trip + 1, 1}, neighbour);
-    if (starts && !ends) visit(Edit{visits, i, i, own_trip + 1, 2}, neighbour);
-    if (i == size && !starts) visit(Edit{visits, i, i, own_trip, 2}, neighbour);
+    const int neighbour = std::abs(!ends ? visits[i] : !starts ? visits[i - 1] : request);
+    const auto offer = [&](Gap gap) {
+      visit(insertion(problem, visits, request, gap, middle), gap, neighbour);
+    };
+    for (int pickup = i; pickup >= std::max(i - lead, 0); --pickup) offer({kNone, i, false, pickup});
+    if (starts ? !ends : i == size) offer({kNone, i, true});
   }
 }
 
@@ -56,40 +60,55 @@ int expected_late(const Problem& problem, const Route& route) {
   int late = 0;
   for (int i = 0; i < count(route.visits()); ++i) {
     const int request = route.visits()[i];
-    late += request != kReload && route.arrival(i).mean > problem.requests[request].latest;
+    late += request > kReload && route.arrival(i).mean > problem.requests[request].latest;
   }
   return late;
+}
+
+// With the last load of the trip if that is at the request's origin, and else at the end.
+inline std::vector<int> pickups_to_try(const Problem& problem, const Visits& visits, int number) {
+  const Request& request = problem.requests[number];
+  int last = count(visits) - 1;
+  while (last >= 0 && visits[last] > kReload) --last;
+  if (request.has_pickup && last >= 0 && problem.place_of(visits[last]) == request.origin) {
+    return {last + 1, kNone};
+  }
+  return {kNone};
 }
 
 // Step 4 of the paper's Algorithm 1. With `reloading`, a further trip is tried before a new robot.
 template <class Route>
 void append_greedily(Plan<Route>& plan, int request, bool reloading) {
   const Problem& problem = plan.problem();
-  const int after_reload[] = {kReload, request};
-  const auto appended = [&](int robot, bool reload) {
+  Visits middle;
+  const auto appended = [&](int robot, bool reload, int pickup) {
     const Visits& visits = plan.route(robot).visits();
-    return Edit{visits, count(visits), count(visits), after_reload + !reload, 1 + reload};
+    const Gap gap{robot, count(visits), reload, pickup == kNone ? count(visits) : pickup};
+    return insertion(problem, visits, request, gap, middle);
   };
   const std::vector<int> robots = plan.distinct_robots();
   for (const int robot : robots) {
     const Route& route = plan.route(robot);
     if (route.empty()) continue;
-    Route longer = route;
-    longer.assign(appended(robot, false).result());
-    const bool has_room = count(longer.visits()) == count(route.visits()) + 1;
-    // Waiting for this item to be ready must not make the trip's other items late either.
-    if (longer.cost() < kInfinity && (has_room || reloading) &&
-        expected_late(problem, longer) <= expected_late(problem, route)) {
-      return plan.assign(robot, longer.visits());
+    for (const int pickup : pickups_to_try(problem, route.visits(), request)) {
+      const Edit edit = appended(robot, false, pickup);
+      Route longer = route;
+      longer.assign(edit.result());
+      const bool has_room = count(longer.visits()) == edit.size();
+      // Waiting for this item to be ready must not make the trip's other items late either.
+      if (longer.cost() < kInfinity && (has_room || reloading) &&
+          expected_late(problem, longer) <= expected_late(problem, route)) {
+        return plan.assign(robot, longer.visits());
+      }
     }
   }
   Cheapest cheapest(plan);
   for (const int robot : robots) {
-    if (plan.route(robot).empty()) cheapest.offer(robot, appended(robot, false));
+    if (plan.route(robot).empty()) cheapest.offer(robot, appended(robot, false, kNone));
   }
   if (cheapest.apply()) return;
   for (const int robot : robots) {
-    for (const bool reload : {false, true}) cheapest.offer(robot, appended(robot, reload));
+    for (const bool reload : {false, true}) cheapest.offer(robot, appended(robot, reload, kNone));
   }
   if (!cheapest.apply()) throw std::invalid_argument("a request fits on no robot");
 }

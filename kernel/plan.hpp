@@ -21,7 +21,8 @@ class Plan {
   template <class... Options>
   explicit Plan(const Problem& problem, Options... options)
       : problem_(&problem),
-        positions_(problem.requests.size()),
+        middle_(problem.size()),
+        positions_(2 * problem.size() + 1),
         robots_(problem.robots.size()),
         costs_(problem.robots.size()),
         idle_(problem.robots.size(), true) {
@@ -33,17 +34,17 @@ class Plan {
 
   const Problem& problem() const { return *problem_; }
   const Route& route(int robot) const { return routes_[robot]; }
-  Position position(int request) const { return positions_[request]; }
+  Position position(int visit) const { return positions_[middle_ + visit]; }
 
   // The robots that count, and that may be given work.
   const std::vector<int>& robots() const { return robots_; }
   void restrict_to(const std::vector<int>& robots) { robots_ = robots; }
 
   std::vector<int> requests() const {
-    std::vector<int> requests;
+    std::vector<int> requests = left_out_;
     for (const int robot : robots_) {
       for (const int visit : routes_[robot].visits()) {
-        if (visit != kReload) requests.push_back(visit);
+        if (visit > kReload) requests.push_back(visit);
       }
     }
     return requests;
@@ -52,6 +53,7 @@ class Plan {
   double cost() const {
     double total = 0;
     for (const int robot : robots_) total += costs_[robot];
+    for (const int request : left_out_) total += absence_cost(request);
     return total;
   }
 
@@ -62,7 +64,8 @@ class Plan {
   }
 
   bool is_warped() const {
-    return std::any_of(robots_.begin(), robots_.end(),
+    return !left_out_.empty() ||
+           std::any_of(robots_.begin(), robots_.end(),
                        [&](int robot) { return routes_[robot].warp() > 0; });
   }
 
@@ -85,6 +88,13 @@ class Plan {
     note_change(robot);
   }
 
+  // Where routes are never late, a plan may lack requests instead. `costs` must outlive it.
+  void price_absences(const std::vector<double>& costs) { absence_costs_ = &costs; }
+  double absence_cost(int request) const { return (*absence_costs_)[request]; }
+  const std::vector<int>& left_out() const { return left_out_; }
+  void leave_out(int request) { left_out_.push_back(request); }
+  void forget_left_out() { left_out_.clear(); }
+
   // The robots that were assigned to since the changes were last forgotten.
   const std::vector<int>& changed() const { return changed_; }
   void forget_changes() { changed_.clear(); }
@@ -96,6 +106,7 @@ class Plan {
       routes_[robot] = other.routes_[robot];
       record(robot);
     }
+    if constexpr (Route::kLeavesOut) left_out_ = other.left_out_;
   }
 
   // The robots worth trying: those in use, and an idle one wherever the kind changes.
@@ -121,24 +132,28 @@ class Plan {
   }
 
   void release(int robot) {
-    for (const int request : routes_[robot].visits()) {
-      if (positions_[request].robot == robot) positions_[request] = {};
+    Position* positions = &positions_[middle_];
+    for (const int visit : routes_[robot].visits()) {
+      if (positions[visit].robot == robot) positions[visit] = {};
     }
   }
 
   void record(int robot) {
     int index = 0;
-    for (const int request : routes_[robot].visits()) positions_[request] = {robot, index++};
+    Position* positions = &positions_[middle_];
+    for (const int visit : routes_[robot].visits()) positions[visit] = {robot, index++};
     costs_[robot] = routes_[robot].cost();
     idle_[robot] = index == 0;
   }
 
   const Problem* problem_;
+  int middle_;  // Of the positions: pickups come before it.
   std::vector<Route> routes_;
   std::vector<Position> positions_;
-  std::vector<int> robots_, changed_;
+  std::vector<int> robots_, changed_, left_out_;
   std::vector<double> costs_;
   std::vector<char> idle_;
+  const std::vector<double>* absence_costs_ = nullptr;
 };
 
 }  // namespace amr

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -12,10 +13,12 @@
 
 namespace amr {
 
+constexpr int kGone = std::numeric_limits<int>::min();  // In the place of a visit that is taken.
 constexpr double kAloneChance = 0.015;  // That the first request is made to start a new trip.
 constexpr int kNearRelatives = 15;
 constexpr int kNearRobots = 10;
 constexpr int kOtherRobots = 2;
+constexpr int kSmallFleet = 50;  // All of it is tried before a request is left out.
 
 // The orders in which requests are put back, each as often as it is drawn.
 enum Order { kAny, kHeavy, kFar, kNarrow, kEarly, kLate };
@@ -39,15 +42,21 @@ class Recreation {
     takes_on_board_ = random_.chance(0.5);
   }
 
-  // Replaces a visit by kNone if its request is taken.
-  void take(int& visit) {
-    if (visit == kReload || (problem_.requests[visit].on_board && !takes_on_board_)) return;
-    taken_.push_back({0, visit, plan_.position(visit).robot});
-    visit = kNone;
+  // Replaces a request's stops by kGone, in a copy of its robot's visits, if it is taken.
+  void take(Visits& visits, int index) {
+    const int visit = visits[index];
+    if (visit == kReload || visit == kGone) return;
+    const Request& request = problem_.of(visit);
+    if (request.on_board && !takes_on_board_) return;
+    taken_.push_back({0, std::abs(visit), plan_.position(visit).robot});
+    visits[index] = kGone;
+    if (request.has_pickup) visits[plan_.position(-visit).index] = kGone;
   }
 
   // Returns whether the whole plan costs less than `limit`, and gives up once it cannot.
   bool run(double limit) {
+    for (const int request : plan_.left_out()) taken_.push_back({0, request, kNone});
+    plan_.forget_left_out();
     double cost = plan_.cost();
     if (taken_.empty()) return cost < limit;
     choose_robots();
@@ -56,8 +65,15 @@ class Recreation {
     for (const Taken& taken : taken_) {
       if (!(cost < limit)) return false;
       // Its old robot is likely to have a good gap, which spares pricing the others' poor ones.
-      std::swap(robots_[0], *std::find(robots_.begin(), robots_.end(), taken.robot));
-      if (!gaps_.insert(taken.request, robots_, limit - cost, alone)) return false;
+      if (taken.robot != kNone) {
+        std::swap(robots_[0], *std::find(robots_.begin(), robots_.end(), taken.robot));
+      }
+      if constexpr (Route::kLeavesOut) {
+        const double most = std::min(limit - cost, plan_.absence_cost(taken.request));
+        if (!gaps_.insert(taken.request, robots_, most)) plan_.leave_out(taken.request);
+      } else if (!gaps_.insert(taken.request, robots_, limit - cost, alone)) {
+        return false;
+      }
       cost = plan_.cost();
       alone = false;
     }
@@ -83,6 +99,10 @@ class Recreation {
       if (robot != kNone && !std::exchange(chosen_[robot], true)) robots_.push_back(robot);
     };
     for (const Taken& taken : taken_) choose(taken.robot);
+    if (Route::kLeavesOut && count(plan_.robots()) <= kSmallFleet) {
+      for (const int robot : plan_.robots()) choose(robot);
+      return;
+    }
     const std::vector<int>& near = relatives_.of(taken_[0].request);
     const int relatives = std::min<int>(count(near), kNearRelatives);
     for (int i = 0; i < relatives && count(robots_) < kNearRobots; ++i) {
@@ -106,8 +126,8 @@ class Recreation {
   }
 
   double rank(const Request& request, Order order) {
-    if (order == kHeavy) return -request.weight;
-    if (order == kFar) return -problem_.leg(kDepot, request.place).metres;
+    if (order == kHeavy) return -request.item.weight;
+    if (order == kFar) return -problem_.leg(request.origin, request.place).metres;
     if (order == kNarrow) return request.latest - request.opens;
     if (order == kEarly) return request.opens;
     return order == kLate ? -request.opens : random_.uniform();

@@ -37,7 +37,9 @@ class Relatives {
     for (int other = 1; other <= problem_.size(); ++other) {
       const Request& b = problem_.requests[other];
       const double apart = std::max({0.0, a.opens - b.latest, b.opens - a.latest});
-      const double seconds = problem_.periods[0].seconds(problem_.leg(a.place, b.place));
+      const Period& period = problem_.periods[0];
+      const double seconds = period.seconds(problem_.leg(a.place, b.place)) +
+                             period.seconds(problem_.leg(a.origin, b.origin));
       all.emplace_back(other == number ? -1 : seconds + weight * apart, other);
     }
     const auto end = all.begin() + std::min(kLength, count(all));

@@ -14,6 +14,8 @@ namespace amr {
 
 class Route : private Timing {
  public:
+  static constexpr bool kLeavesOut = false;
+
   Route(const Problem& problem, int robot) : Timing(problem, robot) { assign({}); }
 
   const Visits& visits() const { return visits_; }
@@ -21,10 +23,10 @@ class Route : private Timing {
   double cost() const { return cost_; }
   double travel() const { return end_.travel; }
   double warp() const { return 0; }
-  const Normal& arrival(int position) const { return steps_[position].arrival; }
+  const Normal& arrival(int position) const { return steps_[position].visited.arrival; }
 
   // Takes these visits, without empty trips and with the paper's repair: a reload goes before the
-  // first request that overloads a trip. The cost is infinite if a request fits in no trip.
+  // first request that overloads a trip. The cost is infinite if that makes no room for one.
   void assign(const Visits& visits) {
     // Only the trips that differ are timed again, and those after them until the route catches up.
     const int same_start =
@@ -44,6 +46,7 @@ class Route : private Timing {
 
     const Edit source{visits, 0, 0};
     Progress now = first ? trips_[first].before : start();
+    Hold carried = carried_into(first);
     bool feasible = true;
     for (int i = from; i < source.size();) {
       if (source[i] == kReload) {
@@ -51,35 +54,35 @@ class Route : private Timing {
         continue;
       }
       const int number = first + count(fresh.trips);
+      const Cargo cargo = cargo_from(source, i, carried);
+      const Progress before = now;
+      const Visited loading = load(now, cargo);
       if (number > 0) {
         fresh.visits.push_back(kReload);
-        fresh.steps.push_back({now, back_at_depot(now), number - 1});
+        fresh.steps.push_back({before, loading, number - 1});
       }
-      const Cargo cargo = cargo_from(source, i, now.carried);
       const int begin = from + count(fresh.visits);
       feasible &= cargo.fits;
-      Trip trip{begin, begin + cargo.end - i, cargo, now, now};
-      load(now, cargo);
-      trip.loaded = now;
-      fresh.trips.push_back(trip);
+      fresh.trips.push_back({cargo, begin, begin + cargo.end - i, before, now, loading});
       if (reusable && i >= count(visits) - same_end && i - shift >= from) {
         const int old = steps_[i - shift].trip;
-        if (trips_[old].begin == i - shift && is_same(now, trips_[old].loaded)) {
+        const Trip& was = trips_[old];
+        if (was.begin == i - shift && is_same(now, was.loaded) &&
+            was.cargo.loaded == cargo.loaded && (!body_->has_served || (number && old))) {
           return splice(fresh, first, from, old, now, feasible);
         }
       }
+      const Setting setting{{i, cargo.end}, goes_on_serving(cargo, number == 0)};
       for (; i < cargo.end; ++i) {
-        const Request& request = problem_->requests[source[i]];
         feasible &= problem_->may_serve(robot_, source[i]);
-        drive(now, request.place);
-        const Normal arrival = now.time;
-        const double lateness = serve(now, request);
+        const Visited visited = visit(now, source, i, setting);
         fresh.visits.push_back(source[i]);
-        fresh.steps.push_back({now, arrival, number, lateness});
+        fresh.steps.push_back({now, visited, number});
       }
+      carried = cargo.left;
     }
-    drive(now, kDepot);
-    fresh.steps.push_back({now, now.time, first + count(fresh.trips) - 1});
+    drive(now, body_->home);
+    fresh.steps.push_back({now, {now.time, 0, 0}, first + count(fresh.trips) - 1});
     splice(fresh, first, from, kNone, now, feasible);
   }
 
@@ -97,14 +100,15 @@ class Route : private Timing {
       if (!problem_->may_serve(robot_, edit.middle[i])) return kInfinity;
     }
     Progress now = start();
+    Hold carried = body_->carried;
     int i = 0;
     const Trip* first = nullptr;
     if (!empty()) {
       // From the trip before the edit, which a removed reload may join to the next.
       const int before = std::max(edit.from - 1, 0);
-      first = &trips_[steps_[before].trip + (visits_[before] == kReload)];
-      i = first->begin;
-      now = first->before;
+      const int number = steps_[before].trip + (visits_[before] == kReload);
+      first = &trips_[number];
+      i = first->begin, now = first->before, carried = carried_into(number);
     }
     bool used = i > 0;
     while (i < size) {
@@ -113,12 +117,14 @@ class Route : private Timing {
         first = nullptr;
         continue;
       }
-      used = true;
-      const Cargo cargo = cargo_from(edit, i, now.carried);
+      const Cargo cargo = cargo_from(edit, i, carried);
       if (!cargo.fits) return kInfinity;
-      const int kept = std::min(edit.from, cargo.end);
-      if (first && kept > i && cargo.ready == first->cargo.ready &&
-          cargo.loads == first->cargo.loads) {
+      const Setting setting{{i, cargo.end}, goes_on_serving(cargo, !used)};
+      used = true, carried = cargo.left;
+      int kept = std::min(edit.from, cargo.end);
+      // The edit may change the load that the pickups before it are part of.
+      while (kept > i && edit[kept - 1] < 0) --kept;
+      if (first && kept > i && load_alike(cargo, first->cargo)) {
         now = steps_[kept - 1].after;
         i = kept;
       } else {
@@ -126,15 +132,14 @@ class Route : private Timing {
       }
       first = nullptr;
       for (; i < cargo.end; ++i) {
-        const Request& request = problem_->requests[edit[i]];
-        drive(now, request.place);
-        serve(now, request);
+        visit(now, edit, i, setting);
         double least = problem_->robot_cost + spent(now);
-        if (i >= unedited && trips_[steps_[i - shift].trip].end == cargo.end - shift) {
+        const Trip* old = i >= unedited ? &trips_[steps_[i - shift].trip] : nullptr;
+        if (old && old->end == cargo.end - shift) {
           const Progress& was = steps_[i - shift].after;
           const double later = now.time.mean - was.time.mean;
           const double rest = spent(end_) - spent(was);
-          if (is_same(now, was)) return least + rest;
+          if (is_same(now, was) && old->cargo.left == carried) return least + rest;
           // Being later is taken to cost no less. A peak that ends, or a smaller variance, can
           // make that slightly untrue; it then hides a move, and never misprices one.
           least += later >= 0 ? rest : problem_->travel_cost * (end_.travel - was.travel);
@@ -142,7 +147,7 @@ class Route : private Timing {
         if (least >= bound) return kInfinity;
       }
     }
-    drive(now, kDepot);
+    drive(now, body_->home);
     return spent(now) + (used ? problem_->robot_cost : 0);
   }
 
@@ -152,16 +157,16 @@ class Route : private Timing {
 
  private:
   struct Trip {
-    int begin, end;
     Cargo cargo;
+    int begin, end;
     Progress before, loaded;
+    Visited loading;
   };
 
   struct Step {
     Progress after;
-    Normal arrival;
+    Visited visited;
     int trip;
-    double lateness = 0;
     // What arriving here later does: beyond `slack`, the visit at `critical` is probably late, and
     // each second costs `rate` on requests that are late or pressing already.
     int critical = kNone;
@@ -173,6 +178,22 @@ class Route : private Timing {
     std::vector<Step> steps;
     std::vector<Trip> trips;
   };
+
+  const Hold& carried_into(int trip) const {
+    return trip ? trips_[trip - 1].cargo.left : body_->carried;
+  }
+
+  void find_holds() {
+    holds_.resize(steps_.size());
+    for (const Trip& trip : trips_) {
+      holds_[trip.begin] = trip.cargo.loaded;
+      for (int i = trip.begin; i < trip.end; ++i) {
+        Hold& hold = holds_[i + 1] = holds_[i];
+        const Hold& item = problem_->of(visits_[i]).item;
+        visits_[i] < 0 ? hold += item : hold -= item;
+      }
+    }
+  }
 
   template <class Item>
   static void replace(std::vector<Item>& items, int from, int to, const std::vector<Item>& others) {
@@ -209,20 +230,33 @@ class Route : private Timing {
     replace(steps_, from, to, fresh.steps);
     replace(trips_, first, rest == kNone ? count(trips_) : rest + 1, fresh.trips);
     find_slack(from + count(fresh.visits));
+    if (problem_->has_pickups) find_holds();
     end_ = steps_.back().after;
     cost_ = feasible ? spent(end_) + (empty() ? 0 : problem_->robot_cost) : kInfinity;
   }
 
+  // The leg that leads to a visit, for putting a stop on it.
+  struct Approach {
+    const Progress& from;
+    int place, step;  // Past a reload at which nothing is loaded, they are the next visit's.
+  };
+
+  Approach approach(const Trip& trip, int index) const;
   void find_slack(int end);
   double delay_cost(int index, Normal delay) const;
   double own_trip_cost(const Request& request, Progress now, const Trip* next, double bound) const;
+  double drop_cost(const Request& request, const Approach& leg, int from, const Normal& leaves,
+                   double holding, double bound) const;
   template <class Gaps>
-  void gaps_in(const Trip& trip, const Request& request, double held, double holding,
-               Gaps& gaps) const;
+  void drop_gaps(const Trip& trip, const Request& request, double held, double holding,
+                 Gaps& gaps) const;
+  template <class Gaps>
+  void pair_gaps(const Trip& trip, const Request& request, int pickup, Gaps& gaps) const;
 
   Visits visits_;
   std::vector<Step> steps_;  // Each visit, then the return. A reload is of the trip that it ends.
   std::vector<Trip> trips_;
+  std::vector<Hold> holds_;  // On the way to each step, if the problem has pickups.
   Progress end_;
   double cost_ = kInfinity;
 };

@@ -22,6 +22,7 @@ from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import (
+    PICKUPS,
     ElevatorPhase,
     RobotState,
     RobotStatus,
@@ -32,6 +33,7 @@ from amr_scheduler.protocol import (
 )
 from amr_scheduler.storage import JournalError
 
+ABILITIES = (PICKUPS,)
 HANDLING_DISTANCE = 3.0
 """Metres from a place beyond which nothing is loaded or handed over."""
 
@@ -77,7 +79,7 @@ class Executor:
             waiter,
         )
         self._agenda, self._clock = Agenda(), Clock()
-        self._handler = Handler(self._agenda, waiter, handling_time)
+        self._handler = Handler(site.depot, self._agenda, waiter, handling_time)
         self._on_board = self._handler.on_board
         self._running: _Running | None = None
         self._rest_until = -math.inf
@@ -227,6 +229,9 @@ class Executor:
         if task.kind == TaskKind.LOAD:
             if self._on_board.keys() & task.requests:
                 return "an item is on board already"
+            # The load was planned for a robot without them, and may not fit or belong beside them.
+            if any(self._on_board.keys() & outcome.requests for outcome in self._failed_hand_overs):
+                return "an item that should have been handed over is still on board"
             # A robot out of contact must not keep what it carries waiting behind a load.
             if self._on_board and not self._has_lease(self._agenda.followed, now):
                 return "the lease has run out"
@@ -239,6 +244,13 @@ class Executor:
         if task.requests and fix.pose and fix.pose.distance_to(task.pose) > HANDLING_DISTANCE:
             return f"the robot is not at {task.place}"
         return None
+
+    @property
+    def _failed_hand_overs(self) -> list[TaskOutcome]:
+        """Those of which the followed sequence knows nothing."""
+        tasks = self._agenda.followed.tasks if self._agenda.followed else []
+        hand_overs = {task.id for task in tasks if task.hands_over}
+        return [o for o in self._agenda.outcomes if o.task in hand_overs and not o.success]
 
     def _carry_out(self, task: Task, started: float) -> Procedure[None]:
         if task.kind == TaskKind.NAVIGATE:
@@ -277,6 +289,7 @@ class Executor:
             outcomes=self._agenda.outcomes,
             detail=detail,
             held_up=self._driver.held_up,
+            abilities=ABILITIES,
         )
         last = told.stamp or 0.0
         if status == told and now < last + self._settings.status_period:

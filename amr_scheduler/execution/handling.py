@@ -18,8 +18,9 @@ REPEAT_SECONDS = 10.0
 
 class Handler:
     def __init__(
-        self, agenda: Agenda, waiter: Waiter, handling_time: Callable[[Task], float]
+        self, depot: str, agenda: Agenda, waiter: Waiter, handling_time: Callable[[Task], float]
     ) -> None:
+        self._depot = depot
         self.on_board: dict[str, None] = {}
         self._agenda, self._waiter, self._handling_time = agenda, waiter, handling_time
         self._to_confirm: Task | None = None
@@ -42,9 +43,7 @@ class Handler:
         waiter, settings = self._waiter, self._waiter.settings
         # A journal can have it from before the clock was set back.
         started = min(started, waiter.now)
-        is_at_ward = task.kind == TaskKind.DELIVER
-        needs_person = settings.confirm_at_ward if is_at_ward else settings.confirm_at_depot
-        if not (needs_person and task.requests):
+        if not (self._needs_person(task) and task.requests):
             yield from waiter.pause(started + self._handling_time(task) - waiter.now)
             self._move(task, list(task.requests))
             return
@@ -74,6 +73,14 @@ class Handler:
             self._confirmed = dict.fromkeys(confirmed, now)
         is_repeat = now - self._confirmed.get(request, -math.inf) <= REPEAT_SECONDS
         return confirmed or [request] * is_repeat
+
+    def _needs_person(self, task: Task) -> bool:
+        """A load at a ward, or a delivery to the depot, comes under both settings."""
+        settings, is_at_depot = self._waiter.settings, task.place == self._depot
+        delivers = task.kind == TaskKind.DELIVER
+        return (settings.confirm_at_depot and (is_at_depot or not delivers)) or (
+            settings.confirm_at_ward and (delivers or not is_at_depot)
+        )
 
     def _stop(self) -> list[Task]:
         """Return the task that waits for a person, and the hand-overs that could go with it."""

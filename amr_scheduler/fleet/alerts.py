@@ -11,7 +11,7 @@ from amr_scheduler.fleet.deliveries.life import Stage
 from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
-from amr_scheduler.protocol import RobotState
+from amr_scheduler.protocol import PICKUPS, RobotState
 
 SOON = 600.0
 """A request that has no estimate is at risk from this many seconds before its deadline."""
@@ -56,6 +56,10 @@ def checks(
     yield _listing("estimates that keep slipping", Level.WARN, slipping)
     not_back = [d.id for d in every if d.recall and (d.waits_for or now > d.deadline + SOON)]
     yield _listing("items that do not come back", Level.WARN, not_back)
+    unable = [name for name, r in robots.items() if r.contact.has_reported and not r.picks_up]
+    check = _listing("robots kept from pickups", Level.WARN, unable * deliveries.has_had_pickups)
+    why = f": they carry only from the depot, until their executors list the ability {PICKUPS!r}"
+    yield check._replace(message=check.message + why * bool(check.level))
 
 
 def of_journal(fault: str | None, ahead: Sequence[str]) -> Check:

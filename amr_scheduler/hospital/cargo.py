@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Protocol
 
 from amr_scheduler.hospital.site import Robot, Site
@@ -34,4 +35,19 @@ def fits(site: Site, robot: Robot, item: Item, on_board: Collection[Item] = ()) 
         and sum(other.weight for other in every) <= robot.capacity + 2 * WEIGHT_TOLERANCE
         and (robot.slots is None or sum(other.slots for other in every) <= robot.slots)
         and not (category and any(other.category in category.apart_from for other in on_board))
+    )
+
+
+def with_room_left(site: Site, robot: Robot, held: Collection[Item]) -> Robot:
+    """Return what a robot can do while these items stay on board."""
+    if not held:
+        return robot
+    categories = (site.categories.get(item.category) for item in held)
+    barred = {name for category in categories if category for name in category.apart_from}
+    allowed = frozenset({"", *site.categories}) if robot.carries is None else robot.carries
+    return replace(
+        robot,
+        capacity=robot.capacity - sum(item.weight for item in held),
+        slots=robot.slots and robot.slots - sum(item.slots for item in held),
+        carries=allowed - barred if barred else robot.carries,
     )

@@ -192,6 +192,14 @@ class Site:
     def home(self, robot: str) -> Waypoint:
         return self.waypoint(self.robots[robot].home or self.depot)
 
+    def charger(self, robot: str) -> Waypoint:
+        charger = self.robots[robot].charger
+        return self.waypoint(charger) if charger else self.home(robot)
+
+    def pace_of(self, robot: str) -> float:
+        """Return a robot's mean seconds per metre, off-peak."""
+        return self.pace.mean / self.robots[robot].speed
+
     def loading(self, place: str, items: int = 1) -> Normal:
         """Return the time that it takes to load so many items at one stop."""
         first = self.load if place == self.depot else self.pickup or self.load

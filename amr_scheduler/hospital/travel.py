@@ -76,7 +76,7 @@ class Travel:
         self._base_at(site.waypoint(site.depot))
 
     def based_at(self, waypoint: Waypoint) -> Travel:
-        """Return the same ways, for a robot that is to end up somewhere else than at the depot."""
+        """Return the same ways, for a robot that is cut off from the depot."""
         if waypoint == self.depot:
             return self
         based = copy(self)
@@ -147,10 +147,12 @@ class Travel:
         """Return the variance of a leg's driving and riding, its waits aside."""
         return metres**2 * self.site.pace.variance + levels**2 * self.site.ride.variance
 
-    def off_peak_seconds(self, step: Step) -> float:
-        return (
-            step.metres * self.site.pace.mean + step.levels * self.site.ride.mean + step.wait.mean
-        )
+    def off_peak_seconds(self, step: Step, speed: float = 1.0) -> float:
+        driving = step.metres / speed * self.site.pace.mean
+        return driving + step.levels * self.site.ride.mean + step.wait.mean
+
+    def seconds_along(self, way: Sequence[Step], speed: float = 1.0) -> float:
+        return sum(self.off_peak_seconds(step, speed) for step in way)
 
     def _look_up(self, waypoints: Sequence[Waypoint]) -> tuple[_Table, list[int]]:
         if self._table:

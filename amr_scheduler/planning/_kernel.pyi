@@ -52,6 +52,13 @@ class Outcome:
     warped_share: float
     iterations: int
 
+class Reduction:
+    best_routes: list[model.Route]
+    fewest_left_out: int
+    is_finished: bool
+    def __init__(self, problem: Problem, routes: Sequence[model.Route], seed: int, /) -> None: ...
+    def run(self, iterations: int, /) -> None: ...
+
 def anneal(
     problem: Problem,
     routes: Sequence[model.Route],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -13,11 +14,14 @@ from amr_scheduler.hospital.travel import Legs
 DEPOT = 0
 RELOAD = 0
 MAX_REQUESTS = 5_000
-WEIGHT_TOLERANCE = 1e-9
-"""Kilograms by which a trip may exceed a capacity, so that 0.1 and 0.2 fit into 0.3."""
+_NO_TIME = Normal(0.0)
 
 Route = list[int]
-"""One robot's requests, numbered from 1, with ``RELOAD`` between its trips."""
+"""One robot's stops. A request's number, from 1, is its drop, and the negative is its pickup.
+
+``RELOAD`` is between trips. A request from the depot has no pickup of its own: all those of a trip
+are loaded when it begins.
+"""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class ProblemRequest:
     ready: float = -math.inf
     earliest: float = -math.inf
     latest: float = math.inf
-    service: Normal = field(default_factory=lambda: Normal(0.0))
+    service: Normal = _NO_TIME
     late_cost: float = 0.0
     """Multiplies the probability of being late."""
     late_second_cost: float = 0.0
@@ -42,6 +46,23 @@ class ProblemRequest:
     """When it has been said to be served. Only an item on board has one."""
     slip_cost: float = 0.0
     """Multiplies the seconds by which it is expected to be served later than that."""
+    origin: int = DEPOT
+    loading: Normal = _NO_TIME
+    """At an origin other than the depot, if it is the first item of the load."""
+    load_by: float = math.inf
+    """To reach that origin later costs what it costs to be late."""
+    further: Normal | None = None
+    """In place of ``service``, right after another drop at its place."""
+    slots: int = 1
+    category: str = ""
+
+    @property
+    def has_pickup(self) -> bool:
+        return self.origin != DEPOT and not self.on_board
+
+    @property
+    def is_from_depot(self) -> bool:
+        return self.origin == DEPOT and not self.on_board
 
     @property
     def opens(self) -> float:
@@ -53,8 +74,17 @@ class ProblemRequest:
 class ProblemRobot:
     capacity: float
     place: int = DEPOT
-    free: Normal = field(default_factory=lambda: Normal(0.0))
+    free: Normal = _NO_TIME
     """When it can leave ``place``."""
+    has_served: bool = False
+    """It has just made a drop there."""
+    home: int = DEPOT
+    speed: float = 1.0
+    slots: int | None = None
+    carries: frozenset[str] | None = None
+    """The categories that it may load; None is all."""
+    picks_up: bool = True
+    """It can load away from the depot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +95,23 @@ class Problem:
     periods: tuple[Period, ...]
     requests: tuple[ProblemRequest, ...]
     robots: tuple[ProblemRobot, ...]
-    load: Normal = field(default_factory=lambda: Normal(0.0))
+    load: Normal = _NO_TIME
     robot_cost: float = 0.0
     travel_cost: float = 1.0
     service_level: float = 0.0
     """The on-time probability that every request should reach."""
     hard_windows: bool = False
     """A plan with a late request is no solution. Needs certain times and no hospital additions."""
+    item: Normal = _NO_TIME
+    """Loading each item after the first of a load."""
+    apart: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """For a category, those that are never on board with it. It holds both ways."""
+    pace_variance: float = 0.0
+    """The part of a leg's variance, for a square metre, that depends on a robot's speed."""
+
+    @property
+    def has_pickups(self) -> bool:
+        return any(request.has_pickup for request in self.requests)
 
     @property
     def shortfall_cost(self) -> float:
@@ -79,7 +119,11 @@ class Problem:
         return 10_000.0 * max(1.0, self.robot_cost / 100, self.travel_cost)
 
     def request(self, number: int) -> ProblemRequest:
-        return self.requests[number - 1]
+        return self.requests[abs(number) - 1]
+
+    def place(self, number: int) -> int:
+        """Return where a pickup or a drop is."""
+        return self.request(number).origin if number < 0 else self.request(number).place
 
 
 def trips_of(route: Route) -> list[list[int]]:

@@ -96,6 +96,7 @@ class Day:
         self._settings = FleetSettings(robot_timeout, learn_times=learned is not None)
         self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
         self.executors = {name: self._executor(name) for name in site.robots}
+        self._last_handled: dict[str, Task] = {}
         self._crashed: list[Executor] = []
         self._policy = policy
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
@@ -187,26 +188,30 @@ class Day:
         return Executor(
             self.site,
             name,
-            self.site.places[self.site.depot].floor,
+            self.site.home(name).floor,
             self.world.robots[name],
             self.world,
             replace(self._robot_settings, is_supervised=bool(self.world.supervisors)),
             session=name,
             journal=self._journals.get(name),
-            handling_time=self.handling_time,
+            handling_time=partial(self.handling_time, name),
             floor_plans=self.world.floor_plans,
         )
 
-    def handling_time(self, task: Task) -> float:
-        truth = self.world.site
+    def handling_time(self, robot: str, task: Task) -> float:
+        truth, draw = self.world.site, self.world.delays.draw
+        before, self._last_handled[robot] = self._last_handled.get(robot), task
         if task.kind == TaskKind.CHARGE:
             return task.duration
-        if task.kind != TaskKind.DELIVER:
-            return self.world.delays.draw(truth.load)
         own = self.record.statuses[task.requests[0]].request.service
-        return self.world.delays.draw(
-            truth.service if own is None else Normal(own, truth.service.variance)
-        )
+        if task.kind == TaskKind.DELIVER and own is not None:
+            return draw(Normal(own, truth.service.variance))
+        is_further = before and before.hands_over and task.hands_over and before.place == task.place
+        if is_further and truth.item:
+            return draw(truth.item)
+        if task.kind == TaskKind.DELIVER:
+            return draw(truth.service)
+        return draw(truth.loading(task.place, len(task.requests)))
 
     def _alert_riders(self, before: object) -> None:
         if self.world.states() != before:

@@ -11,8 +11,9 @@ from random import Random
 
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.learning.times import LearnedTimes
+from amr_scheduler.hospital.cargo import fits
 from amr_scheduler.hospital.request import Request
-from amr_scheduler.hospital.site import Battery, Site, Waypoint
+from amr_scheduler.hospital.site import Battery, Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.search import Search
 from amr_scheduler.protocol import RobotStatus, TaskKind
@@ -58,6 +59,7 @@ class HardDay(Day):
         self.struck: list[tuple[str, str, float, float]] = []
         """Each fault, its target, when it began, and for how long."""
         self._requests, self._last = requests, max(times)
+        self._misloaded: set[str] = set()
         self._staff = Staff(self) if confirms else None
         self.expect(requests)
         for _ in range(count):
@@ -67,11 +69,15 @@ class HardDay(Day):
         super().heard(status)
         if self._staff:
             self._staff.see(status)
+        items = [self.record.statuses[name].request for name in status.on_board]
+        robot = self.site.robots[status.name]
+        if not all(fits(self.site, robot, item, items[:n]) for n, item in enumerate(items)):
+            self._misloaded.add(f"misloaded: {status.name} has {', '.join(status.on_board)}")
 
     def live(self) -> list[str]:
         """Return what is wrong at its end."""
         self.run(self._last + HOURS * 3600, lambda: not (self._agenda or self.fleet.open_count))
-        wrongs = [*self._miscounted(), *self._neglected()]
+        wrongs = [*sorted(self._misloaded), *self._miscounted(), *self._neglected()]
         self.close()
         return wrongs + [f"misplaced: {name}" for name in self.record.misplaced]
 
@@ -99,8 +105,9 @@ class HardDay(Day):
     def _targets(self, kind: str) -> list[str]:
         if faults.FAULTS[kind].target != "place":
             return faults.targets(self.world, kind)
-        depot = [self.site.depot]
-        return depot if kind == "dead_charger" else [r.destination for r in self._requests]
+        if kind == "dead_charger":
+            return sorted({self.site.charger(robot).name for robot in self.site.robots})
+        return [place for r in self._requests for place in (r.destination, r.origin) if place]
 
     def _miscounted(self) -> Iterator[str]:
         record = self.record
@@ -128,11 +135,13 @@ class HardDay(Day):
                 yield f"undelivered: {name} is {status.state.name} ({status.reason})"
 
     def _is_excused(self, name: str) -> bool:
-        """Tell whether no sound robot could deliver it, or its own place has had a fault."""
+        """Tell whether no sound robot could deliver it, or one of its places or a home has had a fault."""
         status = self.record.statuses[name]
         harmful = [fault for fault in self.struck if fault[0] not in _HARMLESS]
-        place = status.request.destination
-        if any(target in (place, self.site.depot) for _, target, _, _ in harmful):
+        request, site = status.request, self.site
+        places = request.destination, request.origin_in(site)
+        bases = site.depot, *(site.home(robot).name for robot in site.robots)
+        if any(target in (*places, *bases) for _, target, _, _ in harmful):
             return True
         broken = {target for _, target, _, lasts in harmful if lasts == math.inf}
         around, robots = self.world.surroundings, self.world.robots
@@ -150,4 +159,5 @@ class HardDay(Day):
         sound = [r for r, body in robots.items() if r not in broken and body.floor in floors]
         if status.robot and not status.state.is_final and status.robot not in sound:
             return True
-        return not sound or Waypoint(place, self.site.places[place].floor) not in reachable
+        able = any(fits(site, site.robots[robot], request) for robot in sound)
+        return not able or not reachable.issuperset(map(site.waypoint, places))

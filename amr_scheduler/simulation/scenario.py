@@ -212,7 +212,7 @@ def result_of(day: Day, requests: int) -> DayResult:
         late=requests - len(rejected) - sum(s.on_time == 1 for s in delivered),
         promised_on_time=fmean(promises) if promises else float(not requests),
         travel_seconds=travel,
-        trips=sum(kind == TaskKind.LOAD and o.success for kind, o in ended),
+        trips=_trips(day),
         elevator_rides=sum(kind == TaskKind.ELEVATOR and o.success for kind, o in ended),
         cost=cost,
         why_undelivered={
@@ -221,6 +221,19 @@ def result_of(day: Day, requests: int) -> DayResult:
             if s.state not in (DeliveryState.DELIVERED, DeliveryState.REJECTED)
         },
     )
+
+
+def _trips(day: Day) -> int:
+    """One begins with each load at the depot, and with each load of an empty robot."""
+    trips, on_board = 0, {robot: set[str]() for robot in day.site.robots}
+    for name, (robot, outcome) in day.record.outcomes.items():
+        task = day.record.tasks[name]
+        if outcome.success and task.kind == TaskKind.LOAD:
+            trips += task.place == day.site.depot or not on_board[robot]
+            on_board[robot].update(outcome.requests)
+        elif outcome.success:
+            on_board[robot].difference_update(outcome.requests)
+    return trips
 
 
 def _why_undelivered(day: Day, status: DeliveryStatus) -> str:

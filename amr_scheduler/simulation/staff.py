@@ -21,7 +21,8 @@ class Staff:
         task = day.record.tasks.get(status.task)
         if task and task.requests and self._seen.get(status.name) != task.id:
             self._seen[status.name] = task.id
-            day.at(day.now + day.handling_time(task), partial(self._confirm, status.name, task.id))
+            comes = day.now + day.handling_time(status.name, task)
+            day.at(comes, partial(self._confirm, status.name, task.id))
 
     def _confirm(self, robot: str, task: str) -> None:
         day = self._day

@@ -27,7 +27,7 @@ _LATE_SHOWN = 10
     show_default=True,
     help="Morning peak, afternoon peak or off-peak. For Solomon files.",
 )
-@click.option("--requests", type=click.IntRange(0), metavar="N", help="Only the first N customers.")
+@click.option("--requests", type=click.IntRange(0), metavar="N", help="Only the first N customers, or pickups.")
 @click.option(
     "--algorithm",
     type=click.Choice(["default", "its", "ts", "vns", "greedy", "exact"]),
@@ -52,22 +52,28 @@ def command(
     threads: int,
     as_json: bool,
 ) -> None:
-    """Solve a Solomon file as the paper's hospital benchmark, or a VRPLIB multi-trip file.
+    """Solve a Solomon file as the paper's hospital benchmark, a VRPLIB multi-trip file, or a
+    Li & Lim file of pickups and deliveries.
 
-    In a route, customers are numbered from 1, and 0 is a reload. Ctrl-C ends the search with its
-    best plan. If no plan that keeps a VRPLIB file's windows is found, the exit status is 1.
+    In a route, customers are numbered from 1, and 0 is a reload. For Li & Lim, it seeks the fewest
+    vehicles and then the least distance, and routes have the file's task numbers. Ctrl-C ends the
+    search with its best plan. If no plan that keeps hard windows is found, the exit status is 1.
 
     \b
     Example:
       amr-scheduler solve RC101.txt --period P1 --requests 50 --algorithm its
       amr-scheduler solve R202R0.5.vrp --time-limit 10 --threads 2
+      amr-scheduler solve lr104.txt --time-limit 1
     """
+    from amr_scheduler.formats.instances.li_lim import is_li_lim, load_li_lim
     from amr_scheduler.formats.instances.solomon import load_solomon
     from amr_scheduler.formats.instances.vrplib import is_vrplib, load_vrplib
     from amr_scheduler.planning.search import Search, solve
 
     if is_vrplib(file):
         problem = load_vrplib(file, requests)
+    elif is_li_lim(file):
+        problem = load_li_lim(file, requests)
     else:
         deterministic |= algorithm == "exact"
         problem = load_solomon(file, period.upper(), requests, deterministic=deterministic)
@@ -83,20 +89,26 @@ def _report(file: Path, problem: Problem, solution: Solution, as_json: bool) -> 
     from amr_scheduler.planning.timetable import service_probability, timetables
 
     tables = timetables(problem, solution.routes)
-    late = sorted(stop.request for table in tables for stop in table.stops if stop.on_time < 1)
+    stops = (stop for table in tables for stop in table.stops)
+    late = sorted(stop.leg.target for stop in stops if stop.lateness_cost)
     if problem.hard_windows and late:
         if as_json:
             common.print_json({"feasible": False, "cost": None, "routes": None, "late": late})
         named = ", ".join(map(str, late[:_LATE_SHOWN])) + ", ..." * (len(late) > _LATE_SHOWN)
+        whom = "tasks" if problem.has_pickups else "customers"
         raise click.ClickException(
-            f"{file}: no feasible plan was found; the best is late for customers {named}. "
+            f"{file}: no feasible plan was found; the best is late for {whom} {named}. "
             "Search for longer, or add vehicles"
         )
     cost = round(sum(table.cost for table in tables), 9)
     routes, chance = [route for route in solution.routes if route], service_probability(tables)
+    if problem.has_pickups:
+        cost = round(sum(table.travel_seconds for table in tables), 9)
+        routes = [[problem.place(stop) for stop in route if stop] for route in routes]
     if as_json:
         common.print_json(
             {
+                "vehicles": len(routes),
                 "cost": cost,
                 "routes": routes,
                 "feasible": True,

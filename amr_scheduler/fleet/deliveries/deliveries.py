@@ -26,6 +26,7 @@ class Deliveries:
         self._site, self._register, self._to_do = site, register, to_do
         self._items = {name: RobotItems() for name in site.robots}
         self._kept_back: frozenset[str] = frozenset()
+        self.has_had_pickups = False
 
     # What the others ask.
 
@@ -60,8 +61,19 @@ class Deliveries:
         return tuple(n for n in loading if n in self.open and self.open[n].recall)
 
     def target(self, delivery: Delivery) -> Waypoint:
-        site = self._site
-        return site.waypoint(site.depot if delivery.goes_back else delivery.request.destination)
+        if not delivery.goes_back:
+            return self._waypoint(delivery.request.destination)
+        back = delivery.way_back
+        return self._waypoint(back if back in self._site.places else self._site.depot)
+
+    def origin(self, delivery: Delivery) -> Waypoint:
+        return self._waypoint(delivery.request.origin_in(self._site))
+
+    def is_depot(self, place: str) -> bool:
+        return place == self._site.depot
+
+    def has_pickup(self, delivery: Delivery) -> bool:
+        return not self.is_depot(delivery.request.origin_in(self._site))
 
     # Plans.
 
@@ -69,6 +81,7 @@ class Deliveries:
         """Take in a delivery that is in the journal as it stands."""
         self._register.add(delivery)
         if not delivery.ending:
+            self.has_had_pickups |= self.has_pickup(delivery)
             self._to_do.plan(at_once=delivery.request.priority == Priority.STAT)
 
     def restore(self, deliveries: Iterable[Delivery]) -> None:
@@ -77,6 +90,7 @@ class Deliveries:
         for delivery in deliveries:
             delivery.request = delivery.request.spelled_as(places, categories)
             self._register.add(delivery)
+            self.has_had_pickups |= not delivery.ending and self.has_pickup(delivery)
             if delivery.robot not in ("", *self._items) and not delivery.ending:
                 delivery.undergo(Event.UNASSIGN)
                 delivery.robot = ""
@@ -142,6 +156,7 @@ class Deliveries:
     def load(self, delivery: Delivery, moment: float) -> None:
         delivery.undergo(Event.LOAD)
         delivery.promised, delivery.waits_for = delivery.on_time, ""
+        delivery.retry, delivery.failed_drives = None, 0
         self._items[delivery.robot].on_board[delivery.id] = None
         self._to_do.sequence(delivery.robot)
         self._register.audit(delivery, moment)
@@ -152,10 +167,20 @@ class Deliveries:
     def count_failed_drive(self, delivery: Delivery) -> None:
         delivery.failed_drives += 1
 
+    def count_failed_return(self, delivery: Delivery, cause: str, now: float) -> None:
+        origin, delivery.failed_returns = delivery.way_back, delivery.failed_returns + 1
+        self._register.touch(delivery)
+        if delivery.recall and origin and not delivery.way_back:
+            reason = f"{delivery.recall.reason}; left at {self._site.depot}, since {cause}"
+            delivery.recall, delivery.retry = delivery.recall._replace(reason=reason), None
+            self._register.audit(delivery, now)
+
     def put_off(self, delivery: Delivery, until: float | None) -> None:
         """Have the rest of its trip served first. With None, it need wait no longer."""
         delivery.retry = until
-        if until is not None:
+        if until is not None and self.can_move(delivery):
+            self.assign(delivery, "")
+        elif until is not None and delivery.robot:
             self.estimate(delivery, None, 0.0)
             items = self._items[delivery.robot]
             items.trips = [sorted(trip, key=delivery.id.__eq__) for trip in items.trips]
@@ -203,9 +228,9 @@ class Deliveries:
         self._register.audit(delivery, now)
 
     def recall(self, delivery: Delivery, ending: Ending, now: float) -> None:
-        """End a delivery as soon as its item is known to be at the depot."""
+        """End a delivery as soon as its item is known to be back."""
         delivery.undergo(Event.RECALL)
-        delivery.recall = ending
+        delivery.recall, delivery.retry = ending, None
         self.forget_estimate(delivery)
         self._to_do.sequence(delivery.robot, delivery.offered_to)
         if delivery.offered_to or self.is_carried(delivery):
@@ -215,7 +240,7 @@ class Deliveries:
             self.end(delivery, Event.RETURN, ending, now)
 
     def resend(self, delivery: Delivery, event: Event, reason: str, now: float) -> None:
-        """Note that an item is back at the depot. Unless it is recalled, it is planned anew."""
+        """Note that an item is back. Unless it is recalled, it is planned anew."""
         if delivery.recall:
             self.end(delivery, event, delivery.recall, now)
             return
@@ -230,6 +255,10 @@ class Deliveries:
             self._items[delivery.robot].on_board.pop(delivery.id, None)
             self._to_do.sequence(delivery.robot)
         self._register.close(delivery, now)
+
+    def _waypoint(self, place: str) -> Waypoint:
+        """A place that has left the site is on no floor, so no way leads there."""
+        return self._site.waypoint(place) if place in self._site.places else Waypoint(place, "")
 
     def _take_from_robot(self, delivery: Delivery, reason: str, now: float) -> None:
         if delivery.robot:

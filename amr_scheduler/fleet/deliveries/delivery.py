@@ -13,6 +13,9 @@ from amr_scheduler.fleet.deliveries.status import (
 )
 from amr_scheduler.hospital.request import Request
 
+MAX_FAILED_RETURNS = 3
+"""After so many, an item that its origin does not take back goes to the depot."""
+
 _LOADED = (
     Stage.ON_BOARD,
     Stage.HANDING_BACK,
@@ -35,11 +38,12 @@ class Delivery:
     """The robot that might load it. No other robot is offered it meanwhile."""
     failed_loads: int = 0
     failed_drives: int = 0
+    failed_returns: int = 0
     hand_backs: int = 0
     retry: float | None = None
-    """When its robot is to come back, having failed to reach the destination."""
+    """When to come back to its next stop, at which a robot has failed."""
     recall: Ending | None = None
-    """How it will end once the item is known to be at the depot."""
+    """How it will end once the item is known to be back."""
     ending: Ending | None = None
     ended: float | None = None
     eta: float | None = None
@@ -67,9 +71,14 @@ class Delivery:
         return self.recall is not None or self.stage == Stage.HANDING_BACK
 
     @property
+    def way_back(self) -> str:
+        """The place that takes it back; empty for the depot."""
+        return self.request.origin if self.failed_returns < MAX_FAILED_RETURNS else ""
+
+    @property
     def facts(self) -> tuple[object, ...]:
         """What must be in the journal before anyone is told. Estimates are made again."""
-        return self.stage, self.robot, self.failed_loads, self.failed_drives
+        return self.stage, self.robot, self.failed_loads, self.failed_drives, self.failed_returns
 
     def may(self, event: Event) -> bool:
         return event in TRANSITIONS[self.stage]
@@ -102,14 +111,15 @@ class Delivery:
         if self.is_stranded:
             has = "has" if self.is_loaded else "may have"
             return DeliveryState.STRANDED, f"{self.robot} is lost, and {has} the item on board"
+        back = self.way_back or "the depot"
         if self.recall and self.recall.state == DeliveryState.CANCELLED:
             reason = self.waits_for if self.is_loaded else ""
             return (
                 DeliveryState.CANCELLING,
-                reason or "the item goes back to the depot if it is on board",
+                reason or f"the item goes back to {back} if it is on board",
             )
         if self.recall:
-            return DeliveryState.ON_BOARD, f"going back to the depot: {self.recall.reason}"
+            return DeliveryState.ON_BOARD, f"going back to {back}: {self.recall.reason}"
         if self.stage == Stage.QUEUED:
             return DeliveryState.QUEUED, self.waits_for
         is_late = self.eta is not None and self.on_time < LIKELY_LATE

@@ -1,8 +1,8 @@
 """A delivery's life, as a table of stages and of the events that lead from one to the next.
 
-An item that is on board never changes robots, except through the depot or by an operator's word. A
+An item that is on board never changes robots, except through its origin or by an operator's word. A
 request that is recalled, because it is cancelled or has failed, ends once its item is known to be
-at the depot. Nothing follows the end. Users see the coarser ``DeliveryState``.
+back there. Nothing follows the end. Users see the coarser ``DeliveryState``.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ class Stage(Enum):
     STRANDED_WITHDRAWN = auto()
     STRANDED_RETURNING = auto()
     HANDING_BACK = auto()
-    """On a robot that cannot leave the depot, to go with another."""
+    """On a robot that cannot leave its origin, to go with another."""
     HELD = auto()
     """It may have gone out in a time that the journal has missed."""
     ENDED = auto()
@@ -37,7 +37,7 @@ class Event(Enum):
     DELIVER = auto()
     RECALL = auto()
     RETURN = auto()
-    """The item is known to be at the depot."""
+    """The item is known to be at its origin, or at the depot in place of that."""
     HAND_BACK = auto()
     HOLD = auto()
     MISS = auto()

@@ -10,7 +10,7 @@ from amr_scheduler.protocol import Task, TaskKind
 @dataclass
 class RobotItems:
     trips: list[list[str]] = field(default_factory=list)
-    """The requests that the plan gives it."""
+    """Its stops in the plan, by request. One that is picked up away from the depot has two."""
     on_board: dict[str, None] = field(default_factory=dict)
     """An ordered set of the requests that it has loaded."""
     offered: set[str] = field(default_factory=set)

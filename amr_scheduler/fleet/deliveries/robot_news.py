@@ -28,18 +28,19 @@ def take_news(deliveries: Deliveries, robot: str, all_news: Iterable[News], now:
                 deliveries.strand(robot, now)
             case news.Back():
                 deliveries.welcome_back(robot, now)
-            case news.CannotLeave():
+            case news.CannotLeave(place):
                 for carried in _on_board(deliveries, robot):
-                    if carried.may(Event.HAND_BACK) and carried.hand_backs < MAX_HAND_BACKS:
+                    may = carried.may(Event.HAND_BACK) and carried.hand_backs < MAX_HAND_BACKS
+                    if may and deliveries.origin(carried).name == place:
                         deliveries.hand_back(carried, now)
             case news.Reached(place):
                 for bound in _bound_for(deliveries, robot, place):
                     deliveries.put_off(bound, None)
             case news.NotReached(place, cause):
-                for bound in _bound_for(deliveries, robot, place):
-                    _not_reached(
-                        deliveries, bound, f"{robot} could not reach {place}: {cause}", now
-                    )
+                reason = f"{robot} could not reach {place}: {cause}"
+                awaited = _awaited_at(deliveries, robot, place, now)
+                for bound in (*_bound_for(deliveries, robot, place), *awaited):
+                    _not_reached(deliveries, bound, reason, now)
             case _ if delivery := deliveries.open.get(told.item):
                 _of_item(deliveries, robot, delivery, told, now)
 
@@ -61,6 +62,9 @@ def _of_item(
                 _fail(
                     deliveries, delivery, f"loading failed {MAX_FAILED_LOADS} times: {cause}", now
                 )
+            elif deliveries.has_pickup(delivery) and deliveries.can_move(delivery):
+                # At a ward, to try again at once would keep the robot from its other work.
+                deliveries.put_off(delivery, now + RETRY_SECONDS)
         case news.Delivered(_, arrived, moment) if not is_elsewhere:
             deliveries.assign(delivery, robot)
             deliveries.note_arrival(delivery, arrived)
@@ -70,6 +74,8 @@ def _of_item(
             deliveries.resend(delivery, Event.RETURN, "", moment)
         case news.NotHandedOver(_, place, cause) if is_here and not delivery.goes_back:
             _fail(deliveries, delivery, f"not handed over at {place}: {cause}", now)
+        case news.NotHandedOver(_, place, cause) if is_here and delivery.recall:
+            _not_returned(deliveries, delivery, f"it was not taken back at {place}: {cause}", now)
         case news.Missing(_, cause) if is_here:
             deliveries.forget_estimate(delivery)
             reason = f"{robot} no longer has it ({cause}); find the item"
@@ -77,7 +83,18 @@ def _of_item(
 
 
 def _bound_for(deliveries: Deliveries, robot: str, place: str) -> list[Delivery]:
-    return [d for d in _on_board(deliveries, robot) if d.request.destination == place]
+    return [d for d in _on_board(deliveries, robot) if deliveries.target(d).name == place]
+
+
+def _awaited_at(deliveries: Deliveries, robot: str, place: str, now: float) -> list[Delivery]:
+    """Return what the robot was to pick up there soon. For the depot it keeps trying."""
+    planned = dict.fromkeys(name for trip in deliveries.trips(robot) for name in trip)
+    return [
+        d
+        for d in filter(None, map(deliveries.open.get, planned))
+        if d.robot == robot and deliveries.can_move(d) and deliveries.has_pickup(d)
+        if d.request.origin == place and (d.request.ready or now) <= now + RETRY_SECONDS
+    ]
 
 
 def _on_board(deliveries: Deliveries, robot: str) -> list[Delivery]:
@@ -85,11 +102,20 @@ def _on_board(deliveries: Deliveries, robot: str) -> list[Delivery]:
 
 
 def _not_reached(deliveries: Deliveries, delivery: Delivery, reason: str, now: float) -> None:
+    if delivery.goes_back:
+        _not_returned(deliveries, delivery, reason, now)
+        return
     deliveries.count_failed_drive(delivery)
     if delivery.failed_drives >= MAX_FAILED_DRIVES:
         _fail(deliveries, delivery, reason, now)
     else:
         deliveries.put_off(delivery, now + RETRY_SECONDS)
+
+
+def _not_returned(deliveries: Deliveries, delivery: Delivery, reason: str, now: float) -> None:
+    if delivery.recall and not deliveries.is_depot(deliveries.target(delivery).name):
+        deliveries.put_off(delivery, now + RETRY_SECONDS)
+        deliveries.count_failed_return(delivery, reason, now)
 
 
 def _fail(deliveries: Deliveries, delivery: Delivery, reason: str, now: float) -> None:

@@ -48,6 +48,7 @@ class DeliveryRecord:
     retry: float | None = None
     hand_backs: int = 0
     first_eta: float | None = None
+    failed_returns: int = 0
     stage: str = ""
     """The name of one that the other fields cannot tell."""
 

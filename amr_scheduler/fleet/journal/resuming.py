@@ -13,7 +13,7 @@ from amr_scheduler.fleet.journal.journal import Contents
 from amr_scheduler.fleet.robots.robot import FleetRobot, Memory
 from amr_scheduler.fleet.robots.task_book import TaskBook
 from amr_scheduler.fleet.traffic.traffic import Traffic
-from amr_scheduler.hospital.request import why_unservable
+from amr_scheduler.hospital.request import fault_in_destination, why_cut_off, why_unservable
 from amr_scheduler.protocol import RobotStatus
 from amr_scheduler.respelling import Respelling
 
@@ -46,7 +46,12 @@ def resume(
             traffic.grants.want(name, next(iter(robot.book.listed), None))
     traffic.grants.assign((), now)
     for delivery in list(deliveries.open.values()):
-        reason = why_unservable(delivery.request, traffic.ways.intact, delivery.received)
+        request, travel = delivery.request, traffic.ways.intact
+        if delivery.is_loaded:
+            reason = fault_in_destination(request.destination, travel.site.places)
+            reason = reason or why_cut_off(request.destination, travel)
+        else:
+            reason = why_unservable(request, travel, delivery.received)
         if reason and delivery.may(Event.RECALL):
             ending = Ending(DeliveryState.FAILED, f"the site has changed: {reason}")
             deliveries.recall(delivery, ending, now)

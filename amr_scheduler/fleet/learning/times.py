@@ -50,8 +50,12 @@ class LearnedTimes:
             moving = levels * (peak.ride if peak else site.ride.mean)
             moving += task.metres * self._pace(site, peak).learned.mean
             quantity, value = f"wait at {task.elevator}", max(0.0, seconds - moving)
-        elif task.kind in (TaskKind.LOAD, TaskKind.DELIVER):
-            quantity, value = "load" if task.kind == TaskKind.LOAD else "service", seconds
+        elif task.kind == TaskKind.LOAD:
+            quantity = "load" if task.place == site.depot else "pickup"
+            item = self._estimate("item", peak, site.item).learned.mean if site.item else 0.0
+            value = max(0.0, seconds - (len(task.requests) - 1) * item)
+        elif task.kind == TaskKind.DELIVER:
+            quantity, value = "item" if task.is_further else "service", seconds
         else:
             return
         if seconds > 0:
@@ -65,14 +69,18 @@ class LearnedTimes:
         paces = [self._pace(site, peak) for peak in (None, *site.peaks)]
         current = peak_at(site, now)
         spread = self._pace(site, current).learned.variance
+        guesses = self._handling(site).items()
+        handling = {name: self._estimate(name, current, guess).learned for name, guess in guesses}
         return replace(
             site,
             pace=Normal(paces[0].learned.mean, spread),
             peaks=tuple(
                 replace(p, pace=e.learned.mean) for p, e in zip(site.peaks, paces[1:], strict=True)
             ),
-            load=self._estimate("load", current, site.load).learned,
-            service=self._estimate("service", current, site.service).learned,
+            load=handling["load"],
+            service=handling["service"],
+            pickup=handling.get("pickup"),
+            item=handling.get("item"),
             elevators={
                 name: replace(e, wait=self._estimate(f"wait at {name}", current, e.wait).learned)
                 for name, e in site.elevators.items()
@@ -80,7 +88,7 @@ class LearnedTimes:
         )
 
     def estimates(self, site: Site) -> list[Estimate]:
-        guesses = {"load": site.load, "service": site.service}
+        guesses = self._handling(site)
         guesses |= {f"wait at {name}": elevator.wait for name, elevator in site.elevators.items()}
         periods = (None, *site.peaks)
         return [
@@ -91,6 +99,12 @@ class LearnedTimes:
                 for peak in periods
             ),
         ]
+
+    def _handling(self, site: Site) -> dict[str, Normal]:
+        guesses = {"load": site.load, "service": site.service}
+        if site.pickup or any(key.startswith("pickup,") for key in self.observations):
+            guesses["pickup"] = site.pickup or site.load
+        return guesses | ({"item": site.item} if site.item else {})
 
     def _pace(self, site: Site, peak: Peak | None) -> Estimate:
         return self._estimate(

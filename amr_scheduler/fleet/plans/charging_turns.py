@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.delivery import Delivery
@@ -11,6 +12,7 @@ from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.chargers import Want
 from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.hospital.cargo import fits
 from amr_scheduler.hospital.site import Priority
 
 _ON_CHARGER = 2.0
@@ -26,8 +28,8 @@ class ChargingTurns:
     to_do: ToDo
 
     def give_out(self) -> None:
-        ways, chargers = self.traffic.ways, self.traffic.chargers
-        sharing = [r for r in self.robots.values() if r.charging.charger != ways.intact.depot]
+        chargers = self.traffic.chargers
+        sharing = [robot for robot in self.robots.values() if robot.charging.is_shared]
         wants = [want for robot in sharing if (want := self._want(robot))]
         standing = {r.charging.charger: r.name for r in sharing if self._is_on_charger(r)}
         for name in sorted(chargers.assign(wants, standing)):
@@ -48,14 +50,19 @@ class ChargingTurns:
                 return
 
     def _can_make(self, robot: FleetRobot, delivery: Delivery) -> bool:
-        travel, target = self.traffic.ways.travel, self.deliveries.target(delivery)
-        site, charger, request = travel.site, robot.charging.charger, delivery.request
-        if target not in travel.reachable or request.weight > site.robots[robot.name].capacity:
+        deliveries, travel, request = self.deliveries, self.traffic.ways.travel, delivery.request
+        site, body = travel.site, travel.site.robots[robot.name]
+        stops = [deliveries.origin(delivery), deliveries.target(delivery)]
+        is_able = fits(site, body, request) and (robot.picks_up or stops[0] == travel.depot)
+        if not (is_able and travel.reachable.issuperset(stops)):
             return False
-        start = charger if charger in travel.reachable else travel.depot
-        legs = (start, travel.depot), (travel.depot, target), (target, travel.depot)
-        seconds = sum(travel.off_peak_seconds(step) for leg in legs for step in travel.way(*leg))
-        seconds += site.load.mean + (request.service or site.service.mean)
+        start, end = (
+            at if at in travel.reachable else travel.depot
+            for at in (robot.charging.charger, site.home(robot.name))
+        )
+        ways = (travel.way(*leg) for leg in pairwise([start, *stops, end]))
+        seconds = sum(travel.seconds_along(way, body.speed) for way in ways)
+        seconds += site.loading(stops[0].name).mean + (request.service or site.service.mean)
         return robot.charging.lasts(_RESERVE * seconds)
 
     def _want(self, robot: FleetRobot) -> Want | None:

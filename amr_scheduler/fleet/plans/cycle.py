@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.budget import Budget
-from amr_scheduler.planning.problem import route_of, trips_of
 from amr_scheduler.planning.search import Search, Solution, solve
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart, SiteProblem
 
@@ -19,7 +18,7 @@ PROMISE_FACTOR = 6.0
 """Makes it dear to break a promise given at loading, yet cheaper than a late STAT item."""
 
 Assignment = Mapping[str, list[list[str]]]
-"""For each robot, the requests of each of its trips."""
+"""For each robot, the stops of each of its trips, as ``SiteProblem.route`` reads them."""
 
 
 @dataclass(frozen=True)
@@ -49,17 +48,12 @@ def propose(snapshot: Snapshot, budget: Budget, search: Search, *, warm: bool = 
         second_cost=PROMPTNESS,
         promise_factor=PROMISE_FACTOR,
     )
-    start = [
-        route_of(
-            [[source.numbers[name] for name in trip] for trip in snapshot.assignment[robot.name]]
-        )
-        for robot in snapshot.robots
-    ]
+    start = [source.route(snapshot.assignment[robot.name]) for robot in snapshot.robots]
     solution = solve(
         source.problem, budget, search, start=start if warm else None, min_gain=MIN_GAIN
     )
     assignment = {
-        robot.name: [[source.request(n).request.id for n in trip] for trip in trips_of(route)]
+        robot.name: source.trips(route)
         for robot, route in zip(snapshot.robots, solution.routes, strict=True)
     }
     return Proposal(assignment, solution)

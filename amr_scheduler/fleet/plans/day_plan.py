@@ -13,6 +13,7 @@ from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.budget import Budget
+from amr_scheduler.planning.postponing import postponed
 from amr_scheduler.planning.problem import MAX_REQUESTS
 from amr_scheduler.planning.search import Search, Solution, solve
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart, SiteProblem
@@ -29,6 +30,8 @@ class Remark(NamedTuple):
 class DayPlan:
     trips: dict[str, tuple[Trip, ...]]
     """For each of the site's robots."""
+    requests: dict[str, Request]
+    """The planned ones, by id."""
     deadlines: dict[str, float]
     unplanned: list[Remark]
     warnings: list[Remark]
@@ -51,7 +54,7 @@ def plan_day(
     search: Search,
     service_level: float = 0.0,
 ) -> DayPlan:
-    """Plan every request that can be served, for robots that are at the depot at ``start``."""
+    """Plan every request that can be served, for robots that are at home at ``start``."""
     if len(requests) > MAX_REQUESTS:
         raise InputError(f"at most {MAX_REQUESTS:,} requests can be planned at once; split the day")
     travel = Travel(site)
@@ -65,13 +68,13 @@ def plan_day(
         travel,
         start,
         servable,
-        [RobotStart(name, travel.depot) for name in site.robots],
+        [RobotStart(name, site.home(name)) for name in site.robots],
         robot_cost=site.costs.robot,
         service_level=service_level,
     )
     solution = solve(source.problem, budget, search)
     tables = [
-        timetable(source.problem, robot, route, postpone=True)
+        timetable(source.problem, robot, route, postponed)
         for robot, route in enumerate(solution.routes)
     ]
     tasks = {
@@ -80,7 +83,8 @@ def plan_day(
     }
     weights = {request.id: request.weight for request in requests}
     return DayPlan(
-        trips={name: into_trips(own, weights.__getitem__) for name, own in tasks.items()},
+        trips={name: _trips(own, weights) for name, own in tasks.items()},
+        requests={item.request.id: item.request for item in servable},
         deadlines={item.request.id: item.deadline for item in servable},
         unplanned=unplanned,
         warnings=[
@@ -94,6 +98,14 @@ def plan_day(
         travel_seconds=sum(table.travel_seconds for table in tables),
         solution=solution,
     )
+
+
+def _trips(tasks: list[Task], weights: dict[str, float]) -> tuple[Trip, ...]:
+    """The way to the first load is part of the first trip."""
+    trips = into_trips(tasks, weights.__getitem__)
+    if len(trips) < 2 or tasks[0].kind == TaskKind.LOAD:
+        return trips
+    return replace(trips[1], tasks=trips[0].tasks + trips[1].tasks), *trips[2:]
 
 
 def _warning(task: Task, service_level: float) -> str | None:

@@ -12,7 +12,7 @@ from amr_scheduler.fleet.plans.turning_round import find_turn
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.elevator_queues import Rider
 from amr_scheduler.fleet.traffic.traffic import Traffic
-from amr_scheduler.planning.problem import route_of
+from amr_scheduler.planning.postponing import postponed
 from amr_scheduler.planning.site_problem import SiteProblem
 from amr_scheduler.planning.timetable import timetable
 from amr_scheduler.protocol import Task, TaskKind
@@ -55,13 +55,14 @@ class Itineraries:
         return Itinerary(tasks, cost)
 
     def _timed(self, share: Share, now: float) -> Itinerary:
-        if not any(share.trips) and share.start.waypoint == share.travel.depot:
+        if not any(share.trips) and share.start.waypoint == share.start.home:
             return Itinerary([], 0.0)
-        requests = [self.shares.for_planner(delivery) for trip in share.trips for delivery in trip]
+        named = {delivery.id: delivery for trip in share.trips for delivery in trip}
+        requests = [self.shares.for_planner(delivery) for delivery in named.values()]
         level = self.service_level
         source = SiteProblem(share.travel, now, requests, [share.start], service_level=level)
-        route = route_of([[source.numbers[d.id] for d in trip] for trip in share.trips])
-        table = timetable(source.problem, 0, route, postpone=True)
+        route = source.route([[delivery.id for delivery in trip] for trip in share.trips])
+        table = timetable(source.problem, 0, route, postponed)
         return Itinerary(tasks_of(source, table), table.cost)
 
     def _estimate(self, robot: FleetRobot, tasks: list[Task]) -> None:
@@ -88,19 +89,21 @@ class Itineraries:
                 d for d in trip if d.offered_to not in ("", robot.name) or d.id in robot.taken_off
             )
             if not all(map(is_carried, reserved)):
-                carried = [d for rest in trips[index:] for d in rest if is_carried(d)]
+                begun = {d.id for before in trips[:index] for d in before}
+                later = (d for rest in trips[index:] for d in rest)
+                carried = [d for d in later if is_carried(d) or d.id in begun]
                 return [*trips[:index], carried]
         return trips
 
     def _end(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
         ways, charging, under_way = self.traffic.ways, robot.charging, robot.tracker.task
-        base = share.travel.depot
+        base = share.start.home
         if robot.goes_to_charger and base == charging.charger:
             if not (under_way and under_way.kind == TaskKind.CHARGE):
                 eta = tasks[-1].eta if tasks else now + share.start.free.mean
                 duration = charging.seconds_to_go
                 tasks.append(task_at(ways.site, TaskKind.CHARGE, base, eta=eta, duration=duration))
-        elif base != ways.travel.depot:
+        elif base not in (ways.travel.depot, ways.site.home(robot.name)):
             # Cut off: it waits where it makes its last delivery.
             while tasks and not tasks[-1].requests:
                 tasks.pop()
@@ -108,7 +111,8 @@ class Itineraries:
     def _begin(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
         """Add a drive to where the plan starts, if the robot is not quite there."""
         start, first = share.start, tasks[0].kind if tasks else None
-        is_astray = not robot.tracker.task and start.free.mean and first != TaskKind.NAVIGATE
+        drives_on = first == TaskKind.NAVIGATE and not tasks[0].sets_out_later
+        is_astray = not robot.tracker.task and start.free.mean and not drives_on
         if is_astray or (first == TaskKind.ELEVATOR and robot.tracker.is_at_an_exit):
             times = {"duration": start.free.mean * bool(is_astray), "eta": now + start.free.mean}
             site = self.traffic.ways.site
@@ -119,4 +123,5 @@ def _rider(robot: FleetRobot, share: Share) -> Rider:
     tracker = robot.tracker
     # At first it tries the elevator's other spots.
     failed = tracker.last_failure[0].place if tracker.last_failure and tracker.failures > 1 else ""
-    return Rider(robot.name, tracker.task, tracker.since, share.start.waypoint, failed)
+    speed = share.travel.site.robots[robot.name].speed
+    return Rider(robot.name, tracker.task, tracker.since, share.start.waypoint, speed, failed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,18 +11,20 @@ from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
+from amr_scheduler.hospital.cargo import fits, with_room_left
+from amr_scheduler.hospital.site import Robot, Site, Waypoint
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.planning.problem import WEIGHT_TOLERANCE
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
 
 Trips = list[list[Delivery]]
+"""A delivery stands for each of its stops."""
 
 
 class Share(NamedTuple):
     trips: Trips
     start: RobotStart
     travel: Travel
-    """Based where the robot is to end up: the depot, its charger, or where it is cut off."""
+    """Based at the depot, or where the robot is cut off from that."""
 
 
 class Shares:
@@ -38,34 +41,51 @@ class Shares:
         # One that only tops up is planned for as if at work, and gives up its turn when it is.
         has_work = any(deliveries.trips(robot.name)) and not robot.charging.is_needed
         goes = robot.goes_to_charger and not (has_work or robot.contact.is_lost)
-        if goes and charger in travel.reachable:
-            travel = travel.based_at(charger)
+        rest = self.rest(robot, travel)
+        end = charger if goes and charger in travel.reachable else rest
 
-        cargo, held = [], 0.0
+        cargo, held = [], []
         for delivery in deliveries.cargo(robot.name):
             is_cut_off = deliveries.target(delivery) not in travel.reachable
             if is_cut_off:
-                held += delivery.request.weight
+                held.append(delivery.request)
                 deliveries.forget_estimate(delivery)
             else:
                 cargo.append(delivery)
             is_held = is_cut_off or robot.fitness.is_stuck
             deliveries.hold_up(delivery, self._why_held(robot, delivery) if is_held else "")
-        room = travel.site.robots[robot.name].capacity - held
-        trips = self._trips(robot, cargo, room, self._keeps_loads(robot, travel, now))
+        room = with_room_left(travel.site, travel.site.robots[robot.name], held)
+        trips = self._trips(robot, cargo, room, end == rest and self._keeps_loads(robot, travel, now))
         deliveries.set_trips(robot.name, [[delivery.id for delivery in trip] for trip in trips])
-        return Share(trips, replace(start, held=held), travel) if start else None
+        if start is None:
+            return None
+        start = replace(start, held=tuple(held), home=end, picks_up=robot.picks_up)
+        return Share(trips, start, travel)
+
+    def rest(self, robot: FleetRobot, travel: Travel) -> Waypoint:
+        """Return a robot's home, or what stands in for that while no way leads there."""
+        home = travel.site.home(robot.name)
+        return home if home in travel.reachable else travel.depot
+
+    def may_load(self, robot: FleetRobot, room: Robot, delivery: Delivery) -> bool:
+        is_able = robot.picks_up or not self._deliveries.has_pickup(delivery)
+        return is_able and fits(self._ways.site, room, delivery.request)
+
+    def cut_off_stop(self, delivery: Delivery) -> Waypoint | None:
+        """Return the origin or the target of an item yet to be loaded, if no way leads there."""
+        stops = self._deliveries.origin(delivery), self._deliveries.target(delivery)
+        return next((at for at in stops if at not in self._ways.travel.reachable), None)
 
     def for_planner(self, delivery: Delivery, robot: str | None = None) -> OpenRequest:
         """Return a delivery as the planner sees it, tied to ``robot`` if that is given."""
         if not self._deliveries.is_carried(delivery):
-            return OpenRequest(delivery.request, delivery.deadline, robot)
+            return OpenRequest(delivery.request, delivery.deadline, robot, retry=delivery.retry)
         return OpenRequest(
             delivery.request,
             delivery.deadline,
             delivery.robot,
             on_board=True,
-            returning=delivery.goes_back,
+            returns_to=self._deliveries.target(delivery).name if delivery.goes_back else "",
             retry=delivery.retry,
         )
 
@@ -82,15 +102,16 @@ class Shares:
         return is_wanted and fitness.is_in_service and travel.depot == self._ways.travel.depot
 
     def _trips(
-        self, robot: FleetRobot, cargo: list[Delivery], room: float, keeps_loads: bool
+        self, robot: FleetRobot, cargo: list[Delivery], room: Robot, keeps_loads: bool
     ) -> Trips:
-        deliveries, reachable = self._deliveries, self._ways.travel.reachable
+        deliveries, site = self._deliveries, self._ways.site
         carried = {delivery.id for delivery in cargo}
 
         def stays(delivery: Delivery, may_load: bool) -> bool:
             if delivery.robot != robot.name or deliveries.is_carried(delivery):
                 return delivery.id in carried
-            is_loadable = not delivery.recall and deliveries.target(delivery) in reachable
+            is_wanted = not (delivery.recall or self.cut_off_stop(delivery))
+            is_loadable = is_wanted and self.may_load(robot, room, delivery)
             # A lost robot keeps only the loads that it may have begun.
             if may_load and is_loadable and delivery.is_stranded == robot.contact.is_lost:
                 return True
@@ -103,19 +124,31 @@ class Shares:
         trips = [[delivery for delivery in trip if stays(delivery, keeps_loads)] for trip in listed]
         planned = {delivery.id for trip in trips for delivery in trip}
         trips.insert(0, [delivery for delivery in cargo if delivery.id not in planned])
-        if not _fit(trips, cargo, room):
-            loads = ([d for d in trip if d.id not in carried] for trip in trips)
-            fitting = ([d for d in load if stays(d, _fit([load], [], room))] for load in loads)
-            trips = [cargo, *fitting]
+        if not _fit(site, room, trips, cargo):
+            loads = [[d for d in trip if d.id not in carried] for trip in trips]
+            do_fit = _fit(site, room, loads, [])
+            trips = [cargo, *([d for d in load if stays(d, do_fit)] for load in loads)]
         return [trip for trip in trips if trip]
 
 
-def _fit(trips: Trips, cargo: list[Delivery], room: float) -> bool:
-    weights = {delivery.id: delivery.request.weight for delivery in cargo}
+def _fit(site: Site, robot: Robot, trips: Trips, cargo: list[Delivery]) -> bool:
+    on_board = {delivery.id: delivery.request for delivery in cargo}
+    stops_left = Counter(delivery.id for trip in trips for delivery in trip)
+
+    def load(delivery: Delivery) -> bool:
+        if delivery.id in on_board:
+            return True
+        has_room = fits(site, robot, delivery.request, on_board.values())
+        on_board[delivery.id] = delivery.request
+        return has_room
+
     for trip in trips:
-        new = [delivery.request.weight for delivery in trip if delivery.id not in weights]
-        if new and sum(new) + sum(weights.values()) > room + 2 * WEIGHT_TOLERANCE:
+        if not all(load(d) for d in trip if d.request.origin_in(site) == site.depot):
             return False
         for delivery in trip:
-            weights.pop(delivery.id, None)
+            if not load(delivery):
+                return False
+            stops_left[delivery.id] -= 1
+            if not stops_left[delivery.id]:
+                del on_board[delivery.id]
     return True

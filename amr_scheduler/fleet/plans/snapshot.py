@@ -12,7 +12,10 @@ from amr_scheduler.fleet.plans.robot_share import Shares
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
+from amr_scheduler.hospital.cargo import fits, may_carry, with_room_left
+from amr_scheduler.hospital.site import Robot
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
+from amr_scheduler.protocol import PICKUPS
 
 LONGEST_OVERDUE = 1500.0
 """Seconds after its deadline by which the request that is most overdue goes before all others.
@@ -38,18 +41,18 @@ class Snapshots:
         requests: dict[str, OpenRequest] = {}
         for name, robot in self.robots.items():
             if robot.fitness.hindrance is None and (share := shares.of(robot, now)):
-                starts[name] = share.start
+                starts[name] = replace(share.start, home=shares.rest(robot, share.travel))
                 carried = (d for trip in share.trips for d in trip if deliveries.is_carried(d))
                 requests |= {d.id: replace(shares.for_planner(d), estimate=d.eta) for d in carried}
-        room = {name: self.ways.site.robots[name].capacity - s.held for name, s in starts.items()}
-        most = max(room.values(), default=None)
+        site = self.ways.site
+        room = {name: with_room_left(site, site.robots[name], s.held) for name, s in starts.items()}
         for delivery in filter(deliveries.can_move, deliveries.open.values()):
             tied_to = self._tied_to(delivery)
-            obstacle = self._obstacle(delivery, room, room.get(tied_to or "", most))
+            obstacle = self._obstacle(delivery, room, tied_to)
             deliveries.hold_up(delivery, obstacle)
             if not obstacle:
                 requests[delivery.id] = shares.for_planner(delivery, tied_to)
-        overdue = [r for r in requests.values() if r.deadline < now and not r.returning]
+        overdue = [r for r in requests.values() if r.deadline < now and not r.returns_to]
         if longest := min(overdue, key=self._overdue_since, default=None):
             backlog = len({item.request.destination for item in overdue}) / BACKLOG
             limit = self._overdue_since(longest) + LONGEST_OVERDUE * max(1.0, backlog)
@@ -85,16 +88,26 @@ class Snapshots:
     def _overdue_since(self, item: OpenRequest) -> float:
         return max(item.deadline, self.deliveries.open[item.request.id].received)
 
-    def _obstacle(self, delivery: Delivery, available: dict[str, float], room: float | None) -> str:
-        if (target := self.deliveries.target(delivery)) not in self.ways.travel.reachable:
-            return self.ways.closures.why_cut_off(target.floor)
+    def _obstacle(self, delivery: Delivery, available: dict[str, Robot], tied_to: str | None) -> str:
+        if stop := self.shares.cut_off_stop(delivery):
+            why_cut_off = self.ways.closures.why_cut_off
+            return why_cut_off(stop.floor) if stop.floor else f"the site has no {stop.name!r}"
         if self.deliveries.is_kept_back(delivery):
             return "waiting for the robots to report after a restart"
         if delivery.offered_to and delivery.offered_to not in available:
             return f"waiting for {delivery.offered_to} to confirm that it has not loaded the item"
-        if room is None:
+        rooms = {tied_to: available[tied_to]} if tied_to else available
+        if any(self.shares.may_load(self.robots[n], room, delivery) for n, room in rooms.items()):
+            return ""
+        request = delivery.request
+        if not rooms:
             return "no robot is available"
-        return "no available robot can carry its weight" if delivery.request.weight > room else ""
+        if any(fits(self.ways.site, room, request) for room in rooms.values()):
+            return f"no available robot has an executor that lists the ability {PICKUPS!r}"
+        if not (able := [r for r in rooms.values() if may_carry(r, request.category)]):
+            return "no available robot may carry its category"
+        is_heavy = all(request.weight > room.capacity for room in able)
+        return f"no available robot {'can carry its weight' if is_heavy else 'has the slots for it'}"
 
     def _tied_to(self, delivery: Delivery) -> str | None:
         # A robot that has not confirmed its last change of work would hold up the next one too.

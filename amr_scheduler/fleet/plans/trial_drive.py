@@ -43,7 +43,7 @@ def trial_drive(
     if not (nearest := nearest or far[:_CHOICES]):
         return None
     at, pose = nearest[(tracker.mobility.failures - 1) % len(nearest)]
-    seconds, begins = status.pose.distance_to(pose) * travel.site.pace.mean, now + _REST
+    seconds, begins = status.pose.distance_to(pose) * travel.site.pace_of(robot.name), now + _REST
     times = {"not_before": begins, "duration": seconds, "eta": begins + seconds}
     return replace(task_at(travel.site, TaskKind.NAVIGATE, at, **times), pose=pose)
 

@@ -10,7 +10,7 @@ from amr_scheduler.hospital.floor_plan import along, length
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.protocol import Task, TaskKind, stops_in
 
 LEAST_GAIN = 10.0
 """Seconds that a turn must save, since it takes some and the robot's pose is not fresh."""
@@ -29,19 +29,19 @@ def find_turn(
         or drive.floor != robot.tracker.status.floor
     ):
         return None
-    end, stop = Waypoint(drive.place, drive.floor), _next_stop(tasks, travel)
+    end, stop = Waypoint(drive.place, drive.floor), _next_stop([drive, *tasks])
     is_closed = end.name in closed
     # Otherwise the drive may be a chosen detour, to an elevator with a shorter queue.
-    is_as_before = stop == _next_stop(robot.book.listed, travel) and not is_closed
+    is_as_before = stop == _next_stop(robot.book.listed or [drive]) and not is_closed
     if is_as_before or stop == end or not (pose := _pose_now(robot, drive, travel, now)):
         return None
 
     def onwards(at: Waypoint) -> float:
-        return sum(map(travel.off_peak_seconds, travel.way(at, stop)))
+        return travel.seconds_along(travel.way(at, stop), travel.site.robots[robot.name].speed)
 
     def seconds(turn: Whereabouts) -> float:
         site = travel.site
-        return turn.metres_off * site.pace.mean + site.manoeuvre.mean + onwards(turn.waypoint)
+        return turn.metres_off * site.pace_of(robot.name) + site.manoeuvre.mean + onwards(turn.waypoint)
 
     best = min(_ways_on(pose, end, stop, travel), key=seconds, default=None)
     going_on = (drive.eta or now) - now + onwards(end)
@@ -50,18 +50,15 @@ def find_turn(
     return best
 
 
-def _next_stop(tasks: Sequence[Task], travel: Travel) -> Waypoint:
-    return next((Waypoint(t.place, t.floor) for t in tasks if _is_stop(t)), travel.depot)
-
-
-def _is_stop(task: Task) -> bool:
-    return task.kind not in (TaskKind.NAVIGATE, TaskKind.ELEVATOR)
+def _next_stop(tasks: Sequence[Task]) -> Waypoint:
+    _, task = next(stops_in(tasks))
+    return Waypoint(task.place, task.floor)
 
 
 def _pose_now(robot: FleetRobot, drive: Task, travel: Travel, now: float) -> Pose | None:
     """Statuses can be far apart, so the robot is taken to have driven on since its last."""
     path = travel.floor_plans[drive.floor].path(robot.tracker.status.pose, drive.pose)
-    return along(path, (now - robot.contact.heard) / travel.site.pace.mean) if path else None
+    return along(path, (now - robot.contact.heard) / travel.site.pace_of(robot.name)) if path else None
 
 
 def _ways_on(pose: Pose, end: Waypoint, stop: Waypoint, travel: Travel) -> Iterator[Whereabouts]:

@@ -49,7 +49,8 @@ class Charging:
     def __init__(self, site: Site, robot: str, reading: float, *, is_needed: bool) -> None:
         self.is_needed = is_needed
         self.battery = site.robots[robot].battery or Battery()
-        self.charger = site.waypoint(site.robots[robot].charger or site.depot)
+        self.charger = site.charger(robot)
+        self.is_shared = self.charger != site.home(robot)
         self.gauge = Gauge(self.battery, reading)
         self._mark: tuple[float, float] | None = None
         """When it last gained at its charger, and the least that it has had since."""
@@ -107,12 +108,15 @@ class Charging:
     def review(self, under_way: str, tasks: Sequence[Task]) -> None:
         if self.gauge.charge is None:
             return
-        # What is left once the next trip is done. The one under way is finished in any case.
-        seconds, loads = 0.0, 0
+        # What is left once the next load is delivered. What is on board is delivered in any case.
+        seconds, loaded = 0.0, None
         for task in tasks:
-            loads += task.kind == TaskKind.LOAD and task.id != under_way
-            if loads > 1:
-                break
+            if task.kind == TaskKind.LOAD and task.id != under_way:
+                if loaded is not None and not loaded:
+                    break
+                loaded = set(task.requests) if loaded is None else loaded
+            elif loaded:
+                loaded.difference_update(task.requests)
             seconds += task.duration
-        is_low = self.is_needed or not self.lasts(bool(loads) * seconds)
+        is_low = self.is_needed or not self.lasts(0.0 if loaded is None else seconds)
         self.is_needed = is_low and not self.is_charged

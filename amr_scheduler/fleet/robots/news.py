@@ -77,7 +77,9 @@ class Missing:
 
 @dataclass(frozen=True)
 class CannotLeave:
-    """The robot does not move from the depot."""
+    """The robot does not move from a place."""
+
+    place: str
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from amr_scheduler.fleet.robots.tracker import NEAR, Finished, Tracker
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
-from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind
+from amr_scheduler.protocol import PICKUPS, ElevatorPhase, RobotStatus, Task, TaskKind
 
 
 class Report(NamedTuple):
@@ -77,8 +77,11 @@ class FleetRobot:
 
     @property
     def goes_to_charger(self) -> bool:
-        is_own = self.charging.charger == self._ways.intact.depot
-        return self.charging.is_needed if is_own else self._has_charging_turn
+        return self._has_charging_turn if self.charging.is_shared else self.charging.is_needed
+
+    @property
+    def picks_up(self) -> bool:
+        return PICKUPS in self.tracker.status.abilities
 
     def report(self, status: RobotStatus, now: float) -> Report:
         before, is_first = self.tracker.status, not self.contact.has_reported
@@ -91,10 +94,11 @@ class FleetRobot:
         told = self._news(finished, now)
         if gone := self.taken_off and self.taken_off - {*status.on_board, *self.book.offered()}:
             self.taken_off -= gone
-        if not all(done.outcome.success for done in finished):
+        is_abler = status.abilities != before.abilities
+        if is_abler or not all(done.outcome.success for done in finished):
             self._to_do.plan()
         has_moved_on = (status.task, status.floor) != (before.task, before.floor)
-        if finished or gone or has_moved_on or status.revision > self.book.revision:
+        if finished or gone or has_moved_on or is_abler or status.revision > self.book.revision:
             self._to_do.sequence(self.name)
         return Report(finished, [*told, *self.review(now), news.Offered(self.offered)])
 
@@ -147,8 +151,8 @@ class FleetRobot:
         told: list[News] = [news.UnderWay(task)]
         for done in finished:
             told += news.news_of(done, on_board, now)
-        if any(done.is_robots_fault for done in finished) and self._is_at_depot():
-            told.append(news.CannotLeave())
+        if any(done.is_robots_fault for done in finished):
+            told += map(news.CannotLeave, self._places_at_hand())
         told += (news.Loaded(item, now) for item in on_board)
         if task and task.kind == TaskKind.LOAD:
             told += map(news.Loading, task.requests)
@@ -167,10 +171,14 @@ class FleetRobot:
             return task.elevator in self._ways.closures.closed and phase != ElevatorPhase.INSIDE
         return task is not None and task.kind == TaskKind.CHARGE and not self.goes_to_charger
 
-    def _is_at_depot(self) -> bool:
-        status, intact = self.tracker.status, self._ways.intact
-        bay = intact.site.goal(intact.depot, self.name)
-        return status.floor == intact.depot.floor and status.pose.distance_to(bay) <= NEAR
+    def _places_at_hand(self) -> list[str]:
+        status, site = self.tracker.status, self._ways.site
+        return [
+            at.name
+            for at in map(site.waypoint, site.places)
+            if at.floor == status.floor
+            and status.pose.distance_to(site.goal(at, self.name)) <= NEAR
+        ]
 
 
 def _on_our_clock(status: RobotStatus, error: float) -> RobotStatus:

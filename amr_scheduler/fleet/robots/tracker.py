@@ -47,7 +47,7 @@ class Tracker:
         """The floor on which it was, before it named another without having moved."""
         self._book = book
         self._turns_to: Whereabouts | None = None
-        self._has_ridden_last = self._has_just_failed = False
+        self._has_ridden_last = self._has_served_last = self._has_just_failed = False
         self._arrival: tuple[Waypoint, Pose] | None = None
 
     @property
@@ -107,9 +107,9 @@ class Tracker:
             is_there = floor in ("", waypoint.floor) and pose.distance_to(reported) <= NEAR
             if is_there and waypoint in travel.reachable:
                 return Whereabouts(waypoint)
-        bay = travel.site.robots[name].bay
-        if not floor or (bay and floor == travel.depot.floor and pose.distance_to(bay) <= NEAR):
-            return Whereabouts(travel.depot)
+        bay, home = travel.site.robots[name].bay, travel.site.home(name)
+        if not floor or (bay and floor == home.floor and pose.distance_to(bay) <= NEAR):
+            return Whereabouts(home)
         nearest = travel.nearest(floor, pose)
         return nearest and Whereabouts(nearest, pose.distance_to(travel.site.goal(nearest, name)))
 
@@ -130,14 +130,12 @@ class Tracker:
             return None
         if task := self.task:
             # Charging ends whenever the robot is needed.
-            is_charging = task.kind == TaskKind.CHARGE
-            return RobotStart(
-                name, where.waypoint, Normal(0.0) if is_charging else self._remaining(task, now)
-            )
+            free = Normal(0.0) if task.kind == TaskKind.CHARGE else self._remaining(task, now)
+            return RobotStart(name, where.waypoint, free, has_served=task.hands_over)
         if where.metres_off <= NEAR and not self._turns_to:
-            return RobotStart(name, where.waypoint)
+            return RobotStart(name, where.waypoint, has_served=self._has_served_last)
         # Above zero for a turn, so that the robot is given a drive there.
-        seconds = max(where.metres_off * travel.site.pace.mean + travel.site.manoeuvre.mean, 1.0)
+        seconds = max(where.metres_off * travel.site.pace_of(name) + travel.site.manoeuvre.mean, 1.0)
         return RobotStart(name, where.waypoint, Normal(seconds))
 
     def _note_floor(self, status: RobotStatus) -> None:
@@ -160,6 +158,7 @@ class Tracker:
         at = Waypoint(task.place, task.floor)
         self._arrival = (at, self.status.pose) if outcome.success else None
         self._has_ridden_last = outcome.success and task.kind == TaskKind.ELEVATOR
+        self._has_served_last = outcome.success and task.hands_over
         has_just_failed, self._has_just_failed = self._has_just_failed, not outcome.success
         if outcome.success:
             # A drive elsewhere right after a failure shows only that the robot can move.

@@ -1,4 +1,4 @@
-"""Whose turn it is at each charger away from the depot. There, each robot has its own bay."""
+"""Whose turn it is at each charger away from a home. There, each robot has its own bay."""
 
 from __future__ import annotations
 

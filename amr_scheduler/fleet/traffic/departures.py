@@ -17,6 +17,7 @@ NEIGHBOURING = 5.0
 
 class Departures:
     def __init__(self, site: Site) -> None:
+        self._homes = {name: site.home(name).name for name in site.robots}
         self._bays = {name: robot.bay for name, robot in site.robots.items() if robot.bay}
         self._times = dict.fromkeys(site.robots, -math.inf)
         """When each robot leaves its bay after its newest load."""
@@ -27,7 +28,7 @@ class Departures:
         self, robot: str, under_way: Task | None, since: float, tasks: list[Task], now: float
     ) -> list[Task]:
         """Hold the drive after a load, while a neighbour is setting off."""
-        if under_way and under_way.kind == TaskKind.LOAD:
+        if under_way and (under_way.kind, under_way.place) == (TaskKind.LOAD, self._homes[robot]):
             self._book(robot, since + under_way.duration)
         elif under_way or now >= self._times[robot]:
             self._held.discard(robot)
@@ -48,5 +49,6 @@ class Departures:
     def _of_neighbours(self, robot: str) -> Iterator[float]:
         if own := self._bays.get(robot):
             for name, bay in self._bays.items():
-                if name != robot and bay.distance_to(own) < NEIGHBOURING:
+                is_beside = self._homes[name] == self._homes[robot] and name != robot
+                if is_beside and bay.distance_to(own) < NEIGHBOURING:
                     yield self._times[name]

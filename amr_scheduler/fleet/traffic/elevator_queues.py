@@ -13,7 +13,7 @@ from amr_scheduler.fleet.traffic.grants import Grants
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.site import Site, Waypoint
 from amr_scheduler.hospital.travel import Step, Travel
-from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.protocol import Task, TaskKind, stops_in
 
 LOYALTY = 10.0
 """Seconds that another elevator must save before a robot changes its mind."""
@@ -29,6 +29,7 @@ class Rider(NamedTuple):
     under_way: Task | None
     since: float
     start: Waypoint
+    speed: float
     out_of_reach: str
     """An elevator that it has failed to get to."""
 
@@ -67,19 +68,20 @@ class ElevatorQueues:
         if index is None or any(task.not_before for task in tasks[:index]):
             return None
         ride = tasks[index]
-        stops = [(i, Waypoint(t.place, t.floor)) for i, t in enumerate(tasks) if t.requests]
+        stops = [(i, Waypoint(t.place, t.floor)) for i, t in stops_in(tasks)]
         origin = next((at for i, at in reversed(stops) if i < index), rider.start)
-        target = next((at for i, at in stops if i > index), travel.depot)
+        target = next(at for i, at in stops if i >= index)
         usual = travel.way(origin, target)
-        leaves = (ride.eta or now) - ride.duration - _approach(travel, usual)
+        leaves = (ride.eta or now) - ride.duration - _approach(travel, usual, rider.speed)
         variance = max(0.0, ride.eta_sd**2 - ride.duration_sd**2)
 
         def option(way: tuple[Step, ...]) -> _Option:
             step = next(step for step in way if step.levels)
-            elevator, arrives = step.origin.name, Normal(leaves + _approach(travel, way), variance)
+            elevator = step.origin.name
+            arrives = Normal(leaves + _approach(travel, way, rider.speed), variance)
             queue = self._queue(rider.name, elevator, arrives, now)
             holds = Normal(travel.off_peak_seconds(step), step.wait.variance)
-            seconds = sum(map(travel.off_peak_seconds, way)) + queue.mean
+            seconds = travel.seconds_along(way, rider.speed) + queue.mean
             seconds -= LOYALTY * bool(before and before.elevator == elevator)
             seconds += _DETOUR * (elevator == rider.out_of_reach)
             waiting = tuple(s._replace(wait=s.wait + queue) if s is step else s for s in way)
@@ -117,8 +119,8 @@ def _gap(free: Normal, arrives: Normal) -> Normal:
     return Normal(round(free.mean - arrives.mean, 3), free.variance + arrives.variance).at_least(0)
 
 
-def _approach(travel: Travel, way: Sequence[Step]) -> float:
-    return 0.0 if way[0].levels else travel.off_peak_seconds(way[0])
+def _approach(travel: Travel, way: Sequence[Step], speed: float) -> float:
+    return 0.0 if way[0].levels else travel.off_peak_seconds(way[0], speed)
 
 
 def _duration(task: Task) -> Normal:

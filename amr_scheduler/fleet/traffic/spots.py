@@ -1,4 +1,4 @@
-"""Gives each robot a pose of its own where several stand at once: at the depot and at elevators."""
+"""Gives each robot a pose of its own where several stand at once: at home and at elevators."""
 
 from __future__ import annotations
 

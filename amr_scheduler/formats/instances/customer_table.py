@@ -35,14 +35,14 @@ def read_table(path: Path) -> list[tuple[int, list[float]]]:
     if len(lines) > MAX_LINES:
         raise InputError(f"{path}: has more than {MAX_LINES:,} lines; keep only the first ones")
     header = next((i for i, line in enumerate(lines) if _is_header(line)), None)
-    columns = None if header is None else _columns(_cells(lines[header]))
+    columns = None if header is None else _columns(cells_of(lines[header]))
     bare = (i for i, line in enumerate(lines) if _is_row(line))
     begin = next(bare, None) if header is None else header + 1
     if begin is None:
         raise InputError(f"{path}: is not a Solomon file: it has no 'CUST NO.' table")
     rows: list[tuple[int, list[float]]] = []
     for number, line in enumerate(lines[begin:], begin + 1):
-        cells = _cells(line)
+        cells = cells_of(line)
         is_units = not rows and not any(map(_NUMBER.match, cells))
         if any(cells) and not is_units and cells[0].lower() not in ("total", "sum"):
             try:
@@ -56,7 +56,7 @@ def read_table(path: Path) -> list[tuple[int, list[float]]]:
     return rows
 
 
-def _cells(line: str) -> list[str]:
+def cells_of(line: str) -> list[str]:
     line = line.replace('"', "").rstrip(",; \t")
     if ";" in line:
         return [cell.strip().replace(",", ".") for cell in line.split(";")]
@@ -66,13 +66,27 @@ def _cells(line: str) -> list[str]:
     return re.split(r"\t+", line.strip()) if is_tabbed else line.replace(",", ".").split()
 
 
+def is_numbers(cells: list[str]) -> bool:
+    return all(map(_NUMBER.match, cells))
+
+
+def number_in(cell: str) -> float:
+    try:
+        value = float(cell)
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= _LARGEST:
+        raise ValueError(f"{shown(cell)} is no number between -1e9 and 1e9")
+    return value
+
+
 def _is_header(line: str) -> bool:
     is_published = re.match(r"\W*cust(\b|_)", line, re.I) is not None
-    return is_published or ("demand" in line.lower() and _columns(_cells(line)) is not None)
+    return is_published or ("demand" in line.lower() and _columns(cells_of(line)) is not None)
 
 
 def _is_row(line: str) -> bool:
-    return len(cells := _cells(line)) == len(_HEADERS) and all(map(_NUMBER.match, cells))
+    return len(cells := cells_of(line)) == len(_HEADERS) and is_numbers(cells)
 
 
 def _columns(headers: list[str]) -> list[int] | None:
@@ -90,12 +104,7 @@ def _row(cells: list[str], columns: list[int] | None) -> list[float]:
     needs = "needs 7 numbers: number, x, y, demand, ready time, due date, service time"
     if len(cells) != len(_HEADERS):
         raise ValueError(f"{needs}; it has {len(cells)}")
-    row = []
-    for cell in cells:
-        try:
-            row.append(float(cell))
-        except ValueError:
-            row.append(math.nan)
-        if not abs(row[-1]) <= _LARGEST:
-            raise ValueError(f"{needs}; {shown(cell)} is none between -1e9 and 1e9")
-    return row
+    try:
+        return [number_in(cell) for cell in cells]
+    except ValueError as error:
+        raise ValueError(f"{needs}; {error}") from error

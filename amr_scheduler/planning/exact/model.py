@@ -85,10 +85,11 @@ def check_expressible(problem: Problem) -> None:
         or len(set(problem.robots)) > 1
         or any((robot.place, robot.free.variance, problem.load.mean, problem.load.variance))
         or problem.service_level
+        or problem.has_pickups
         or any(r.service.variance or r.second_cost or r.robot is not None for r in problem.requests)
         or any(r.late_second_cost and not problem.hard_windows for r in problem.requests)
     ):
-        raise InputError("the exact model needs certain times, and none of the hospital additions")
+        raise InputError("the exact model needs certain times, no pickups and no hospital additions")
 
 
 def _is_timed(node: _Node | None) -> bool:

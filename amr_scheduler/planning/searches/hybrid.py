@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
+from amr_scheduler.planning import _kernel
 from amr_scheduler.planning._kernel import Plan
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem
+from amr_scheduler.planning.searches.fewer_robots import FewerRobots
 from amr_scheduler.planning.searches.its import ImprovedTabuSearch
 from amr_scheduler.planning.searches.population import Population
 
@@ -16,6 +19,9 @@ ITERATIONS = 100_000
 """The usual budget. An iteration is one ruin-and-recreate step."""
 TABU_SHARE = 0.02
 """The share of the budget that I-TS gets at either end."""
+import os
+REDUCTION_SHARE = float(os.environ.get("SHARE", 0.5))
+"""The most that goes into removing robots, once a plan keeps all hard windows."""
 
 
 class HybridSearch:
@@ -30,11 +36,30 @@ class HybridSearch:
         self._limit = min(100 * self._size**3, _or_infinity(budget.iterations))
 
     def run(self, tabu_share: float = TABU_SHARE) -> None:
+        whole = self.best.problem
+        if self._problem.hard_windows and self._problem.has_pickups:
+            self._remove_robots()
         if tabu_share:
             self._search_tabu(until=tabu_share)
         self._anneal(until=1 - tabu_share)
         if tabu_share:
             self._search_tabu(until=1.0)
+        if self.best.problem is not whole:
+            self.best = Plan(whole, self.best.routes())
+
+    def _remove_robots(self) -> None:
+        """The rest of the search then has as many robots as are left, and they cost nothing."""
+        phase = FewerRobots(self.best, self._random, self._threads)
+        with ThreadPoolExecutor(self._threads) as pool:
+            while not phase.is_finished and self._progress() < (
+                REDUCTION_SHARE if phase.best_routes else 1
+            ):
+                mapper = pool.map if self._threads > 1 else map
+                self.iteration += phase.advance(self._limit - self.iteration, mapper)
+        if routes := phase.best_routes:
+            robots = self._problem.robots[: len(routes)]
+            self._problem = replace(self._problem, robots=robots, robot_cost=0.0)
+            self.best = Plan(_kernel.Problem(self._problem), routes)
 
     def _progress(self) -> float:
         """Return the share of the budget that is spent."""
@@ -65,6 +90,7 @@ class HybridSearch:
         # From a nominal speed, so that the same limits always give the same kind of search.
         speed = 150_000 if self._problem.hard_windows else 50_000
         expected = min(self._limit, speed * self._threads * _or_infinity(self._budget.seconds))
+        expected *= 1 - begin if self._problem.hard_windows else 1
         population = Population(self._problem, self.best, expected, self._random, self._threads)
         with ThreadPoolExecutor(self._threads) as pool:
             while (progress := self._progress()) < until:

@@ -66,7 +66,10 @@ class Population:
         size, busy = len(problem.requests), sum(map(bool, self.best_routes))
         members = min(max(round(iterations / size / MEMBER_ITERATIONS), 1), MOST_MEMBERS)
         # Too little time for several members is best spent on one, with its robots shared out.
-        self._parts = max(min(threads, busy // PART_ROBOTS), 1) if members == 1 else 1
+        # A request that is left out would be in no part.
+        leaves_out = problem.hard_windows and problem.has_pickups
+        is_shared = members == 1 and not leaves_out
+        self._parts = max(min(threads, busy // PART_ROBOTS), 1) if is_shared else 1
         self._threads = threads if self._parts == 1 else 1
         self._first_size = self._whole_rounds(members)
         self._members = [Member(self.best_routes, plan.cost) for _ in range(self._first_size)]
@@ -77,7 +80,7 @@ class Population:
         self._stretch = int(min(max(each / ROUNDS, shortest), 2_000))
         self._scale = (plan.travel * problem.travel_cost + busy * problem.robot_cost) / size
         self._hot = max(HOT * min(iterations / size / WARM_UP, 1.0), COLD)
-        self._warp_cost = 5 * problem.travel_cost
+        self._warp_cost = 5 * (self._scale if leaves_out else problem.travel_cost)
 
     def advance(self, progress: float, most: float, budget: Budget, mapper: Mapper) -> int:
         """Run a round at this share of the search, and return its iterations: at most ``most``."""

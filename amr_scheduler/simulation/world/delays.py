@@ -66,5 +66,7 @@ def slowed(site: Site, factor: float) -> Site:
         peaks=tuple(replace(p, pace=p.pace * factor, ride=p.ride * factor) for p in site.peaks),
         load=scaled(site.load),
         service=scaled(site.service),
+        pickup=site.pickup and scaled(site.pickup),
+        item=site.item and scaled(site.item),
         elevators={name: replace(e, wait=scaled(e.wait)) for name, e in site.elevators.items()},
     )

@@ -44,8 +44,9 @@ class SimulatedRobot:
     ) -> None:
         site = travel.site
         self._travel, self._around, self._delays, self._clock = travel, surroundings, delays, clock
-        self.floor = travel.depot.floor
-        self._standing = self._bay = site.goal(travel.depot, name)
+        self._speed = site.robots[name].speed
+        self.floor = self._home_floor = site.home(name).floor
+        self._standing = self._bay = site.goal(site.home(name), name)
         self.quirks = Quirks()
         self._drive: Motion | None = None
         self._events: dict[str, tuple[float, Callable[[], None]]] = {}
@@ -54,7 +55,7 @@ class SimulatedRobot:
         self._cleared = -math.inf
         self.launch()
         self._found = -math.inf
-        charger = site.waypoint(site.robots[name].charger or site.depot)
+        charger = site.charger(name)
         self._charger = charger, site.goal(charger, name)
         self.cells = SimulatedBattery(site.robots[name].battery, clock())
         self.feel_charger()
@@ -105,7 +106,7 @@ class SimulatedRobot:
     def launch(self) -> None:
         """Start Nav2 with the map and the initial pose of its launch file."""
         self._launches += 1
-        self.belief = SimulatedLocaliser(self._travel.depot.floor, self._bay, self._standing)
+        self.belief = SimulatedLocaliser(self._home_floor, self._bay, self._standing)
         self.localisation = Localisation(self._bay, self._clock())
         self.is_running = self.is_active = True
         self._found = self._clock() + DISCOVERY_SECONDS
@@ -247,7 +248,7 @@ class SimulatedRobot:
         )
         if short := self.quirks.short_metres:
             way, path = short_of(way, short), short_of(path, short)
-        seconds = self._delays.drive(now, length(way))
+        seconds = self._delays.drive(now, length(way) / self._speed)
         # Getting in and out is part of an elevator's wait.
         if not self._around.cabins_with(self.floor, start, goal):
             seconds += self._delays.manoeuvre()

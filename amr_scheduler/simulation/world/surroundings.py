@@ -33,6 +33,8 @@ class Surroundings:
         self.unpowered: set[str] = set()
         """The places whose chargers are dead."""
         self._site, self._elevators = site, elevators
+        homes = {site.depot, *(site.home(robot).name for robot in site.robots)}
+        self._roomy = [site.places[name] for name in homes]
 
     def cabins_with(self, floor: str, *poses: Pose) -> list[SimulatedElevator]:
         return [e for e in self._elevators if any(e.holds(floor, pose) for pose in poses)]
@@ -50,9 +52,11 @@ class Surroundings:
         return self._is_on(self.unreachable, floor, pose)
 
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
-        depot = self._site.places[self._site.depot]
-        # Where a site gives no bays, its depot is taken to have room for all.
-        is_roomy = robot.floor == depot.floor and goal.distance_to(depot.pose) < _BODY
+        # Where a site gives no bays, its depot and its robots' homes are taken to have room for all.
+        is_roomy = any(
+            place.floor == robot.floor and goal.distance_to(place.pose) < _BODY
+            for place in self._roomy
+        )
         return self._is_on(self.occupied, robot.floor, goal) or (
             not is_roomy and any(other.distance_to(goal) < _BODY for other in self._others(robot))
         )
