@@ -10,11 +10,13 @@ from amr_scheduler.formats.findings import Finding, Findings
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.request_file import position, read_requests
 from amr_scheduler.formats.site.map_files import missing_maps
-from amr_scheduler.formats.site.site_file import SiteOutline, read_site
+from amr_scheduler.formats.site.outline import SiteOutline
+from amr_scheduler.formats.site.site_file import read_site
 from amr_scheduler.hospital.names import as_ros_name, is_ros_name
 from amr_scheduler.hospital.request import (
     Request,
     fault_in_destination,
+    fault_in_origin,
     reasons_unservable,
     why_cut_off,
 )
@@ -118,5 +120,8 @@ def _check_requests(
 def _reasons(request: Request, start: float, on: Travel | Site | SiteOutline) -> Iterator[str]:
     if isinstance(on, Travel):
         yield from reasons_unservable(request, on, start)
-    elif on.places and (reason := fault_in_destination(request.destination, on.places)):
+    elif on.places and (
+        reason := fault_in_origin(request.origin, on.places)
+        or fault_in_destination(request.destination, on.places)
+    ):
         yield reason

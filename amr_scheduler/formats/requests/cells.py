@@ -13,6 +13,7 @@ from amr_scheduler.formats.requests.number_formats import as_name
 from amr_scheduler.formats.requests.reading_flags import TIMES, Reading
 from amr_scheduler.formats.requests.rows import UNCALCULATED, Row
 from amr_scheduler.formats.requests.sources import Source
+from amr_scheduler.formats.site.outline import SiteOutline
 from amr_scheduler.formats.text import ENCODING_REMEDY, UNDECODED
 from amr_scheduler.formats.written_times import Written, looks_like_time, parse_written
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names, folded, plain
@@ -31,13 +32,16 @@ _NOTHING = frozenset(("-", "--", "n/a", "na", "none", "null", "nat"))
 _UNTIL = re.compile(r"\s*(?:[-\u2013\u2014~/]|\b(?:to|until|bis)\b)\s*")
 _LEADING_ZERO = re.compile(r"\b0\d{3}$|^0\d{3}\b")
 _HALF = re.compile(r"[ap]\.? ?m", re.I)
+# Not three zeros, since 1,000 may be a thousand.
+_SLOTS = re.compile(r"([+-]?\d{1,9})(?:[.,]0{1,2})? ?(?:(?:slot|compartment|drawer)s?)?")
 
 
 class Cells:
     def __init__(
-        self, source: Source, reading: Reading, places: Collection[str], findings: Findings
+        self, source: Source, reading: Reading, site: SiteOutline, findings: Findings
     ) -> None:
-        self._places, self._findings = Names(places), findings
+        places, self._findings = Names(site.places), findings
+        self._names = {"destination": places, "origin": places, "category": Names(site.categories)}
         self._noted: set[str] = set()
         self._marks = _marks(source, reading)
         times = _distinct(source.rows, (*TIMES, "window"))
@@ -66,9 +70,9 @@ class Cells:
             raise InputError("is a formula without its result; open the workbook and save it")
         if name == "id":
             return {name: as_name(cell)}
-        if name in ("destination", "origin"):
-            cell = self._places.spelling(as_name(cell, self._places.__contains__))
-            if name == "destination" or cell in self._places:
+        if names := self._names.get(name):
+            cell = names.spelling(as_name(cell, names.__contains__))
+            if name == "destination" or cell in names:
                 return {name: cell}
         if len(cell) > MAX_NAME_LENGTH:
             raise InputError(f"has more than {MAX_NAME_LENGTH} characters")
@@ -82,7 +86,9 @@ class Cells:
             return {name: parse_quantity(cell, UNITS[name], unit, self._marks)}
         if name == "priority":
             return {name: _priority(cell)}
-        if name == "origin":
+        if name == "slots":
+            return {name: _slots(cell)}
+        if names:
             return {name: str(cell)}
         if name == "window":
             if row.cells.keys() & {"earliest", "latest"}:
@@ -129,6 +135,12 @@ def _marks(source: Source, reading: Reading) -> dict[str, str]:
     if len(seen) == 1:
         return dict.fromkeys(".,", seen.pop())
     return {".": "."} if source.has_decimal_point and not seen else {}
+
+
+def _slots(cell: str) -> int:
+    if match := _SLOTS.fullmatch(plain(cell)):
+        return int(match[1])
+    raise InputError(f"{shown(cell)} is not a whole number; write it like 2")
 
 
 def _priority(cell: str) -> Priority:

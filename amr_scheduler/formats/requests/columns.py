@@ -11,7 +11,7 @@ from unicodedata import combining, normalize
 from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.findings import shown
 from amr_scheduler.formats.quantities import KILOGRAMS, SECONDS, UNITS
-from amr_scheduler.formats.requests.reading_flags import COLUMNS, TIMES
+from amr_scheduler.formats.requests.reading_flags import CARGO, COLUMNS, TIMES
 from amr_scheduler.formats.text import ENCODING_REMEDY, UNDECODED
 from amr_scheduler.formats.written_times import looks_like_time
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, folded, plain
@@ -39,6 +39,8 @@ _SYNONYMS = {
     "priority": "prio, urgency, prioritat, priorite, prioridad, priorita, prioriteit",
     "date": "delivery date, datum, fecha",
     "window": "time window, time slot, slot, zeitfenster",
+    "category": "goods type, cargo type, kategorie, categorie, categoria | type, kind, cargo",
+    "slots": "compartments, drawers, slot count, facher",
 }
 _RANKED = {name: (name, 0) for name in COLUMNS} | {
     synonym.strip(): (name, rank)
@@ -56,6 +58,7 @@ _FILLERS = (
         re.compile(r"^(?:delivery|target) | (?:name|id|code|no|ward|location|place|unit)$"),
         ("destination", "origin"),
     ),
+    (re.compile(rf"{_OF_ITEM}|^(?:number|no|num)(?: of)? | (?:name|needed|required)$"), CARGO),
 )
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(rf"(?: in)? ({'|'.join([*KILOGRAMS, *SECONDS, 'utc'])})$")
@@ -80,10 +83,11 @@ class _Header(NamedTuple):
 def find_header(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> tuple[int, int]:
     """Return how many columns the likeliest header has, and its index among the rows."""
     named = {folded(header): column for column, header in chosen.items() if header}
+    uncounted = {"", *(column for column in CARGO if chosen.get(column) == "")}
 
     def count(row: Sequence[str]) -> int:
         cells = filter(None, row[:MAX_COLUMNS])
-        return len({named.get(folded(cell)) or _header(cell).column for cell in cells} - {""})
+        return len({named.get(folded(cell)) or _header(cell).column for cell in cells} - uncounted)
 
     counts = [count(row) for row in rows] or [0]
     return max(counts), counts.index(max(counts))
@@ -109,6 +113,11 @@ def match_columns(
     if "destination" not in candidates:
         raise InputError(_no_destination(headers, chosen))
     return {name: _best(name, ranked, headers) for name, ranked in candidates.items()}
+
+
+def column_of(header: str) -> str:
+    """Return the column that a header names, or nothing."""
+    return _header(header).column
 
 
 def is_unit(text: str) -> bool:

@@ -13,7 +13,12 @@ from typing import NamedTuple
 from amr_scheduler.errors import InputError, did_you_mean
 
 TIMES = ("ready", "earliest", "latest")
-COLUMNS = ("id", "origin", "destination", "weight", *TIMES, "service", "priority", "date", "window")
+CARGO = ("category", "slots")
+"""The columns that only some sites have a use for."""
+COLUMNS = (
+    *("id", "origin", "destination", "weight", *TIMES, "service", "priority", "date", "window"),
+    *CARGO,
+)
 
 
 class Setting(NamedTuple):
@@ -44,6 +49,8 @@ class Reading:
     repeated_hour: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """Headers by column. An empty one says that the file does not have that column."""
+    why_ignored: Mapping[str, str] = field(default_factory=dict)
+    """For the columns that the site has no use for."""
 
     def __post_init__(self) -> None:
         for name, (_, choices) in SETTINGS.items():

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings, shown
@@ -16,9 +16,9 @@ from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.row_times import DATED, RowTimes, nearest_start
 from amr_scheduler.formats.requests.rows import Row
 from amr_scheduler.formats.requests.sources import read_source
+from amr_scheduler.formats.site.outline import SiteOutline, outline_of
 from amr_scheduler.formats.times import (
     Calendar,
-    Clocks,
     ambiguous_date,
     date_order_of,
     parse_start,
@@ -40,13 +40,6 @@ class Demand:
     """The POSIX time at which the day's work starts."""
     notes: Sequence[str] = ()
     """What was ignored or assumed in reading them."""
-
-
-class Outline(Clocks, Protocol):
-    """What reading requests needs of a site, and what even a faulty site file may tell."""
-
-    @property
-    def places(self) -> Collection[str]: ...
 
 
 def load_requests(
@@ -88,11 +81,13 @@ def load_requests(
 
 
 def read_requests(
-    findings: Findings, site: Outline, start: str | None, reading: Reading
+    findings: Findings, site: Site | SiteOutline, start: str | None, reading: Reading
 ) -> tuple[dict[str, Request], float]:
     """Return the requests by row, and the start. A cell with an error counts as empty."""
-    source = read_source(findings, reading, site.places)
-    cells = Cells(source, reading, site.places, findings)
+    site = outline_of(site)
+    reading = _for_site(reading, site)
+    source = read_source(findings, reading, site)
+    cells = Cells(source, reading, site, findings)
     rows = [(row, cells.values(row)) for row in source.rows]
     try:
         # The file's order of day and month says nothing about the command line's.
@@ -126,6 +121,16 @@ def read_requests(
             findings.note(moved[0], f"a time is taken to be {when}{more}")
     findings.errors.sort(key=lambda finding: position(finding.where))
     return requests, begins
+
+
+def _for_site(reading: Reading, site: SiteOutline) -> Reading:
+    """Where the site has no use for a category or for slots, such a header means something else."""
+    why = {}
+    if not site.categories and "category" not in reading.columns:
+        why["category"] = "the site file has no 'categories'"
+    if not site.has_slots and "slots" not in reading.columns:
+        why["slots"] = "no robot in the site file has 'slots'"
+    return replace(reading, columns={**reading.columns, **dict.fromkeys(why, "")}, why_ignored=why)
 
 
 def position(label: str) -> int:

@@ -14,6 +14,7 @@ from amr_scheduler.formats.requests.columns import (
     HEADER_ROWS,
     MAX_COLUMNS,
     Column,
+    column_of,
     find_header,
     is_unit,
     match_columns,
@@ -27,6 +28,7 @@ UNCALCULATED = "#FORMULA"
 """Stands for a formula whose result is not in the workbook."""
 
 _MOST_NOTES = 20
+_SUMMED = frozenset(("weight", "service", "slots"))
 _TOTAL = (
     r"(?:(?:grand|sub) ?)?(?:totals?|totale|totaal|sum|summe|gesamt(?:summe|ergebnis)?|"
     r"zwischensumme|somme|suma|合计|合計|итого)"
@@ -173,7 +175,7 @@ def _is_total(row: Row, cells: Sequence[str], places: Names) -> bool:
     labels = [folded(cell) for cell in cells if 0 < len(cell) <= MAX_NAME_LENGTH]
     if any(map(_TOTAL_LABEL.fullmatch, labels)):
         return True
-    if row.cells.keys() <= {"id", "weight", "service"}:
+    if row.cells.keys() <= {"id", *_SUMMED}:
         return any(map(_TOTAL_WORD.search, labels))
     # Total parenteral nutrition is an item, so the rest has to be a place.
     parts = map(_TOTAL_OF.fullmatch, labels)
@@ -183,7 +185,7 @@ def _is_total(row: Row, cells: Sequence[str], places: Names) -> bool:
 def _is_footer(row: Row, cells: Sequence[str]) -> bool:
     """Tell whether a row below the last destination is a bare sum, or a line of prose."""
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if len(filled) == len(row.cells) and row.cells.keys() <= {"weight", "service"}:
+    if len(filled) == len(row.cells) and row.cells.keys() <= _SUMMED:
         return True
     return filled[0].endswith(":") or (len(filled) == 1 and " " in filled[0])
 
@@ -211,8 +213,10 @@ def _note_columns(
     if renamed := [f"{shown(h)} as {n}" for h, n in used.items() if not folded(h).startswith(n)]:
         findings.note("", f"reading {', '.join(renamed[:_MOST_NOTES])}")
     ignored = [header for header in headers if header and header not in used]
-    unused = [name for name in COLUMNS if name not in used.values()]
+    unused = [name for name in COLUMNS if name not in (*used.values(), *reading.why_ignored)]
     for header in ignored[:_MOST_NOTES]:
-        findings.note("", f"column {shown(header)} is ignored{did_you_mean(header, unused)}")
+        why = reading.why_ignored.get(column_of(header))
+        more = f", since {why}" if why else did_you_mean(header, unused)
+        findings.note("", f"column {shown(header)} is ignored{more}")
     if len(ignored) > _MOST_NOTES:
         findings.note("", f"{len(ignored) - _MOST_NOTES:,} more columns are ignored")

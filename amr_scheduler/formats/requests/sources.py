@@ -17,6 +17,7 @@ from amr_scheduler.formats.quantities import Exact
 from amr_scheduler.formats.requests.columns import HEADER_ROWS, find_header
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.rows import MAX_ROWS, Row, rows_of_entries, rows_of_table
+from amr_scheduler.formats.site.outline import SiteOutline
 from amr_scheduler.formats.text import (
     ENCODING_REMEDY,
     code_page,
@@ -40,8 +41,8 @@ class Source:
     """The kind of file implies it: where commas separate, they mark no decimals."""
 
 
-def read_source(findings: Findings, reading: Reading, places: Collection[str]) -> Source:
-    data, suffix = read_bytes(findings.path), findings.path.suffix.lower()
+def read_source(findings: Findings, reading: Reading, site: SiteOutline) -> Source:
+    data, suffix, places = read_bytes(findings.path), findings.path.suffix.lower(), site.places
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old or password-protected workbook; save it as plain xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
@@ -50,7 +51,7 @@ def read_source(findings: Findings, reading: Reading, places: Collection[str]) -
 
         sheet = read_sheet(data, reading, findings)
         return Source(rows_of_table(sheet, reading, places, findings), False)
-    text = _text(data, reading, places, findings)
+    text = _text(data, reading, [*places, *site.categories], findings)
     if suffix in (".yaml", ".yml", ".json"):
         document = _json(text) if suffix == ".json" else parse_yaml(text, findings.error)
         return Source(rows_of_entries(document, reading, findings), True)
@@ -61,13 +62,13 @@ def read_source(findings: Findings, reading: Reading, places: Collection[str]) -
     return Source(rows_of_table(table, reading, places, findings, separator), separator == ",")
 
 
-def _text(data: bytes, reading: Reading, places: Collection[str], findings: Findings) -> str:
+def _text(data: bytes, reading: Reading, names: Collection[str], findings: Findings) -> str:
     if encoding := unicode_encoding(data) or reading.encoding:
         return decode(data, encoding, ENCODING_REMEDY)
     try:
         data.decode()
     except UnicodeDecodeError:
-        if page := code_page(data, [*places, *reading.columns.values()]):
+        if page := code_page(data, [*names, *reading.columns.values()]):
             findings.note("", f"is not UTF-8, and is read as {page}; --encoding names another")
             return decode(data, page, ENCODING_REMEDY)
     # Unknown bytes do no harm in a column that is ignored. In any other, they are an error.

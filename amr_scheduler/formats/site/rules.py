@@ -14,12 +14,15 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from amr_scheduler.errors import did_you_mean
 from amr_scheduler.formats.findings import shown
+from amr_scheduler.formats.site.categories import apart_from
 from amr_scheduler.formats.site.layout import STOREY, corridor_floors, unknown
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH
 from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.site import Battery, Site
+from amr_scheduler.hospital.request import why_cut_off
+from amr_scheduler.hospital.site import MAX_APART_GROUPS, Battery, Site
+from amr_scheduler.hospital.travel import Travel
 
 MAX_LANDINGS = 500
 _SIZES = ({"radius"}, {"length", "width"})
@@ -30,7 +33,16 @@ Breaches = Iterator[tuple[str, str]]
 
 
 def breaches(data: Document) -> Breaches:
-    for rule in (_names, _floors, _elevators, _corridors, _elevations, _robots, _times):
+    for rule in (
+        _names,
+        _floors,
+        _elevators,
+        _corridors,
+        _elevations,
+        _categories,
+        _robots,
+        _times,
+    ):
         yield from rule(data)
     yield from _known("depot", "place", data.get("depot"), data.get("places"))
 
@@ -45,6 +57,16 @@ def misfits(site: Site) -> Breaches:
             if not elevator.is_clear_of(at.cabin, at.exit, size):
                 cause = f"is too near the cabin for {robot} to be clear of the door; move it out"
                 yield f"elevators.{name}.landings.{floor}.exit", cause
+
+
+def cut_off_homes(site: Site) -> Breaches:
+    homes = {name: robot.home for name, robot in site.robots.items() if robot.home}
+    if not homes:
+        return
+    travel = Travel(site)
+    for name, home in homes.items():
+        if cause := why_cut_off(home, travel):
+            yield f"robots.{name}.home", f"{cause}; add a way, or choose another home"
 
 
 def zone_called(name: str) -> tzinfo | None:
@@ -77,11 +99,12 @@ def _known(key: str, kind: str, name: str | None, known: Collection[str] | None)
 
 def _names(data: Document) -> Breaches:
     sections: dict[str, str] = {}
-    for section in ("places", "junctions", "elevators", "robots"):
+    waypoints = ("places", "junctions", "elevators")
+    for section in (*waypoints, "robots", "categories"):
         for name in _part(data, section):
             if not 0 < len(name) <= MAX_NAME_LENGTH:
                 yield section, f"name {shown(name)} must have 1 to {MAX_NAME_LENGTH} characters"
-            elif section != "robots" and sections.setdefault(name, section) != section:
+            elif section in waypoints and sections.setdefault(name, section) != section:
                 yield f"{section}.{name}", f"is also in {sections[name]}; rename one"
 
 
@@ -154,6 +177,17 @@ def _elevations(data: Document) -> Breaches:
         below = elevation
 
 
+def _categories(data: Document) -> Breaches:
+    entries, known = _entries(data, "categories"), data.get("categories", {})
+    for section, key in (("categories", "apart_from"), ("robots", "carries")):
+        for name, entry in _entries(data, section).items():
+            for category in dict.fromkeys(_part(entry, key)):
+                yield from _known(f"{section}.{name}.{key}", "category", category, known)
+    if (groups := len(set(filter(None, apart_from(entries).values())))) > MAX_APART_GROUPS:
+        limit = f"at most {MAX_APART_GROUPS} groups can be kept apart, not {groups}"
+        yield "categories", f"{limit}; those that are apart from the same ones are one group"
+
+
 def _robots(data: Document) -> Breaches:
     owners: dict[str, str] = {}
     for name, entry in _entries(data, "robots").items():
@@ -161,7 +195,8 @@ def _robots(data: Document) -> Breaches:
         low, charged = battery.get("low", Battery.low), battery.get("charged", Battery.charged)
         if None not in (low, charged) and charged <= low:
             yield f"{key}.battery", f"charged must be above low, which is {low:g}"
-        yield from _known(f"{key}.charger", "place", entry.get("charger"), data.get("places"))
+        for place in ("home", "charger"):
+            yield from _known(f"{key}.{place}", "place", entry.get(place), data.get("places"))
         if (size := entry.get("size")) is not None and set(size) not in _SIZES:
             yield f"{key}.size", "give either radius, or length and width"
         if (namespace := entry.get("namespace", name)) is None:

@@ -143,4 +143,6 @@ def _causes(error: ValidationError) -> list[str]:
         found = "empty" if value is None else f"{value!r:.60}"
         remedy = "; write it like 12.5, without a unit" * (bound == "number" and value is not None)
         return [f"must be {_TYPES.get(str(bound), 'text')}, not {found}{remedy}"]
+    if (rule, bound) == ("minItems", 1):
+        return ["must not be empty"]
     return [_BOUNDS[rule].format(bound=bound, value=value)]

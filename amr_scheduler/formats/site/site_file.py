@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import tzinfo
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from dateutil.tz import tzlocal
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings
+from amr_scheduler.formats.site.categories import read_categories
 from amr_scheduler.formats.site.layout import read_elevations, read_layout, read_normal, read_pose
-from amr_scheduler.formats.site.rules import breaches, misfits, zone_called
+from amr_scheduler.formats.site.outline import SiteOutline
+from amr_scheduler.formats.site.rules import breaches, cut_off_homes, misfits, zone_called
 from amr_scheduler.formats.site.schema import validated
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -43,14 +44,6 @@ _PRIORITIES = {
     Priority.URGENT: PriorityRule(turnaround=1800.0, factor=3.0, second=0.0),
     Priority.STAT: PriorityRule(turnaround=900.0, factor=10.0, second=0.5),
 }
-
-
-class SiteOutline(NamedTuple):
-    """As much of a site as its requests need, which even a faulty file may tell."""
-
-    places: Collection[str]
-    timezone: tzinfo
-    day_start: float
 
 
 def load_site(path: str | Path) -> Site:
@@ -86,7 +79,7 @@ def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
             findings.error(key, cause)
         if not findings.errors:
             site = _site(data, findings)
-            for key, cause in misfits(site):
+            for key, cause in (*misfits(site), *cut_off_homes(site)):
                 findings.error(key, cause)
             if not findings.errors:
                 return site
@@ -103,7 +96,11 @@ def _outline(data: dict[str, Any]) -> SiteOutline:
     zone = zone_called(data["timezone"]) if data.get("timezone") else None
     day_start = time_of_day(data.get("day_start") or "")
     return SiteOutline(
-        data.get("places") or {}, zone or tzlocal(), _DAY_START if day_start is None else day_start
+        places=data.get("places") or {},
+        timezone=zone or tzlocal(),
+        day_start=_DAY_START if day_start is None else day_start,
+        categories=data.get("categories") or {},
+        has_slots=any("slots" in (entry or {}) for entry in (data.get("robots") or {}).values()),
     )
 
 
@@ -147,7 +144,7 @@ def _site(data: dict[str, Any], findings: Findings) -> Site:
         peaks=_peaks(travel.get("peaks", []), pace, ride),
         load=read_normal(handling.get("load", {"mean": 60.0, "sd": 10.0})),
         service=read_normal(handling.get("service", {"mean": 90.0, "sd": 15.0})),
-        robots={name: _robot(name, entry) for name, entry in data["robots"].items()},
+        robots={name: _robot(name, entry, data["depot"]) for name, entry in data["robots"].items()},
         priorities={
             priority: replace(rule, **data.get("priorities", {}).get(priority.name.lower(), {}))
             for priority, rule in _PRIORITIES.items()
@@ -155,14 +152,26 @@ def _site(data: dict[str, Any], findings: Findings) -> Site:
         costs=replace(_COSTS, **data.get("costs", {})),
         side=Side[data.get("keep_to", "right").upper()],
         manoeuvre=read_normal(travel.get("manoeuvre", {"mean": 0.0})),
+        categories=read_categories(data.get("categories", {})),
+        pickup=read_normal(handling["pickup"]) if "pickup" in handling else None,
+        item=read_normal(handling["item"]) if "item" in handling else None,
     )
 
 
-def _robot(name: str, entry: dict[str, Any]) -> Robot:
-    battery = Battery(**entry["battery"]) if "battery" in entry else None
-    bay = read_pose(entry["bay"]) if "bay" in entry else None
-    namespace = entry.get("namespace", name)
-    return Robot(entry["capacity"], namespace, battery, entry.get("charger"), bay, _size(entry))
+def _robot(name: str, entry: dict[str, Any], depot: str) -> Robot:
+    return Robot(
+        capacity=entry["capacity"],
+        namespace=entry.get("namespace", name),
+        battery=Battery(**entry["battery"]) if "battery" in entry else None,
+        charger=entry.get("charger"),
+        bay=read_pose(entry["bay"]) if "bay" in entry else None,
+        size=_size(entry),
+        slots=int(entry["slots"]) if "slots" in entry else None,
+        carries=frozenset(entry["carries"]) if "carries" in entry else None,
+        # So that two robots at the depot have the same home, however the file says it.
+        home=None if entry.get("home") == depot else entry.get("home"),
+        speed=entry.get("speed", 1.0),
+    )
 
 
 def _size(entry: dict[str, Any]) -> Size:
