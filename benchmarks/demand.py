@@ -16,6 +16,8 @@ HOSPITAL = Path(__file__).parents[1] / "config" / "hospital.yaml"
 
 _ACUTE = ("emergency", "icu", "theatres", "recovery", "cath_lab", "coronary", "delivery", "stroke")
 _WITHOUT_BEDS = ("radiology", "laboratory", "outpatients", "endoscopy", "cath_lab", "theatres")
+_LABORATORY, _KITCHEN, _WASTE_STORE = "laboratory", "kitchen", "waste_store"
+_PREFIXES = {"specimen": "lab", "meal": "meal", "waste": "bin"}
 
 
 class Order(NamedTuple):
@@ -27,11 +29,18 @@ class Order(NamedTuple):
     priority: str = "routine"
     earliest: float | None = None
     latest: float | None = None
+    origin: str = ""
+    category: str = ""
+    slots: int = 1
+
+
+def _wards(places: Sequence[str]) -> list[str]:
+    return [place for place in places if place not in _WITHOUT_BEDS]
 
 
 def medication_round(random: Random, places: Sequence[str], due: float) -> Iterator[Order]:
     """One tote for each ward, packed one after another, for the hour before the round."""
-    wards = [place for place in places if place not in _WITHOUT_BEDS]
+    wards = _wards(places)
     for index, ward in enumerate(random.sample(wards, len(wards))):
         ready = due - 75 + 35 * index / len(wards)
         yield Order(ready, ward, random.uniform(6, 16), earliest=due - 60, latest=due)
@@ -72,24 +81,70 @@ def appointments(random: Random, places: Sequence[str]) -> Iterator[Order]:
     yield from single_orders(random, places, "stat", 30, 7 * 60 + 30, 15 * 60 + 30)
 
 
-PATTERNS = {"rounds": rounds, "pressing": pressing, "appointments": appointments}
+def medicine(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Three medication rounds, whose totes fill three slots each, and single orders all day."""
+    for due in (8 * 60 + 45, 14 * 60, 19 * 60):
+        yield from (tote._replace(slots=3) for tote in medication_round(random, places, due))
+    for priority, count in (("routine", 34), ("urgent", 20), ("stat", 12)):
+        yield from single_orders(random, places, priority, count, 7 * 60 + 30, 19 * 60 + 30)
+
+
+def specimens(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """From the units to the laboratory, all day."""
+    units = [place for place in places if place != _LABORATORY]
+    for priority, count in (("routine", 90), ("urgent", 28), ("stat", 12)):
+        for order in single_orders(random, units, priority, count, 7 * 60 + 30, 19 * 60 + 30):
+            weight = random.uniform(0.1, 1)
+            yield Order(order.ready, _LABORATORY, weight, priority, origin=order.destination)
+
+
+def meals(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Lunch and supper: a box of trays for each ward, packed floor by floor within an hour."""
+    wards = _wards(places)
+    for begin in (11 * 60, 16 * 60 + 15):
+        for index, ward in enumerate(wards):
+            ready = begin + 60 * index / len(wards)
+            yield Order(ready, ward, random.uniform(10, 20), origin=_KITCHEN, slots=4)
+
+
+def waste(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """A bin from each ward, to be gone within two hours."""
+    for ward in _wards(places):
+        ready, weight = random.uniform(8 * 60 + 30, 17 * 60 + 30), random.uniform(5, 18)
+        yield Order(ready, _WASTE_STORE, weight, latest=ready + 120, origin=ward, slots=4)
+
+
+def mixed(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """168 requests from the pharmacy, 130 specimens, 68 meals and 34 bins of waste."""
+    kinds = {"medicine": medicine, "specimen": specimens, "meal": meals, "waste": waste}
+    for category, orders in kinds.items():
+        yield from (order._replace(category=category) for order in orders(random, places))
+
+
+PATTERNS = {"rounds": rounds, "pressing": pressing, "appointments": appointments, "mixed": mixed}
 
 
 def rows(pattern: str, seed: int) -> list[list[str]]:
     """Return a request file's rows, the header first."""
     site = load_site(HOSPITAL)
-    places = [place for place in site.places if place != site.depot]
+    places = [place for place in site.places if place not in (site.depot, _KITCHEN, _WASTE_STORE)]
     orders = sorted(PATTERNS[pattern](Random(seed), places), key=lambda order: order.ready)
+    header = ["id", "destination", "weight", "ready", "earliest", "latest", "priority"]
+    if any(order.category for order in orders):
+        header += ["origin", "category", "slots"]
     return [
-        ["id", "destination", "weight", "ready", "earliest", "latest", "priority"],
+        header,
         *(
             [
-                f"rx-{number:03}",
+                f"{_PREFIXES.get(order.category, 'rx')}-{number:03}",
                 order.destination,
                 f"{order.weight:.1f}",
                 *map(_clock, (order.ready, order.earliest, order.latest)),
                 order.priority,
-            ]
+                order.origin or site.depot,
+                order.category,
+                str(order.slots),
+            ][: len(header)]
             for number, order in enumerate(orders, 1)
         ),
     ]
@@ -100,4 +155,4 @@ def _clock(minutes: float | None) -> str:
 
 
 if __name__ == "__main__":
-    csv.writer(sys.stdout, lineterminator="\n").writerows(rows("rounds", 0))
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows("mixed", 0))

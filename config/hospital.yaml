@@ -24,6 +24,8 @@ places:
   laboratory: {floor: G, x: 78, y: 9, yaw: 1.57}
   outpatients: {floor: G, x: 120, y: 24, yaw: 1.57}
   dialysis: {floor: G, x: 120, y: -20, yaw: -1.57}
+  kitchen: {floor: G, x: 42, y: -9, yaw: -1.57}
+  waste_store: {floor: G, x: 90, y: -9, yaw: -1.57}
   icu_a: {floor: "1", x: 0, y: 24, yaw: 1.57}
   icu_b: {floor: "1", x: 0, y: -20, yaw: -1.57}
   theatres: {floor: "1", x: 42, y: 9, yaw: 1.57}
@@ -106,12 +108,12 @@ junctions:  # named by floor and by x
 corridors:
   - [jG_0, jG_30, jG_42, jG_60, jG_78, jG_90, jG_120]
   - [emergency, jG_0, emergency_short_stay]
-  - [radiology, jG_42]
+  - [radiology, jG_42, kitchen]
   - [pharmacy, jG_60, central]
   - [laboratory, jG_78]
   - [outpatients, jG_120, dialysis]
   - [west, jG_30]
-  - [east, jG_90]
+  - [east, jG_90, waste_store]
   - [j1_0, j1_30, j1_42, j1_60, j1_78, j1_90, j1_120]
   - [icu_a, j1_0, icu_b]
   - [theatres, j1_42]
@@ -165,8 +167,15 @@ travel:
     - {from: "08:00", to: "12:00", pace: 1.4, ride: 3.2}
     - {from: "14:00", to: "16:00", pace: 1.3, ride: 3.0}
 
+categories:
+  medicine: {}
+  specimen: {turnaround: 2700, apart_from: [meal]}
+  meal: {turnaround: 2700}
+  waste: {apart_from: [medicine, specimen, meal]}
+
 handling:
   load: {mean: 60, sd: 10}
+  pickup: {mean: 45, sd: 15}
   service: {mean: 75, sd: 15}
 
 robots:
@@ -174,6 +183,8 @@ robots:
   amr2: {capacity: 50}
   amr3: {capacity: 50}
   amr4: {capacity: 50}
+  amr5: {capacity: 20, slots: 6, carries: [medicine, specimen], home: laboratory}
+  amr6: {capacity: 120, carries: [meal], home: kitchen, speed: 0.8}
 
 priorities:
   routine: {turnaround: 3600}

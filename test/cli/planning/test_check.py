@@ -50,7 +50,7 @@ def assert_lists(problems, *expected):
 def test_shipped_files_have_no_problem():
     result = amr_scheduler("check", "--site", HOSPITAL, DAY)
     assert (result.returncode, result.stderr) == (0, "")
-    assert result.stdout.startswith("No errors: 6 floors, 41 places")
+    assert result.stdout.startswith("No errors: 6 floors, 43 places")
 
 
 def test_every_problem_of_both_files_is_listed_once(tmp_path):

@@ -26,7 +26,7 @@ def load_text(folder, text):
 
 def test_shipped_hospital_is_one_connected_building():
     site = load_site(HOSPITAL)
-    assert (len(site.floors), len(site.elevators), len(site.places) - 1) == (6, 3, 40)
+    assert (len(site.floors), len(site.elevators), len(site.places) - 1) == (6, 3, 42)
     assert Travel(site).reachable == set(site.positions())
 
 
