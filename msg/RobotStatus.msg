@@ -26,4 +26,5 @@ TaskOutcome[] outcomes
 string detail
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
+# Keys: held_up (why its drive gets nowhere) and abilities (separated by commas, as in pickups).
 diagnostic_msgs/KeyValue[] extra

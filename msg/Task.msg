@@ -1,10 +1,10 @@
 # One step of a trip.
 
-uint8 LOAD=0
+uint8 LOAD=0      # All the items that are picked up at one stop, which is their origin.
 uint8 NAVIGATE=1
 uint8 ELEVATOR=2  # From a spot beside the door to the elevator's exit on another floor.
 uint8 DELIVER=3
-uint8 UNLOAD=4    # Hands an item back at the depot.
+uint8 UNLOAD=4    # Hands an item back at its origin.
 uint8 CHARGE=5
 
 string id  # Kept across revisions. A task with an id that has been carried out is not run again.

@@ -69,7 +69,7 @@ def node_arguments(executable: str) -> list[DeclareLaunchArgument]:
 def robot_arguments() -> list[DeclareLaunchArgument]:
     return [
         argument("robot", "The robot's name in the site file."),
-        argument("floor", "The floor on which it starts; by default the depot's.", ""),
+        argument("floor", "The floor on which it starts; by default its home's.", ""),
         argument("maps", "A folder of <floor>.yaml maps; by default the site's maps.", ""),
         *node_arguments("executor"),
     ]

@@ -45,7 +45,7 @@ def robot_nav2(
     site = load_site(Path(given["site"]).expanduser())
     robot = require_known("argument 'robot'", "robot", given["robot"], site.robots)
     namespace = absolute(fleet, site.robots[robot].namespace)
-    floor = given["floor"] or site.places[site.depot].floor
+    floor = given["floor"] or site.home(robot).floor
     floor = require_known("argument 'floor'", "floor", floor, site.floors)
     own_maps = Path(given["maps"]).expanduser()
     if given["maps"] and not own_maps.is_absolute():

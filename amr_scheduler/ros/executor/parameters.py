@@ -33,16 +33,17 @@ class ExecutorParameters(NamedTuple):
 def read_parameters(given: Parameters) -> ExecutorParameters:
     site = given.site()
     robot = given.required("robot", "The robot's name in the site file.")
-    floor = given.text("floor", "", "The floor on which it starts; by default the depot's.")
+    require_known("parameter 'robot'", "robot", robot, site.robots)
+    floor = given.text("floor", "", "The floor on which it starts; by default its home's.")
     about = "How goals reach Nav2: by its actions, or by the goal_pose topic."
     navigation = given.text("navigation", "action", about, ("action", "topic"))
     about = f"{names.SUPERVISED_LIFT_REQUESTS} behind Open-RMF's lift supervisor."
     requests = given.topic("lift_request_topic", names.LIFT_REQUESTS, about)
     return ExecutorParameters(
         site=site,
-        robot=require_known("parameter 'robot'", "robot", robot, site.robots),
+        robot=robot,
         floor=require_known(
-            "parameter 'floor'", "floor", floor or site.places[site.depot].floor, site.floors
+            "parameter 'floor'", "floor", floor or site.home(robot).floor, site.floors
         ),
         maps=_maps(given, site),
         by_topic=navigation == "topic",
@@ -101,9 +102,9 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
         ),
         is_supervised=is_supervised,
         confirm_at_depot=given.flag(
-            "confirm_at_depot", False, "A person confirms loading and unloading at the depot."
+            "confirm_at_depot", False, "A person confirms each load and hand-back, and anything at the depot."
         ),
-        confirm_at_ward=given.flag("confirm_at_ward", False, "A person confirms each delivery."),
+        confirm_at_ward=given.flag("confirm_at_ward", False, "A person confirms each delivery, and anything away from the depot."),
         confirm_timeout=number(
             "confirm_timeout", 0.1, _DAY, "Seconds that a person has to confirm."
         ),

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Mapping
+
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
@@ -22,7 +25,10 @@ from amr_scheduler.protocol import (
 from amr_scheduler.ros.messages.geometry import from_pose, from_time, on_map, to_pose, to_time
 from amr_scheduler.ros.names import MAP_FRAME
 
-_HELD_UP, _WITHDRAWN = "held_up", "withdrawn"
+_HELD_UP, _WITHDRAWN, _ABILITIES = "held_up", "withdrawn", "abilities"
+_CATEGORY, _SLOTS = "category", "slots"
+_UNREADABLE = -1
+"""Slots that are not a whole number. Such a request is refused like any other with a bad value."""
 
 
 class Messages:
@@ -45,6 +51,12 @@ class Messages:
             latest=self._to_time(request.latest),
             service=float(request.service or 0.0),
             priority=int(request.priority),
+            extra=_extra(
+                {
+                    _CATEGORY: request.category,
+                    _SLOTS: "" if request.slots == Request.slots else str(request.slots),
+                }
+            ),
         )
 
     def from_request(self, message: msg.DeliveryRequest) -> Request:
@@ -58,6 +70,8 @@ class Messages:
             latest=self._from_time(message.latest),
             service=message.service or None,
             priority=message.priority,
+            category=_value(message.extra, _CATEGORY),
+            slots=_slots(_value(message.extra, _SLOTS)),
         )
 
     def to_delivery_status(self, status: DeliveryStatus, now: float) -> msg.DeliveryStatus:
@@ -143,7 +157,7 @@ class Messages:
                 for outcome in status.outcomes
             ],
             detail=status.detail,
-            extra=[KeyValue(key=_HELD_UP, value=status.held_up)] if status.held_up else [],
+            extra=_extra({_HELD_UP: status.held_up, _ABILITIES: ",".join(status.abilities)}),
         )
 
     def from_robot_status(self, message: msg.RobotStatus) -> RobotStatus:
@@ -172,7 +186,8 @@ class Messages:
                 for outcome in message.outcomes
             ),
             detail=message.detail,
-            held_up=next((pair.value for pair in message.extra if pair.key == _HELD_UP), ""),
+            held_up=_value(message.extra, _HELD_UP),
+            abilities=tuple(_value(message.extra, _ABILITIES).replace(",", " ").split()),
         )
 
     def _to_task(self, task: Task) -> msg.Task:
@@ -222,3 +237,18 @@ class Messages:
     def _from_time(self, message: Time) -> float | None:
         seconds = from_time(message)
         return None if seconds is None else seconds + self.origin
+
+
+def _extra(values: Mapping[str, str]) -> list[KeyValue]:
+    return [KeyValue(key=key, value=value) for key, value in values.items() if value]
+
+
+def _value(extra: Iterable[KeyValue], key: str) -> str:
+    return next((pair.value for pair in extra if pair.key == key), "")
+
+
+def _slots(text: str) -> int:
+    if not text:
+        return Request.slots
+    whole = re.fullmatch(r"([+-]?[0-9]{1,18})(?:\.0+)?", text.strip())
+    return int(whole[1]) if whole else _UNREADABLE
