@@ -10,8 +10,8 @@ from amr_scheduler.formats.findings import Finding, Findings
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.request_file import position, read_requests
 from amr_scheduler.formats.site.map_files import missing_maps
-from amr_scheduler.formats.site.outline import SiteOutline
 from amr_scheduler.formats.site.site_file import read_site
+from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.hospital.names import as_ros_name, is_ros_name
 from amr_scheduler.hospital.request import (
     Request,

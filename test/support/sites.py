@@ -13,6 +13,7 @@ DAY = ROOT / "config" / "requests.csv"
 START = datetime(2027, 3, 1, 7, 30, tzinfo=timezone.utc).timestamp()
 
 ONE_ROBOT = {"amr1": {"capacity": 100}}
+CATEGORIES = {"medicine": {}, "specimen": {}, "waste": {"apart_from": ["medicine"]}}
 
 
 def three_wards_document():

@@ -13,7 +13,7 @@ from amr_scheduler.formats.requests.number_formats import as_name
 from amr_scheduler.formats.requests.reading_flags import TIMES, Reading
 from amr_scheduler.formats.requests.rows import UNCALCULATED, Row
 from amr_scheduler.formats.requests.sources import Source
-from amr_scheduler.formats.site.outline import SiteOutline
+from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.formats.text import ENCODING_REMEDY, UNDECODED
 from amr_scheduler.formats.written_times import Written, looks_like_time, parse_written
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH, Names, folded, plain

@@ -16,7 +16,7 @@ from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.row_times import DATED, RowTimes, nearest_start
 from amr_scheduler.formats.requests.rows import Row
 from amr_scheduler.formats.requests.sources import read_source
-from amr_scheduler.formats.site.outline import SiteOutline, outline_of
+from amr_scheduler.formats.site_outline import SiteOutline, outline_of
 from amr_scheduler.formats.times import (
     Calendar,
     ambiguous_date,

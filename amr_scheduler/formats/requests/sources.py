@@ -17,7 +17,7 @@ from amr_scheduler.formats.quantities import Exact
 from amr_scheduler.formats.requests.columns import HEADER_ROWS, find_header
 from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.rows import MAX_ROWS, Row, rows_of_entries, rows_of_table
-from amr_scheduler.formats.site.outline import SiteOutline
+from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.formats.text import (
     ENCODING_REMEDY,
     code_page,

@@ -13,9 +13,9 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings
 from amr_scheduler.formats.site.categories import read_categories
 from amr_scheduler.formats.site.layout import read_elevations, read_layout, read_normal, read_pose
-from amr_scheduler.formats.site.outline import SiteOutline
 from amr_scheduler.formats.site.rules import breaches, cut_off_homes, misfits, zone_called
 from amr_scheduler.formats.site.schema import validated
+from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.maps import map_in

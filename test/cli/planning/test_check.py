@@ -2,7 +2,7 @@ import json
 
 import pytest
 from support.commands import amr_scheduler
-from support.sites import DAY, HOSPITAL, THREE_WARDS, with_attic, write_site
+from support.sites import CATEGORIES, DAY, HOSPITAL, THREE_WARDS, with_attic, write_site
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.checking import check
@@ -138,3 +138,26 @@ def test_one_way_dead_end_is_told_as_such_of_a_place_a_request_and_a_charger(tmp
         "row 3: no corridor leads to 'island'",
     )
     assert charger in amr_scheduler("simulate", "--site", site, requests, "--days", 1).stderr
+
+
+def test_each_pickup_that_cannot_be_served_is_named(tmp_path):
+    robots = {"amr1": {"capacity": 10, "slots": 4, "carries": ["medicine", "specimen"]}}
+    site = write_site(tmp_path, categories=CATEGORIES, robots=robots, **with_attic())
+    causes = {
+        "ward1,pharmacy,specimen,1": "unknown origin 'ward1'; did you mean 'ward_1'",
+        "ward_1,Ward 1,specimen,1": "is its origin",
+        "archive,ward_1,specimen,1": "its origin cannot be reached",
+        ",ward_1,specimens,1": "unknown category 'specimens'; did you mean 'specimen'",
+        ",ward_1,waste,1": "no robot may carry category 'waste'",
+        ",ward_1,,1": "no robot may carry an item without a category",
+        ",ward_1,medicine,5": "it needs 5 slots",
+        ",ward_1,medicine,-1": "slots must be a whole number",
+    }
+    rows = ["origin,destination,category,slots", *causes, "ward_1,pharmacy,specimen,4"]
+    requests = written(tmp_path, "requests.csv", "\n".join(rows))
+    result = amr_scheduler("check", "--site", site, requests, "--json")
+    errors = [p for p in json.loads(result.stdout)["problems"] if p["severity"] == "error"]
+    assert result.returncode == 2
+    for row, (error, cause) in enumerate(zip(errors, causes.values(), strict=True), 2):
+        assert error["where"] == f"row {row}"
+        assert cause in error["message"]
