@@ -12,7 +12,7 @@ from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.building.furnishing import Furnishing
-from amr_scheduler.worlds.building.robot_ways import goals_on
+from amr_scheduler.worlds.building.robot_ways import bays_on, goals_on
 from amr_scheduler.worlds.building.shafts import shafts_of
 from amr_scheduler.worlds.building.walls import walls_of
 from amr_scheduler.worlds.models.elevator import elevator_model
@@ -43,20 +43,22 @@ def write_world(
             raise InputError(
                 f"elevations.{above}: must be at least {_LOWEST_STOREY:g} m above floor {below}"
             )
-    bays = {**{name: r.bay for name, r in site.robots.items() if r.bay}, **(bays or {})}
-    home, meshes, floors = site.places[site.depot].floor, Meshes(folder), []
+    shown = next(map(site.home, site.robots), site.waypoint(site.depot))
+    meshes, floors = Meshes(folder), []
     warnings = list(_doubts(site))
     (folder / "maps").mkdir(parents=True, exist_ok=True)
     for floor in site.floors:
         built, goals = walls_of(site, floor), goals_on(site, floor)
-        if floor == home:
-            goals |= {f"the bay of {name}": bay for name, bay in bays.items()}
-            window = gui(site, built, list(bays.values()))
+        here = bays_on(site, floor, bays)
+        goals |= {f"the bay of {name}": bay for name, bay in here.items()}
+        if floor == shown.floor:
+            seen = [bay for name, bay in here.items() if site.home(name) == shown]
+            window = gui(site, site.places[shown.name], built, seen)
         try:
             bare = OccupancyMap(built, goals.values())
         except InputError as error:
             raise InputError(f"floor {floor} {error}") from error
-        furnishing = Furnishing(site, floor, built, bays, radius)
+        furnishing = Furnishing(site, floor, built, here, radius)
         grid = bare.furnished(piece.block for piece in furnishing.pieces)
         if (cut_off := grid.cut_off(goals, radius)) and cut_off != bare.cut_off(goals, radius):
             # Robots need a way here that the corridors do not show.

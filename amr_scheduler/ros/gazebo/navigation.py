@@ -21,12 +21,13 @@ _CRUISE = 1.1
 
 
 def cruising_speed(pace: float) -> float:
-    """Return the speed for a site's pace in seconds per metre, as far as the robot can do it."""
+    """Return the speed for a pace in seconds per metre, as far as the robot can do it."""
     return min(TOP_SPEED, _CRUISE / pace)
 
 
 def fit_to_robot(parameters: Nav2Parameters, site: Site, robot: str) -> None:
-    size, speed = site.robots[robot].size, cruising_speed(site.pace.mean)
+    size = site.robots[robot].size
+    speed = cruising_speed(site.pace.mean / site.robots[robot].speed)
     set_size(parameters, size)
     add_slow_zones(parameters, size, site.side)
     # The wheels hardly slip. With the stock noise, the pose would wander along bare corridors.

@@ -80,17 +80,24 @@ class Stage:
         return NodeSpec("gazebo_check", "check", files | {"timeout": timeout})
 
     def write_trial(self) -> Path:
-        """Write a file with one request: to the nearest place on another floor, if there is one."""
+        """Write a file with one request, which the first robot can take from its home.
+
+        It goes to the nearest place on another floor, if there is one.
+        """
         site, travel = self.site, Travel(self.site)
-        home = site.waypoint(site.depot)
+        name, robot = next(iter(site.robots.items()))
+        home = site.home(name)
         goals = [at for at in map(site.waypoint, site.places) if at in travel.reachable - {home}]
         if not goals:
-            raise InputError("the check needs a place that a robot can reach from the depot")
+            raise InputError("the check needs a place that a robot can reach from its home")
         seconds = {at: sum(map(travel.off_peak_seconds, travel.way(home, at))) for at in goals}
         goal = min(goals, key=lambda at: (at.floor == home.floor, seconds[at]))
+        row = {"id": "trial", "origin": home.name, "destination": goal.name}
+        if robot.carries:
+            row["category"] = min(robot.carries)
         path = self.site_file.with_name("trial.csv")
         with path.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows([("id", "destination"), ("trial", goal.name)])
+            csv.writer(file).writerows([row, row.values()])
         return path
 
 
@@ -102,16 +109,16 @@ def stage(
     if not 1 <= (count := robots or len(site.robots)) <= MAX_ROBOTS:
         raise InputError(f"Gazebo runs 1 to {MAX_ROBOTS} robots, not {count}; give robots:=N")
     site = site.with_robots(robots) if robots else site
-    floor = site.places[site.depot].floor
     namespaces = {name: absolute(fleet, name) for name in site.robots}
     _claim(folder, site_file)
     try:
         bays, warnings = write_populated_world(site, folder, fleet, people, seed)
     except InputError as error:
         raise InputError(f"{site_file}: {error}") from error
-    if site.pace.mean * TOP_SPEED < 1:
+    fastest = max(site.robots, key=lambda name: site.robots[name].speed)
+    if (pace := site.pace.mean / site.robots[fastest].speed) * TOP_SPEED < 1:
         warnings.append(
-            f"the site's pace is {site.pace.mean:g} s a metre, but this robot drives at most "
+            f"the site gives {fastest} a pace of {pace:.3g} s a metre, but it drives at most "
             f"{TOP_SPEED:g} m/s; it will arrive later than planned"
         )
     copy = _write(folder / "site.yaml", _site_document(site_file, site, bays, alike=robots > 0))
@@ -121,7 +128,8 @@ def stage(
         parameters.start_at(bays[name])
         fit_to_robot(parameters, site, name)
         file = parameters.write(folder / f"nav2_{name}.yaml")
-        nav2[namespace] = nav2_arguments(namespace, site.maps[floor], file, use_sim_time=True)
+        first_map = site.maps[site.home(name).floor]
+        nav2[namespace] = nav2_arguments(namespace, first_map, file, use_sim_time=True)
     bridge = _write(folder / "bridge.yaml", bridge_config(site, fleet, people))
     urdfs = {namespaces[n]: xml_text(robot_urdf(n, r.size)) for n, r in site.robots.items()}
     return Stage(site, copy, folder / "world.sdf", bridge, urdfs, nav2, warnings, people, seed)

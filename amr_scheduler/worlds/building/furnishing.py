@@ -16,7 +16,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.building import furniture
 from amr_scheduler.worlds.building.furniture import Kind
-from amr_scheduler.worlds.building.robot_ways import LANES, goals_on, line, ways_on
+from amr_scheduler.worlds.building.robot_ways import LANES, bays_on, goals_on, line, ways_on
 from amr_scheduler.worlds.building.shapes import THICKNESS, Block, ahead_of, point, xy
 from amr_scheduler.worlds.building.walls import FloorWalls
 
@@ -133,13 +133,13 @@ def _along(walls: Iterable[Block]) -> list[Pose]:
 
 
 def _kept_clear(site: Site, floor: str, bays: Mapping[str, Pose], radius: float) -> Any:
-    depot, margin = site.places[site.depot], 2 * radius + 0.4
+    margin = 2 * radius + 0.4
     # At a place, a second robot stands beside the first and is passed.
     parts = [
         point(p.pose).buffer(margin + 3 * radius) for p in site.places.values() if p.floor == floor
     ]
     parts.append(ways_on(site, floor).buffer(max(LANES, LANES + 2 * (radius - 0.3))))
-    drives = [(bay, depot.pose) for bay in bays.values() if floor == depot.floor]
+    drives = [(bay, site.goal(site.home(name))) for name, bay in bays_on(site, floor, bays).items()]
     for elevator in site.elevators.values():
         if landing := elevator.landings.get(floor):
             drives += [(landing.exit, spot) for spot in landing.spots]

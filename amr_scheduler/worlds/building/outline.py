@@ -11,7 +11,7 @@ from shapely import MultiPoint, Point, Polygon
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.worlds.building.robot_ways import corridors_on, line
+from amr_scheduler.worlds.building.robot_ways import bays_on, corridors_on, line
 from amr_scheduler.worlds.building.shafts import Shaft
 from amr_scheduler.worlds.building.shapes import THICKNESS, Block, ahead_of, point, xy
 
@@ -104,10 +104,14 @@ def _alcoves(site: Site, floor: str, shafts: list[Shaft]) -> Iterator[Any]:
 
 
 def _gatherings(site: Site, floor: str, shafts: list[Shaft]) -> list[list[Pose]]:
-    """Return the poses that must share a room: the depot and its bays, a lobby and its spots."""
-    depot = site.places[site.depot]
-    bays = [depot.pose, *(robot.bay for robot in site.robots.values() if robot.bay)]
-    return [bays] * (floor == depot.floor) + [
+    """Return the poses that must share a room: a home and its bays, a lobby and its spots."""
+    homes = dict.fromkeys([site.waypoint(site.depot), *map(site.home, site.robots)])
+    bays = bays_on(site, floor)
+    return [
+        [site.goal(home), *(bay for name, bay in bays.items() if site.home(name) == home)]
+        for home in homes
+        if home.floor == floor
+    ] + [
         [_lobby(shaft, floor), *shaft.elevator.landings[floor].spots]
         for shaft in shafts
         if floor in shaft.elevator.landings

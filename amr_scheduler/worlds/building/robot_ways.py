@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import shapely
@@ -15,11 +16,16 @@ LANES = 1.25
 """Metres to either side of a corridor's middle line that belong to the robots' two lanes."""
 
 
+def bays_on(site: Site, floor: str, made: Mapping[str, Pose] | None = None) -> dict[str, Pose]:
+    """Return the bays of the robots whose home is on a floor: the site's, and those ``made``."""
+    bays = {**{name: r.bay for name, r in site.robots.items() if r.bay}, **(made or {})}
+    return {name: bay for name, bay in bays.items() if site.home(name).floor == floor}
+
+
 def goals_on(site: Site, floor: str) -> dict[str, Pose]:
     """Return every pose of a floor that a robot can be sent to, by what a user calls it."""
     goals = {name: place.pose for name, place in site.places.items() if place.floor == floor}
-    if floor == site.places[site.depot].floor:
-        goals |= {f"the bay of {name}": r.bay for name, r in site.robots.items() if r.bay}
+    goals |= {f"the bay of {name}": bay for name, bay in bays_on(site, floor).items()}
     for name, elevator in site.elevators.items():
         if landing := elevator.landings.get(floor):
             goals |= {

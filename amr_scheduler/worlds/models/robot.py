@@ -39,8 +39,8 @@ _SENSOR, _RAYS = "lidar", 720
 
 
 def robot_model(site: Site, robot: str, namespace: str, bay: Pose, meshes: Meshes) -> Element:
-    """``namespace`` is absolute, and ``bay`` on the map of the depot's floor."""
-    floor, number = site.places[site.depot].floor, list(site.robots).index(robot)
+    """``namespace`` is absolute, and ``bay`` on the map of its home's floor."""
+    floor, number = site.home(robot).floor, list(site.robots).index(robot)
     size = site.robots[robot].size
     body = replace(size, length=size.length - 2 * _SKIN, width=size.width - 2 * _SKIN)
     wheel, track = min(0.08, body.width / 6, body.length / 6), 0.7 * body.width

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 from shapely import MultiPoint
 
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.site import Place, Site
 from amr_scheduler.worlds.building.robot_ways import line
 from amr_scheduler.worlds.building.shafts import origins_of
 from amr_scheduler.worlds.building.shapes import HEIGHT, SLAB, ahead_of, point, xy
@@ -31,12 +31,12 @@ _SCENE = "3D View"
 _DIRECTIONS = 12
 
 
-def gui(site: Site, built: FloorWalls, bays: Sequence[Pose]) -> Element:
-    """``built`` is the depot's floor."""
+def gui(site: Site, home: Place, built: FloorWalls, bays: Sequence[Pose]) -> Element:
+    """It looks at a home and its bays. ``built`` is that floor."""
     element = Element("gui", fullscreen="false")
     scene = _panel(element, "MinimalScene", _SCENE, state="docked", showTitleBar=False)
     add(scene, engine="ogre2", scene="scene", background_color=BACKGROUND)
-    add(scene, camera_pose=_camera(site, built, bays))
+    add(scene, camera_pose=_camera(site, home, built, bays))
     for name in _UNSEEN:
         _panel(element, name, name, state="floating", showTitleBar=False, width=5, height=5)
     for name, (side, width, height, flags) in _CORNERS.items():
@@ -61,10 +61,9 @@ def _panel(parent: Element, file: str, title: str, **properties: str | bool | in
     return plugin
 
 
-def _camera(site: Site, built: FloorWalls, bays: Sequence[Pose]) -> str:
+def _camera(site: Site, home: Place, built: FloorWalls, bays: Sequence[Pose]) -> str:
     """Look from under the floor above, from the side on which walls hide the fewest robots."""
-    depot = site.places[site.depot]
-    robots, elevation = bays or [depot.pose], site.elevations[depot.floor]
+    robots, elevation = bays or [home.pose], site.elevations[home.floor]
     centre = MultiPoint(xy(robots)).centroid
     distance = 5.5 + 1.5 * max(centre.distance(point(at)) for at in robots)
     ceilings = [z - elevation - SLAB - 0.1 for z in site.elevations.values() if z > elevation]
@@ -77,10 +76,10 @@ def _camera(site: Site, built: FloorWalls, bays: Sequence[Pose]) -> str:
             line(at, ahead_of(Pose(at.x, at.y, at.heading_to(camera)), shadow)) for at in robots
         ]
         # Otherwise it looks the way that a robot arrives, at the counter and its sign.
-        turn = abs(math.remainder(camera.yaw - depot.pose.yaw - 0.5, math.tau))
+        turn = abs(math.remainder(camera.yaw - home.pose.yaw - 0.5, math.tau))
         return int(walls.intersects(sights).sum()), turn
 
     turns = [math.tau * number / _DIRECTIONS for number in range(_DIRECTIONS)]
     cameras = [ahead_of(Pose(centre.x, centre.y, turn), -distance) for turn in turns]
-    at = min(cameras, key=badness).moved(Pose(), origins_of(site)[depot.floor])
+    at = min(cameras, key=badness).moved(Pose(), origins_of(site)[home.floor])
     return numbers(at.x, at.y, elevation + height, 0, math.atan2(height, distance), at.yaw)

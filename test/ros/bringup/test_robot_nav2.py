@@ -38,6 +38,13 @@ def test_nav2_runs_where_the_executor_looks_for_it(start, tmp_path, fleet, own, 
     assert arguments["map"] == str(MAPS / "G.yaml")
 
 
+def test_robot_starts_on_its_homes_floor_and_there_in_its_bay(start, tmp_path):
+    robots = {"amr1": {"capacity": 1, "home": "ward_1", "bay": {"x": 31, "y": 39}}}
+    site = str(write_site(tmp_path, robots=robots))
+    arguments, nodes = start(site=site, maps=str(MAPS), initial_pose="ward_1")
+    assert (arguments["map"], nodes["amcl"]["initial_pose.x"]) == (str(MAPS / "1.yaml"), 31)
+
+
 def test_without_a_pose_nav2_waits_for_one(start):
     _, nodes = start()
     assert not nodes["amcl"].get("set_initial_pose")

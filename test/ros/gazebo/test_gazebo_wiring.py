@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 from support.nav2 import CLINIC, flat_parameters, provide_nav2
-from support.sites import HOSPITAL, three_wards_document, write_site
+from support.sites import CATEGORIES, HOSPITAL, three_wards_document, write_site
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.requests.request_file import load_requests
@@ -243,3 +243,36 @@ def test_missing_packages_are_named_with_how_to_install_them(monkeypatch):
     monkeypatch.setenv("ROS_DISTRO", "jazzy")
     with pytest.raises(InputError, match="`sudo apt install ros-jazzy-no-such ros-jazzy-other`"):
         require_packages(["no_such", "amr_scheduler", "other"])
+
+
+def test_each_robot_starts_at_its_home_and_drives_at_its_speed(tmp_path):
+    bay = {"x": 1.5, "y": 1.5}
+    robots = {
+        "up": {"capacity": 1, "home": "ward_1", "speed": 0.5, "carries": ["waste"]},
+        "next_door": {"capacity": 1, "home": "emergency"},
+        "down": {"capacity": 1, "bay": bay},
+        "above": {"capacity": 1, "bay": bay, "home": "loft"},
+    }
+    places = three_wards_document()["places"] | {"loft": {"floor": "2", "x": 0, "y": 0}}
+    file = write_site(tmp_path, categories=CATEGORIES, robots=robots, places=places)
+    staged = stage(file, tmp_path / "out", people=3)
+    site, speeds = staged.site, {}
+    assert staged.warnings == []
+    for model, namespace, nodes in robots_of(staged):
+        name = namespace.strip("/")
+        home, bay = site.home(name), site.robots[name].bay
+        assert 1 < bay.distance_to(site.goal(home)) < 4
+        assert staged.nav2[namespace]["map"] == str(site.maps[home.floor])
+        assert (nodes["amcl"]["initial_pose.x"], nodes["amcl"]["initial_pose.y"]) == (bay.x, bay.y)
+        height = float(model.findtext("pose").split()[2])
+        assert height == pytest.approx(site.elevations[home.floor], abs=0.05)
+        speeds[name] = nodes["controller_server"]["FollowPath.desired_linear_vel"]
+    assert speeds["up"] == pytest.approx(speeds["down"] / 2)
+    (trial,) = load_requests(staged.write_trial(), site).requests
+    assert (trial.origin, trial.category) == ("ward_1", "waste")
+
+
+def test_robot_that_is_faster_than_gazebos_is_named(tmp_path):
+    robots = {"slow": {"capacity": 1}, "quick": {"capacity": 1, "speed": 2}}
+    (warning,) = stage(write_site(tmp_path, robots=robots), tmp_path / "out").warnings
+    assert "gives quick a pace of 0.55 s a metre" in warning

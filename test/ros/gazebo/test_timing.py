@@ -2,7 +2,7 @@ import re
 
 import pytest
 from support.days import CheckedDay
-from support.sites import ONE_ROBOT, three_wards
+from support.sites import three_wards
 
 from amr_scheduler.ros.gazebo.check.timing import Timing
 
@@ -21,13 +21,14 @@ class TimedDay(CheckedDay):
         super().heard(status)
 
 
-def site_with(pace):
-    return three_wards(robots=ONE_ROBOT, travel={"pace": {"mean": pace}})
+def site_with(pace, speed):
+    robots = {"amr1": {"capacity": 100, "speed": speed}}
+    return three_wards(robots=robots, travel={"pace": {"mean": pace}})
 
 
-@pytest.mark.parametrize(("pace", "excess"), [(1.0, 0), (1.5, 50)])
-def test_drives_are_compared_with_the_site_file(pace, excess):
-    day = TimedDay(site_with(1.0), site_with(pace))
+@pytest.mark.parametrize(("pace", "speed", "excess"), [(1.0, 1, 0), (1.5, 1, 50), (1.0, 0.5, 0)])
+def test_drives_are_compared_with_the_site_file(pace, speed, excess):
+    day = TimedDay(site_with(1.0, speed), site_with(pace, speed))
     day.order("a")
     day.finish()
     drives, rides = day.timing.lines()

@@ -19,7 +19,7 @@ class Timing:
         self._tasks: dict[str, Task] = {}
         self._ended: set[str] = set()
         self._called: dict[str, float] = {}
-        self._at: dict[str, Waypoint | None] = dict.fromkeys(site.robots, self._travel.depot)
+        self._at: dict[str, Waypoint | None] = {name: site.home(name) for name in site.robots}
         self._doing: dict[str, str] = {}
         self._seconds: dict[str, list[tuple[float, float]]] = defaultdict(list)
 
@@ -41,7 +41,7 @@ class Timing:
                 began = self._called.get(task.id, outcome.started or 0.0)
                 kind = "rides" if task.kind == TaskKind.ELEVATOR else "drives"
                 self._seconds[kind].append(
-                    (self._predicted(origin, target), outcome.finished - began)
+                    (self._predicted(robot, origin, target), outcome.finished - began)
                 )
         before, self._doing[robot] = self._doing.get(robot), status.task
         if before and before != status.task and before not in self._ended:
@@ -55,10 +55,11 @@ class Timing:
                 f"{predicted:.0f} s off-peak ({measured / predicted - 1:+.0%})"
             )
 
-    def _predicted(self, origin: Waypoint, target: Waypoint) -> float:
+    def _predicted(self, robot: str, origin: Waypoint, target: Waypoint) -> float:
         # The model's drives end in the cabin, but it is the ride that gets the robot in and out.
-        doorways = (
-            doorway(self._site, origin) + doorway(self._site, target)
-        ) * self._site.pace.mean
-        seconds = sum(map(self._travel.off_peak_seconds, self._travel.way(origin, target)))
+        site, way = self._site, self._travel.way(origin, target)
+        pace = site.pace.mean / site.robots[robot].speed
+        doorways = (doorway(site, origin) + doorway(site, target)) * pace
+        seconds = sum(map(self._travel.off_peak_seconds, way))
+        seconds += sum(step.metres for step in way) * (pace - site.pace.mean)
         return max(seconds - doorways if origin.floor == target.floor else seconds + doorways, 1.0)

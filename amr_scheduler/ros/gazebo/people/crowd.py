@@ -16,7 +16,7 @@ from typing import NamedTuple
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Place, Site
-from amr_scheduler.worlds.building.robot_ways import line
+from amr_scheduler.worlds.building.robot_ways import bays_on, line
 from amr_scheduler.worlds.building.shapes import ahead_of, point
 from amr_scheduler.worlds.building.walkways import SQUEEZE, Walkway
 from amr_scheduler.worlds.models.person import RADIUS
@@ -141,9 +141,8 @@ class Crowd:
             person.step(min(seconds, _LONGEST_STEP), obstacles)
 
     def _has_room(self, floor: str, spot: Pose, others: list[Pose]) -> bool:
-        robots = (
-            self._site.robots.values() if floor == self._site.places[self._site.depot].floor else []
-        )
+        site = self._site
         return all(spot.distance_to(other) > 4 * RADIUS for other in others) and all(
-            spot.distance_to(r.bay) > r.size.radius + RADIUS + _BERTH for r in robots if r.bay
+            spot.distance_to(bay) > site.robots[name].size.radius + RADIUS + _BERTH
+            for name, bay in bays_on(site, floor).items()
         )
