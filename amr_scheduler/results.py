@@ -10,8 +10,8 @@ from typing import Any
 
 from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.formats.exports.plan_json import plan_document
+from amr_scheduler.formats.exports.trip_stops import stops_of
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation.scenario import Scenario, Summary
 
 _MEANS = (
@@ -29,7 +29,7 @@ _MEANS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """The planned hand-over of one request."""
+    """The planned pickup and hand-over of one request."""
 
     request: str
     robot: str
@@ -42,6 +42,9 @@ class Stop:
     deadline: datetime
     on_time: float
     """The probability of arriving by the deadline."""
+    origin: str
+    pickup: datetime
+    """When its loading starts."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,19 +138,20 @@ class FleetSize:
 def plan_of(day: DayPlan, site: Site) -> Plan:
     stops = tuple(
         Stop(
-            request=task.requests[0],
+            request=name,
             robot=robot,
             trip=number,
             place=task.place,
             arrival=site.local(task.eta or 0.0),
             arrival_sd=task.eta_sd,
-            deadline=site.local(day.deadlines[task.requests[0]]),
+            deadline=site.local(day.deadlines[name]),
             on_time=task.on_time,
+            origin=load.place,
+            pickup=site.local(load.eta or 0.0),
         )
         for robot, trips in day.trips.items()
         for number, trip in enumerate(trips, 1)
-        for task in trip.tasks
-        if task.kind == TaskKind.DELIVER
+        for name, load, task in stops_of(trip)
     )
     return Plan(
         stops=stops,

@@ -79,6 +79,11 @@ def console() -> Console:
     return made
 
 
+def origin_cell(origin: str) -> str:
+    """Write a request's origin where the depot's name is not known."""
+    return origin or "(depot)"
+
+
 def percent(chance: float) -> str:
     """Write a probability, without rounding it up to a certainty."""
     return ">99.9%" if 0.999 < chance < 1 else f"{chance:.1%}"

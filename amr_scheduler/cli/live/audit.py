@@ -42,7 +42,7 @@ def command(
     """
     from dateutil.tz import tzlocal
 
-    from amr_scheduler.cli.tables import LongTable, console
+    from amr_scheduler.cli.tables import LongTable, console, origin_cell
     from amr_scheduler.fleet.journal.audit_trail import audit_trail
     from amr_scheduler.formats.exports.csv_export import audit_csv
     from amr_scheduler.formats.site.site_file import load_site
@@ -62,10 +62,14 @@ def command(
     if as_json:
         common.print_json({"events": [e._asdict() | {"time": iso(e.time, zone)} for e in found]})
     elif found:
-        rows = LongTable("Time", "Request", "Destination", "State", "Robot", "Reason")
-        for event in found:
-            local = datetime.fromtimestamp(event.time, zone)
-            rows.add_row((f"{local:%Y-%m-%d %H:%M:%S}", *event[1:]))
+        rows = LongTable(
+            "Time", "Request", "Category", "Origin", "Destination", "State", "Robot", "Reason"
+        )
+        for e in found:
+            local = f"{datetime.fromtimestamp(e.time, zone):%Y-%m-%d %H:%M:%S}"
+            item = ("?", "?") if e.origin is None else (e.category, origin_cell(e.origin))
+            what = (e.request, *item, e.destination)
+            rows.add_row((local, *what, e.state, e.robot, e.reason))
         rows.print_to(console())
     else:
         click.echo("No events.")

@@ -11,7 +11,7 @@ from amr_scheduler.cli.live import connection
 @click.argument("name", metavar="ID")
 @connection.options
 def command(name: str, namespace: str, timeout: float, as_json: bool) -> None:
-    """Cancel a request at a running scheduler. An item on board goes back to the depot.
+    """Cancel a request at a running scheduler. An item on board goes back to its origin.
 
     \b
     Example:

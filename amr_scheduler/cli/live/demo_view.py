@@ -45,7 +45,7 @@ class DemoView(Live):
         if self.console.is_terminal:
             robots = table("Robot", "Floor", ">Items", ">Trips", "Doing")
             for name, status in sorted(progress.robots.items()):
-                trips = progress.count(TaskKind.LOAD, name)
+                trips = progress.trips[name]
                 task = progress.tasks.get(status.task)
                 what = status.detail or (doing(task, status.elevator_phase) if task else "idle")
                 add_row(robots, (name, status.floor, len(status.on_board), trips, what))
@@ -60,18 +60,21 @@ class DemoView(Live):
         statuses, total = progress.deliveries.values(), self._total(progress)
         delivered = [status for status in statuses if status.state == DeliveryState.DELIVERED]
         lines = {"Delivered": f"{len(delivered)} of {total}"}
+        kinds = Counter(status.request.category for status in delivered)
+        if any(kinds):
+            lines["By category"] = ", ".join(f"{k or 'none'} {n}" for k, n in kinds.most_common())
         if delivered:
             on_time = sum(status.on_time for status in delivered)
             lines["On time"] = f"{on_time:.0f} ({on_time / len(delivered):.1%})"
             lines["Promised on time"] = (
                 f"{fmean(status.promised or 0.0 for status in delivered):.1%}"
             )
-        each = ", ".join(f"{r} {progress.count(TaskKind.LOAD, r)}" for r in sorted(progress.robots))
-        lines["Trips"] = f"{progress.count(TaskKind.LOAD)} ({each})"
+        each = ", ".join(f"{r} {progress.trips[r]}" for r in sorted(progress.robots))
+        lines["Trips"] = f"{progress.trips.total()} ({each})"
         lines["Elevator rides"] = str(progress.count(TaskKind.ELEVATOR))
         print()
         for label, value in lines.items():
-            print(f"{label:18}{value}")
+            print(printable(f"{label:18}{value}"))
         for status in statuses:
             if status.state.is_final and status.state != DeliveryState.DELIVERED:
                 print(printable(f"{status.request.id} is {status.state.name}: {status.reason}"))

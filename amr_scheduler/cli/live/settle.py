@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Say what became of an item that was on a lost or stuck robot.
 
-    Take it off the robot first. With resend, it or its replacement is at the depot.
+    Take it off the robot first. With resend, it or its replacement is at its origin.
 
     \b
     Example:

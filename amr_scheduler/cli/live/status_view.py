@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from amr_scheduler.cli.tables import add_row, console, percent, printable, table
+from amr_scheduler.cli.tables import add_row, console, origin_cell, percent, printable, table
 from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.exports.status_json import check_entry, delivery_entry
@@ -30,12 +30,22 @@ def print_overview(overview: Overview) -> None:
     def chance(status: DeliveryStatus) -> str:
         return "" if status.eta is None or status.state.is_final else percent(status.on_time)
 
-    rows = table("Request", "Destination", "State", "Robot", "Arrival", "Due", ">On time", "Reason")
+    # A terminal is narrow, so a fleet that has no use for a column does not get it.
+    requests = [status.request for status in overview.deliveries]
+    origins, categories = any(r.origin for r in requests), any(r.category for r in requests)
+    rows = table(
+        "Request",
+        *["Category"] * categories,
+        *["Origin"] * origins,
+        *("Destination", "State", "Robot", "Arrival", "Due", ">On time", "Reason"),
+    )
     for s in sorted(
         overview.deliveries, key=lambda s: (s.state.is_final, round(s.on_time, 3), s.deadline or 0)
     ):
         what = (
             s.request.id,
+            *[s.request.category] * categories,
+            *[origin_cell(s.request.origin)] * origins,
             s.request.destination,
             s.state.name.lower().replace("_", " "),
             s.robot,

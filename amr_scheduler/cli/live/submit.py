@@ -13,6 +13,18 @@ from amr_scheduler.formats.requests.reading_flags import TIMES
 
 @click.command("submit")
 @click.argument("destination")
+@click.option(
+    "--origin", default="", metavar="PLACE", help="Where it is picked up. [default: the depot]"
+)
+@click.option("--category", default="", metavar="NAME", help="One of the site's categories.")
+@click.option(
+    "--slots",
+    type=click.IntRange(0),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="The compartments that it fills.",
+)
 @click.option("--id", "name", help="The request's id. [default: a new one]")
 @click.option(
     "--weight", type=common.Number(0), default=0.0, metavar="KG", help="The item's weight."
@@ -25,11 +37,14 @@ from amr_scheduler.formats.requests.reading_flags import TIMES
 )
 @click.option("--ready", metavar="TIME", help="When it can be loaded. [default: now]")
 @click.option("--earliest", metavar="TIME", help="When it may be handed over.")
-@click.option("--latest", metavar="TIME", help="Its deadline. [default: the priority's turnaround]")
+@click.option("--latest", metavar="TIME", help="Its deadline. [default: after its turnaround]")
 @click.option("--service", type=common.Number(0), metavar="SECONDS", help="The hand-over's length.")
 @connection.options
 def command(
     destination: str,
+    origin: str,
+    category: str,
+    slots: int,
     name: str | None,
     weight: float,
     priority: str,
@@ -47,27 +62,36 @@ def command(
     \b
     Example:
       amr-scheduler submit icu_a --priority stat --weight 0.5 --latest +10
+      amr-scheduler submit laboratory --origin icu_a --category specimen
     """
     from amr_scheduler.formats.times import clock_time
     from amr_scheduler.formats.typed_times import parse_typed
     from amr_scheduler.hospital.request import Request, new_id
     from amr_scheduler.hospital.site import Priority
 
-    name, moments, origin = name or new_id(), dict[str, float](), 0.0
+    name, moments, clock_origin = name or new_id(), dict[str, float](), 0.0
     with connection.connect(namespace, timeout) as client:
         if given := {key: text for key in TIMES if (text := times[key])}:
             overview = client.overview()
-            origin = overview.origin
+            clock_origin, zone = overview.origin, overview.timezone
             # The plan can be a cycle old, which only a simulated clock has to put up with.
-            zone = overview.timezone
-            now = datetime.fromtimestamp(overview.now, zone) if origin else datetime.now(zone)
+            now = datetime.fromtimestamp(overview.now, zone) if clock_origin else datetime.now(zone)
             moments = parse_typed(given, now, "--")
             for key, moment in moments.items():
                 # More than the hour and the minute: another day, or a repeated hour.
                 if " " in (meant := clock_time(moment, now)):
                     common.tell(f"note: --{key} is {meant}")
-        ready, earliest, latest = map(moments.get, TIMES)
         request = Request(
-            name, destination, weight, ready, earliest, latest, service, Priority[priority.upper()]
+            id=name,
+            origin=origin,
+            destination=destination,
+            category=category,
+            slots=slots,
+            weight=weight,
+            ready=moments.get("ready"),
+            earliest=moments.get("earliest"),
+            latest=moments.get("latest"),
+            service=service,
+            priority=Priority[priority.upper()],
         )
-        connection.conclude(client.submit(request, origin), name, as_json, id=name)
+        connection.conclude(client.submit(request, clock_origin), name, as_json, id=name)

@@ -20,13 +20,14 @@ name: Example Hospital
 # timezone: Europe/Berlin    # this computer's by default
 day_start: "07:30"
 floors: [G, "1", "2"]        # bottom to top
-depot: pharmacy              # where robots load
+depot: pharmacy              # where items start and robots rest, by default
 
 # Robots drive in straight lines between a floor's places, unless you add corridors.
 places:
   pharmacy: {floor: G, x: 0, y: 0}
   emergency: {floor: G, x: 70, y: 25}
   outpatients: {floor: G, x: 10, y: 45}
+  laboratory: {floor: G, x: 50, y: 45}
   ward_1: {floor: "1", x: 0, y: 40}
   theatres: {floor: "1", x: 75, y: 10}
   ward_2: {floor: "2", x: 0, y: 40}
@@ -45,34 +46,44 @@ travel:
   peaks:                     # slower hours
     - {from: "08:00", to: "12:00", pace: 1.4, ride: 3.2}
 
+categories:                  # what is carried
+  medicine: {}
+  specimen: {turnaround: 1800} # the most that it may take, unless it has a deadline
+  # waste: {apart_from: [medicine, specimen]}   # never on one robot at once
+
 handling:
-  load: {mean: 60, sd: 10}    # per trip, at the depot
+  load: {mean: 60, sd: 10}    # per stop, at the depot
+  pickup: {mean: 45, sd: 15}  # per stop, loading anywhere else
   service: {mean: 90, sd: 15} # per request, at its destination
 
 robots:
   amr1: {capacity: 40}
   amr2: {capacity: 40}
   amr3: {capacity: 40}
+  # amr4: {capacity: 15, slots: 6, carries: [specimen], home: laboratory, speed: 0.8}
 """
 
 _REQUESTS = """\
-id,destination,weight,ready,earliest,latest,priority
-rx-01,ward_1,14,07:30,07:45,08:15,routine
-rx-02,ward_2,16.5,07:30,07:45,08:15,routine
-rx-03,icu,9,07:30,,08:00,routine
-rx-04,theatres,12,07:30,,07:50,routine
-rx-05,emergency,0.4,07:42,,,stat
-rx-06,outpatients,18,07:45,08:00,08:30,routine
-rx-07,icu,1.2,07:55,,,urgent
-rx-08,emergency,11,08:00,,,routine
-rx-09,ward_2,0.3,08:05,,,stat
-rx-10,theatres,22,08:05,08:15,08:35,routine
-rx-11,ward_1,2.5,08:10,,,urgent
-rx-12,outpatients,6,08:15,,,routine
-rx-13,icu,0.5,08:20,,,stat
-rx-14,ward_2,19,08:20,08:30,09:00,routine
-rx-15,ward_1,21,08:20,08:30,09:00,routine
-rx-16,emergency,3,08:35,,,urgent
+id,origin,destination,category,weight,ready,earliest,latest,priority
+rx-01,pharmacy,ward_1,medicine,14,07:30,07:45,08:15,routine
+rx-02,pharmacy,ward_2,medicine,16.5,07:30,07:45,08:15,routine
+rx-03,pharmacy,icu,medicine,9,07:30,,08:00,routine
+rx-04,pharmacy,theatres,medicine,12,07:30,,07:50,routine
+rx-05,pharmacy,emergency,medicine,0.4,07:42,,,stat
+rx-06,pharmacy,outpatients,medicine,18,07:45,08:00,08:30,routine
+rx-07,pharmacy,icu,medicine,1.2,07:55,,,urgent
+rx-08,pharmacy,emergency,medicine,11,08:00,,,routine
+rx-09,pharmacy,ward_2,medicine,0.3,08:05,,,stat
+rx-10,pharmacy,theatres,medicine,22,08:05,08:15,08:35,routine
+rx-11,pharmacy,ward_1,medicine,2.5,08:10,,,urgent
+rx-12,pharmacy,outpatients,medicine,6,08:15,,,routine
+rx-13,pharmacy,icu,medicine,0.5,08:20,,,stat
+rx-14,pharmacy,ward_2,medicine,19,08:20,08:30,09:00,routine
+rx-15,pharmacy,ward_1,medicine,21,08:20,08:30,09:00,routine
+rx-16,pharmacy,emergency,medicine,3,08:35,,,urgent
+lab-1,ward_1,laboratory,specimen,0.2,07:45,,,routine
+lab-2,icu,laboratory,specimen,0.1,08:00,,,urgent
+lab-3,emergency,laboratory,specimen,0.1,08:25,,,stat
 """
 
 

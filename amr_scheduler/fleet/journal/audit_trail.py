@@ -2,24 +2,53 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-from amr_scheduler.fleet.deliveries.register import AuditEntry
 from amr_scheduler.fleet.journal.read_only import read_only
+
+
+class AuditEvent(NamedTuple):
+    """An entry, with what its request says. Users' programs rely on these names and their order."""
+
+    time: float
+    request: str
+    destination: str
+    state: str
+    robot: str
+    reason: str
+    origin: str | None
+    """Empty for the depot. Both are None if the request's record is lost."""
+    category: str | None
 
 
 @contextmanager
 def audit_trail(
     path: Path, requests: Collection[str], since: float, until: float
-) -> Iterator[Iterator[AuditEntry]]:
+) -> Iterator[Iterator[AuditEvent]]:
     """Yield the events in the order of their recording: of these requests, or of all."""
     with read_only(path) as journal:
         rows = journal.execute(
-            "SELECT time, request, destination, state, robot, reason FROM events "
-            "WHERE time >= ? AND time < ? ORDER BY rowid",
+            "SELECT time, request, destination, lower(state), robot, reason, data "
+            "FROM events LEFT JOIN deliveries ON id = request "
+            "WHERE time >= ? AND time < ? ORDER BY events.rowid",
             (since, until),
         )
-        events = (AuditEntry(*row) for row in rows if not requests or row[1] in requests)
-        yield (event._replace(state=event.state.lower()) for event in events)
+        yield (
+            AuditEvent._make((*row, *_origin_and_category(data)))
+            for *row, data in rows
+            if not requests or row[1] in requests
+        )
+
+
+def _origin_and_category(data: str | None) -> tuple[str | None, str | None]:
+    # Not by SQLite, which takes the NaN of a refused weight for broken JSON.
+    try:
+        request = json.loads(data or "")["request"]
+        return request["origin"], request.get("category", "")
+    except (ValueError, TypeError, KeyError):
+        # The events of a damaged or missing record must stay readable.
+        return None, None

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, tzinfo
 from io import StringIO
 
-from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.journal.audit_trail import AuditEvent
 from amr_scheduler.fleet.plans.day_plan import DayPlan
+from amr_scheduler.formats.exports.trip_stops import departure, stops_of
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import TaskKind
 
-Cell = str | int | float
+Cell = str | int | float | None
 
 _TIMETABLE = (
     "robot",
@@ -28,8 +28,10 @@ _TIMETABLE = (
     "on_time",
     "timezone",
     "note",
+    "origin",
+    "pickup",
 )
-_AUDIT = ("time", "timezone", "request", "destination", "state", "robot", "reason")
+_AUDIT = ("time", "timezone", *AuditEvent._fields[1:])
 
 # A spreadsheet that splits at semicolons ignores our quotes, so a cell can begin after one too.
 # The last four signs are the full-width forms, which East Asian spreadsheets take for the others.
@@ -44,7 +46,7 @@ def timetable_csv(plan: DayPlan, site: Site) -> Iterator[str]:
         (
             robot,
             number,
-            _local((trip.tasks[0].eta or 0.0) + trip.tasks[0].duration, zone),
+            _local(departure(trip), zone),
             name,
             task.place,
             task.floor,
@@ -54,19 +56,19 @@ def timetable_csv(plan: DayPlan, site: Site) -> Iterator[str]:
             round(task.on_time, 4),
             _offset(task.eta or 0.0, zone),
             notes.get(name, ""),
+            load.place,
+            _local(load.eta or 0.0, zone),
         )
         for robot, trips in plan.trips.items()
         for number, trip in enumerate(trips, 1)
-        for task in trip.tasks
-        if task.kind == TaskKind.DELIVER
-        for name in task.requests
+        for name, load, task in stops_of(trip)
     )
     left_out = ({"request": name, "note": f"not planned: {why}"} for name, why in plan.unplanned)
     blanks = ([row.get(column, "") for column in _TIMETABLE] for row in left_out)
     return _lines(_TIMETABLE, [*planned, *blanks])
 
 
-def audit_csv(events: Iterable[AuditEntry], zone: tzinfo) -> Iterator[str]:
+def audit_csv(events: Iterable[AuditEvent], zone: tzinfo) -> Iterator[str]:
     return _lines(_AUDIT, ((_local(e.time, zone), _offset(e.time, zone), *e[1:]) for e in events))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from amr_scheduler.fleet.plans.day_plan import DayPlan
+from amr_scheduler.formats.exports.trip_stops import departure, stops_of
 from amr_scheduler.formats.times import iso
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import Task, TaskKind, Trip
@@ -27,22 +28,22 @@ def plan_document(plan: DayPlan, site: Site) -> dict[str, Any]:
 
 
 def _trip(trip: Trip, plan: DayPlan, site: Site) -> dict[str, Any]:
-    load = trip.tasks[0]
     return {
-        "departure": _time((load.eta or 0.0) + load.duration, site),
+        "departure": _time(departure(trip), site),
         "weight": trip.weight,
         "tasks": [_task(task, site) for task in trip.tasks],
         "stops": [
             {
-                "request": task.requests[0],
+                "request": name,
                 "place": task.place,
                 "arrival": _time(task.eta, site),
                 "arrival_sd": task.eta_sd,
                 "on_time": task.on_time,
-                "deadline": _time(plan.deadlines[task.requests[0]], site),
+                "deadline": _time(plan.deadlines[name], site),
+                "origin": load.place,
+                "pickup": _time(load.eta, site),
             }
-            for task in trip.tasks
-            if task.kind == TaskKind.DELIVER
+            for name, load, task in stops_of(trip)
         ],
     }
 

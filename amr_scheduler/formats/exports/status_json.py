@@ -21,6 +21,8 @@ def delivery_entry(status: DeliveryStatus, zone: tzinfo) -> dict[str, Any]:
         "deadline": time_entry(status.deadline, zone),
         "on_time": status.on_time,
         "reason": status.reason,
+        "origin": status.request.origin,
+        "category": status.request.category,
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -42,14 +43,21 @@ class Progress:
     robots: dict[str, RobotStatus] = field(default_factory=dict)
     deliveries: dict[str, DeliveryStatus] = field(default_factory=dict)
     tasks: dict[str, Task] = field(default_factory=dict)
-    done: dict[str, str] = field(default_factory=dict)
-    """The robot of each task that has succeeded."""
+    done: set[str] = field(default_factory=set)
+    """The tasks that have succeeded."""
+    trips: Counter[str] = field(default_factory=Counter)
+    """How many each robot has begun."""
     dashboard: str | None = None
     """Its address."""
 
-    def count(self, kind: TaskKind, robot: str | None = None) -> int:
-        own = (task for task, by in self.done.items() if robot in (None, by) and task in self.tasks)
-        return sum(self.tasks[task].kind == kind for task in own)
+    def count(self, kind: TaskKind) -> int:
+        return sum(self.tasks[task].kind == kind for task in self.done if task in self.tasks)
+
+    def hear(self, status: RobotStatus) -> None:
+        before, self.robots[status.name] = self.robots.get(status.name), status
+        self.done |= {outcome.task for outcome in status.outcomes if outcome.success}
+        if status.on_board and set(status.on_board).isdisjoint(before.on_board if before else ()):
+            self.trips[status.name] += 1
 
 
 class _Observer(Node):
@@ -80,8 +88,7 @@ class _Observer(Node):
         self.progress.deliveries[message.id] = self._messages.from_delivery_status(message)
 
     def _on_robot(self, message: msg.RobotStatus) -> None:
-        status = self.progress.robots[message.name] = self._messages.from_robot_status(message)
-        self.progress.done |= {o.task: status.name for o in status.outcomes if o.success}
+        self.progress.hear(self._messages.from_robot_status(message))
 
     def _on_sequence(self, message: msg.TaskSequence) -> None:
         self.progress.tasks |= {t.id: t for t in self._messages.from_sequence(message).tasks}

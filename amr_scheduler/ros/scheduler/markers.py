@@ -16,7 +16,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from amr_scheduler.hospital.floor_drawing import drawings_of
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import RobotStatus, TaskKind, TaskSequence
+from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskSequence
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages.geometry import to_pose
 
@@ -71,7 +71,7 @@ class PlanMarkers:
     def _fleet(self) -> Iterator[Marker]:
         for number, robot in enumerate(self._site.robots):
             drawn = self._robot(robot, hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.75, 1.0))
-            for group in ("robots", "robot names", "routes"):
+            for group in ("robots", "robot names", "routes", "pickups"):
                 marker = drawn.get(group) or Marker(action=Marker.DELETE)
                 marker.ns, marker.id = group, number
                 yield marker
@@ -88,17 +88,27 @@ class PlanMarkers:
             "robot names": _label(text, status.pose, z + 1.6, colour),
         }
         ends = [end for a, b in pairwise(self._route(status)) if a != b for end in (a, b)]
-        return drawn | {"routes": _lines(ends, 0.15, colour)} if ends else drawn
+        if ends:
+            drawn["routes"] = _lines(ends, 0.15, colour)
+        if loads := [task for task in self._to_do(status) if task.kind == TaskKind.LOAD]:
+            boxes = drawn["pickups"] = _marker(Marker.CUBE_LIST, Pose(), 0.0, (0.6,) * 3, colour)
+            boxes.points = [_point(t.pose, self._site.elevations[t.floor] + 1.2) for t in loads]
+        return drawn
+
+    def _to_do(self, status: RobotStatus) -> list[Task]:
+        """Return what remains of the robot's trips, up to the first that loads or delivers."""
+        sequence, done = self.sequences.get(status.name), {o.task for o in status.outcomes}
+        tasks: list[Task] = []
+        for trip in sequence.trips if sequence else ():
+            tasks += (t for t in trip.tasks if t.id not in done and t.floor in self._drawings)
+            if any(task.requests for task in tasks):
+                break
+        return tasks
 
     def _route(self, status: RobotStatus) -> Iterator[Point]:
-        """Yield the corners of what remains of the robot's first trip."""
-        sequence, elevations = self.sequences.get(status.name), self._site.elevations
-        done = {outcome.task for outcome in status.outcomes}
-        floor, pose = status.floor, status.pose
-        for task in sequence.trips[0].tasks if sequence and sequence.trips else ():
+        floor, pose, elevations = status.floor, status.pose, self._site.elevations
+        for task in self._to_do(status):
             corners: list[tuple[str, Pose]] = []
-            if task.id in done or task.floor not in elevations:
-                continue
             if task.floor == floor:
                 path = self._drawings[floor].route(pose, task.pose)
                 corners = [(floor, corner) for corner in path]

@@ -13,7 +13,17 @@ from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.hospital.site import Priority, Site
 
 _TIMES = ("ready", "earliest", "latest")
-_KEYS = ("id", "destination", "priority", "weight", "service", *_TIMES)
+_KEYS = (
+    "id",
+    "origin",
+    "destination",
+    "category",
+    "slots",
+    "priority",
+    "weight",
+    "service",
+    *_TIMES,
+)
 _LARGEST = 1e9
 
 
@@ -35,6 +45,9 @@ def read_request(body: bytes, site: Site, now: float) -> Request:
         latest=latest,
         service=_number(fields, "service"),
         priority=priorities[priority],
+        origin=_text(fields, "origin"),
+        category=_text(fields, "category"),
+        slots=_slots(fields),
     )
 
 
@@ -69,6 +82,13 @@ def _required(fields: dict[str, Any], key: str) -> str:
     if key not in fields:
         raise InputError(f"{key} is required")
     return _text(fields, key)
+
+
+def _slots(fields: dict[str, Any]) -> int:
+    slots = fields.get("slots", Request.slots)
+    if type(slots) not in (int, float) or not 0 <= slots <= _LARGEST or slots % 1:
+        raise InputError(f"slots must be a whole number, 0 or more, not {slots!r:.40}")
+    return int(slots)
 
 
 def _number(fields: dict[str, Any], key: str) -> float | None:

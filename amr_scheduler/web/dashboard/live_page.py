@@ -19,6 +19,7 @@ from amr_scheduler.web.risk import risk_of
 MOST_ROWS = 100
 _AHEAD_SECONDS = 1800.0
 _MOST_NAMED = 8
+_WAITING = (DeliveryState.QUEUED, DeliveryState.PLANNED)
 
 
 class Alert(NamedTuple):
@@ -41,7 +42,7 @@ class LivePage:
     def _values(self, scene: Scene, search: str) -> dict[str, object]:
         site, now = self._site, scene.now
         tags = robot_list.tags_of([robot.name for robot in scene.robots])
-        rows = request_list.rows(scene, search)
+        rows = request_list.rows(scene, site, search)
         is_open = [status for status in scene.deliveries if not status.state.is_final]
         # It moves on by the minute, so that what it shows stands still enough to be read.
         begin = now - now % 60 - PAST_SECONDS
@@ -64,6 +65,7 @@ class LivePage:
             "awaited": Counter(
                 s.request.destination for s in is_open if s.state != DeliveryState.CANCELLING
             ),
+            "pickups": Counter(s.request.origin_in(site) for s in is_open if s.state in _WAITING),
             "floors": [
                 (floor, robot_list.markers(floor, scene.robots, tags), _routes(floor, scene))
                 for floor in self._floors

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.web.dashboard.board import Scene
 from amr_scheduler.web.pages import chance
 from amr_scheduler.web.risk import Risk, risk_of
@@ -36,14 +37,15 @@ def by_urgency(scene: Scene) -> list[DeliveryStatus]:
     return sorted(scene.deliveries, key=key)
 
 
-def rows(scene: Scene, search: str = "") -> list[Row]:
+def rows(scene: Scene, site: Site, search: str = "") -> list[Row]:
     floors = {robot.name: robot.status.floor for robot in scene.robots if robot.status}
     words = _plain(search).split()
     found = []
     for status in by_urgency(scene):
         row = _row(status, floors.get(status.robot), scene.now)
         request = status.request
-        texts = (request.id, request.destination, status.robot, row.state, row.priority)
+        item = (request.id, request.origin_in(site), request.destination, request.category)
+        texts = (*item, status.robot, row.state, row.priority)
         if not words or all(word in _plain(" ".join(texts)) for word in words):
             found.append(row)
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -94,14 +94,14 @@ def floors_of(site: Site) -> list[Floor]:
 
 
 def drives_by_floor(
-    site: Site, robots: Iterable[Sequence[Task]]
+    site: Site, robots: Mapping[str, Sequence[Task]]
 ) -> dict[str, Counter[tuple[Pose, Pose]]]:
-    """Count the drives in the tasks of robots that set out from the depot."""
+    """Count the drives in the tasks of robots that set out from their homes."""
     drives: dict[str, Counter[tuple[Pose, Pose]]] = {floor: Counter() for floor in site.floors}
     # From waypoint to waypoint, so that robots with bays of their own count on the same corridor.
     positions = site.positions()
-    for tasks in robots:
-        at = site.waypoint(site.depot)
+    for robot, tasks in robots.items():
+        at = site.home(robot)
         for task in tasks:
             goal = Waypoint(task.place, task.floor)
             if task.kind == TaskKind.NAVIGATE and goal.floor == at.floor:

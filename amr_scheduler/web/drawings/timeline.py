@@ -69,7 +69,7 @@ class Axis:
         return [(self.x(t), self.clock(t)) for t in moments if self.begin <= t <= self.end]
 
     def lane(self, tasks: Iterable[Task], level: float = AT_RISK) -> Lane:
-        bars, arrivals = [], []
+        bars, arrivals, pickups = [], [], []
         for task in tasks:
             if task.eta is None:
                 continue
@@ -78,9 +78,13 @@ class Axis:
                 title = f"{self.clock(begin)} {doing(task)}"
                 width = round(self.x(end) - self.x(begin), 2)
                 bars.append(Bar(self.x(begin), width, task.kind.name.lower(), title))
+                if task.kind == TaskKind.LOAD:
+                    pickups.append((self.x((begin + end) / 2), f"from {task.place}"))
             if task.kind == TaskKind.DELIVER and self.begin <= task.eta < self.end:
                 arrivals.append(self._arrival(task, task.eta, level))
-        return Lane(bars, arrivals, list(_labels(arrivals)))
+        worst_first = sorted(arrivals, key=lambda arrival: -arrival.risk)
+        named = [(arrival.x, arrival.place) for arrival in worst_first] + pickups
+        return Lane(bars, arrivals, list(_labels(named)))
 
     def _arrival(self, task: Task, eta: float, level: float) -> Arrival:
         reach = _Z_90 * task.eta_sd
@@ -131,13 +135,13 @@ def doing(task: Task, phase: ElevatorPhase = ElevatorPhase.NONE) -> str:
     return f"{verbs[task.kind]} {task.place}"
 
 
-def _labels(arrivals: list[Arrival]) -> Iterator[Label]:
-    """Name as many places as fit without touching, those at risk first."""
+def _labels(named: list[tuple[float, str]]) -> Iterator[Label]:
+    """Write as many as fit without touching, the first ones first."""
     for screen, letter in _LETTER.items():
         taken: list[tuple[float, float]] = []
-        for arrival in sorted(arrivals, key=lambda arrival: -arrival.risk):
-            half = letter * (len(arrival.place) + 1) / 2
-            x = min(max(arrival.x, half), 100 - half)
+        for wanted, text in named:
+            half = letter * (len(text) + 1) / 2
+            x = min(max(wanted, half), 100 - half)
             if half < 50 and all(abs(x - other) >= half + reach for other, reach in taken):
                 taken.append((x, half))
-                yield Label(round(x, 2), arrival.place, screen)
+                yield Label(round(x, 2), text, screen)

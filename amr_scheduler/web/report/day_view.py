@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.status import LIKELY_LATE, DeliveryState, DeliveryStatus
 from amr_scheduler.fleet.plans.day_plan import DayPlan
+from amr_scheduler.formats.exports.trip_stops import stops_of
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import Task, TaskKind
 from amr_scheduler.simulation.day import Day
@@ -27,6 +28,7 @@ class Concern(NamedTuple):
 
     risk: Risk
     request: str
+    origin: str
     place: str
     robot: str
     arrival: float | None
@@ -55,6 +57,12 @@ class DayView:
         tasks = (task for own in self.tasks.values() for task in own)
         return Counter(task.place for task in tasks if task.kind == TaskKind.DELIVER)
 
+    @cached_property
+    def pickups(self) -> Counter[str]:
+        """The items, by place."""
+        tasks = (task for own in self.tasks.values() for task in own)
+        return Counter(t.place for t in tasks if t.kind == TaskKind.LOAD for _ in t.requests)
+
     def delivered_on(self, floor: str) -> int:
         return sum(n for at, n in self.deliveries.items() if self.site.places[at].floor == floor)
 
@@ -79,19 +87,20 @@ class DayView:
         return panels
 
     def routes(self) -> list[tuple[Floor, list[Stretch]]]:
-        drives = drives_by_floor(self.site, self.tasks.values())
+        drives = drives_by_floor(self.site, self.tasks)
         return [(floor, floor.traffic(drives[floor.name])) for floor in floors_of(self.site)]
 
 
 def planned_day(plan: DayPlan, site: Site, service_level: float) -> DayView:
     level = max(service_level or AT_RISK, LIKELY_LATE)
     tasks = {robot: [t for trip in own for t in trip.tasks] for robot, own in plan.trips.items()}
-    stops = [(r, task) for r, own in tasks.items() for task in own if task.kind == TaskKind.DELIVER]
+    stops = [(r, stop) for r, own in plan.trips.items() for trip in own for stop in stops_of(trip)]
     concerns = [
-        Concern(risk, name, task.place, robot, task.eta, plan.deadlines[name], chance(task.on_time))
-        for robot, task in sorted(stops, key=lambda stop: stop[1].on_time)
-        if (risk := risk_at(task.on_time, level))
-        for name in task.requests
+        Concern(
+            risk, name, load.place, t.place, robot, t.eta, plan.deadlines[name], chance(t.on_time)
+        )
+        for robot, (name, load, t) in sorted(stops, key=lambda pair: pair[1].hand_over.on_time)
+        if (risk := risk_at(t.on_time, level))
     ]
     return DayView(site, tasks, concerns, dict(plan.unplanned), is_forecast=True, level=level)
 
@@ -106,12 +115,12 @@ def simulated_day(day: Day) -> DayView:
             tasks[robot].append(as_reported(task, outcome, deadline))
     statuses = record.statuses.values()
     left_out = {s.request.id: s.reason for s in statuses if s.state == DeliveryState.REJECTED}
-    concerns = (_concern(status) for status in statuses if status.request.id not in left_out)
+    concerns = (_concern(s, day.site) for s in statuses if s.request.id not in left_out)
     worst_first = sorted(filter(None, concerns), key=lambda c: (-c.risk, c.deadline))
     return DayView(day.site, tasks, worst_first, left_out, is_forecast=False)
 
 
-def _concern(status: DeliveryStatus) -> Concern | None:
+def _concern(status: DeliveryStatus, site: Site) -> Concern | None:
     arrival = status.eta if status.state == DeliveryState.DELIVERED else None
     if arrival is None:
         risk, verdict = Risk.LATE, f"not delivered: {status.reason or 'the day ran out'}"
@@ -123,6 +132,5 @@ def _concern(status: DeliveryStatus) -> Concern | None:
     else:
         return None
     request = status.request
-    return Concern(
-        risk, request.id, request.destination, status.robot, arrival, status.deadline, verdict
-    )
+    places = request.origin_in(site), request.destination
+    return Concern(risk, request.id, *places, status.robot, arrival, status.deadline, verdict)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from amr_scheduler import __version__
+from amr_scheduler.formats.exports.trip_stops import departure
 from amr_scheduler.formats.requests.request_file import Demand
 from amr_scheduler.results import FleetSize, Plan, Simulation
 from amr_scheduler.simulation.scenario import replay
@@ -34,7 +35,7 @@ def plan_report(
     }
     day = planned_day(plan.detail, plan.site, service_level)
     assumptions = {**files, **about_site(plan.site, demand.requests), **method}
-    return _page("report_plan.html", day, demand.start, assumptions, plan=plan)
+    return _page("report_plan.html", day, demand.start, assumptions, plan=plan, departure=departure)
 
 
 def simulation_report(

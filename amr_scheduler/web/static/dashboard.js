@@ -110,10 +110,16 @@ byId("submit")?.addEventListener("submit", async (event) => {
   if (isSubmitting) return;
   const form = event.target;
   const fields = Object.fromEntries(new FormData(form));
+  // Refused here, a slip of the finger does not use up the request's id.
+  if (fields.origin === fields.destination) {
+    tell(`Not requested: ${fields.origin} is both the origin and the destination.`, "bad");
+    return;
+  }
   const id = fields.id.trim() || newId();
+  const numbers = { weight: Number(fields.weight), slots: Number(fields.slots || 1) };
   isSubmitting = true;
   tell("Sending…", "plain");
-  const answer = await order("/api/submit", { ...fields, id, weight: Number(fields.weight) });
+  const answer = await order("/api/submit", { ...fields, id, ...numbers });
   isSubmitting = false;
   if (answer.success) {
     tell(`Requested ${answer.id} for ${fields.destination}.`, "plain");

@@ -1,7 +1,7 @@
 import json
 
 from support.commands import amr_scheduler
-from support.sites import THREE_WARDS
+from support.sites import CATEGORIES, THREE_WARDS, write_site
 
 
 def test_request_is_submitted_shown_and_cancelled(graph):
@@ -36,6 +36,23 @@ def test_request_is_submitted_shown_and_cancelled(graph):
     )
     assert "it has ended as CANCELLED (cancelled on request)" in again.stderr
     assert "wait at east, off-peak" in run("status", "--times").stdout
+
+
+def test_pickup_is_submitted_shown_and_audited(graph, tmp_path):
+    robots = {"amr1": {"capacity": 10, "slots": 4}}
+    site, journal = write_site(tmp_path, categories=CATEGORIES, robots=robots), tmp_path / "j.db"
+    graph.start("scheduler", site=str(site), journal=str(journal), planning_period=0.5)
+
+    def run(*arguments):
+        return amr_scheduler(*arguments, "--namespace", graph.namespace, "--timeout", 60)
+
+    pickup = ("submit", "pharmacy", "--origin", "Ward 1", "--category", "specimen", "--slots")
+    assert "it needs 5 slots" in run(*pickup, 5).stderr
+    assert run(*pickup, 4, "--id", "up").returncode == 0
+    (request,) = json.loads(run("status", "up", "--json").stdout)["requests"]
+    assert (request["origin"], request["category"]) == ("ward_1", "specimen")
+    for table in (run("status", "up"), amr_scheduler("audit", journal, "up")):
+        assert "up specimen ward_1 pharmacy queued" in " ".join(table.stdout.split())
 
 
 def test_missing_scheduler_is_named(graph):

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import math
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import datetime, timezone
@@ -10,13 +12,16 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
-from support.sites import START, THREE_WARDS, write_site
+from support.sites import ROOT, START, THREE_WARDS, write_site
 
 from amr_scheduler.cli.main import cli
 from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.register import AuditEntry
+from amr_scheduler.fleet.journal.audit_trail import AuditEvent
 from amr_scheduler.fleet.journal.journal import Contents, Journal
 from amr_scheduler.formats.exports.csv_export import as_text, audit_csv
+from amr_scheduler.hospital.request import Request
 
 FORMULA = '=HYPERLINK("x";"y")'
 
@@ -43,14 +48,18 @@ def journal(tmp_path):
             AuditEntry(START + 60, "größe", "ward_2", "FAILED", "amr1", "two\nlines"),
             AuditEntry(START + 16 * 3600, FORMULA, "ward_1", "DELIVERED", "amr2", ""),
         ]
-        held.write(Contents(events=events))
+        requests = [
+            Request(FORMULA, "ward_1"),
+            Request("größe", "ward_2", math.nan, origin="ward_1", category="+waste"),
+        ]
+        held.write(Contents([Delivery(request, START, START) for request in requests], events))
         yield path
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @given(st.text(' \t\r\n",;=+-@a\0\u00a0\ufeff\uff1d', max_size=8))
 def test_no_cell_begins_a_formula_however_the_line_is_split(separator, text):
-    _, line = audit_csv([AuditEntry(START, text, text, "queued", text, text)], timezone.utc)
+    _, line = audit_csv([AuditEvent(START, *[text] * 7)], timezone.utc)
     (cells,) = csv.reader(line.splitlines(), delimiter=separator)
     assert [cell for cell in cells if cell.strip().startswith(tuple("=+-@\uff1d"))] == []
 
@@ -86,6 +95,8 @@ def test_timetable_has_a_row_for_every_request(tmp_path):
         "on_time": "1.0",
         "timezone": "UTC+00:00",
         "note": "",
+        "origin": "pharmacy",
+        "pickup": "2027-03-01 07:30:00",
     }
     assert (unplanned["request"], unplanned["robot"]) == ("'-lost", "")
     assert unplanned["note"].startswith("not planned: unknown destination")
@@ -94,10 +105,14 @@ def test_timetable_has_a_row_for_every_request(tmp_path):
 def test_audit_trail_is_exported_in_the_sites_time(journal, tmp_path):
     site, out = write_site(tmp_path, timezone="Asia/Kolkata"), tmp_path / "audit.csv"
     run("audit", journal, "--site", site, "--csv", out)
-    assert [list(row.values()) for row in rows_of(out)] == [
+    assert [list(row.values())[:7] for row in rows_of(out)] == [
         ["2027-03-01 13:00:00", "UTC+05:30", f"'{FORMULA}", "ward_1", "queued", "", ""],
         ["2027-03-01 13:01:00", "UTC+05:30", "größe", "ward_2", "failed", "amr1", "two lines"],
         ["2027-03-02 05:00:00", "UTC+05:30", f"'{FORMULA}", "ward_1", "delivered", "amr2", ""],
+    ]
+    assert [list(row.items())[7:] for row in rows_of(out)[:2]] == [
+        [("origin", ""), ("category", "")],
+        [("origin", "ward_1"), ("category", "'+waste")],
     ]
 
     def states(*options):
@@ -108,6 +123,19 @@ def test_audit_trail_is_exported_in_the_sites_time(journal, tmp_path):
     assert states("--to", "2027-03-01") == ["queued", "failed"]
     assert states("--from", "2027-03-02") == ["delivered"]
     assert "2027-03-01 13:01:00  größe" in run("audit", journal, "--site", site)
+
+
+def test_audit_reads_a_journal_of_format_1_even_with_a_damaged_record(tmp_path):
+    def items():
+        events = json.loads(run("audit", path, "--json"))["events"]
+        return len(events), {(event["origin"], event["category"]) for event in events}
+
+    path = shutil.copy(ROOT / "test" / "format_1" / "scheduler.db", tmp_path)
+    count, found = items()
+    assert found == {("", "")}
+    with closing(sqlite3.connect(path)) as journal, journal:
+        journal.execute("UPDATE deliveries SET data = '{' WHERE rowid = 1")
+    assert items() == (count, {("", ""), (None, None)})
 
 
 def test_audit_leaves_nothing_beside_a_closed_journal(tmp_path):

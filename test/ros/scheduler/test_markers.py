@@ -34,6 +34,7 @@ def test_rviz_is_shown_the_site_the_robots_and_their_routes(graph, tmp_path):
     assert {*site.places, "main", "amr1: idle"} <= {m.text for m in markers.values()}
     assert markers["robots", 0].pose.position.y == -7
     assert ("robots", 1) not in markers
+    assert [(point.x, point.y) for point in markers["pickups", 0].points] == [(0, -7)]
     points = [(p.x, p.y, round(p.z)) for p in markers["routes", 0].points]
     lines = set(zip(points[::2], points[1::2], strict=True))
     # Along the corridors, up the shaft, and into the ward.

@@ -16,12 +16,13 @@ def test_request_is_made_found_and_cancelled_by_keyboard(serve, page):
     served = serve()
     served.day.submit(Request("other", "emergency"))
     page.goto(served.url)
-    for keys in ("ward_1", "STAT", "2.5", "rx 7"):
+    for keys in ("", "ward_1", "STAT", "2.5", "rx 7"):
         page.keyboard.press("Tab")
         page.keyboard.type(keys)
     page.keyboard.press("Enter")
     expect(page.get_by_role("status")).to_contain_text("Requested rx 7")
-    assert served.day.record.statuses["rx 7"].request == Request("rx 7", "ward_1", 2.5, priority=2)
+    made = Request("rx 7", "ward_1", 2.5, priority=2, origin="pharmacy")
+    assert served.day.record.statuses["rx 7"].request == made
 
     page.get_by_role("searchbox").focus()
     page.keyboard.type("Ward 1")
@@ -36,6 +37,31 @@ def test_request_is_made_found_and_cancelled_by_keyboard(serve, page):
     assert served.day.record.statuses["rx 7"].state.name == "ON_BOARD"
     page.keyboard.press("Enter")
     expect(page.locator("#requests .state")).to_have_text("Cancelling")
+
+
+def test_pickup_is_ordered_listed_and_drawn(serve, page):
+    kind = '"><img src=x>'
+    robots = {"amr1": {"capacity": 10, "slots": 4}}
+    served = serve(three_wards(categories={kind: {}}, robots=robots))
+    served.day.submit(Request("other", "emergency"))
+    page.goto(served.url)
+    page.get_by_label("Origin").select_option("ward_2")
+    page.get_by_label("Category").select_option(kind)
+    page.get_by_label("Slots").fill("3")
+    page.get_by_label("Id, if it has one").fill("up")
+    for destination, answer in (("ward_2", "both the origin and"), ("pharmacy", "Requested up")):
+        page.get_by_label("Destination").select_option(destination)
+        page.get_by_role("button", name="Request", exact=True).click()
+        expect(page.get_by_role("status")).to_contain_text(answer)
+    made = Request("up", "pharmacy", origin="ward_2", category=kind, slots=3)
+    assert served.day.record.statuses["up"].request == made
+
+    page.get_by_role("searchbox").fill("ward 2")
+    expect(page.locator("#requests .id")).to_have_text(["up"])
+    expect(page.locator("#requests .origin")).to_have_text(f"{kind} from ward_2")
+    expect(page.locator("#floors .floor").first.locator(".pickup")).to_have_text("1")
+    expect(page.locator("#floors .depot text")).to_have_text("1")
+    assert page.locator("img").count() == 0
 
 
 def test_refusal_is_shown_and_the_form_keeps_its_entries(serve, page):

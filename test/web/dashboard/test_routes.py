@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from support.http import call
 from support.served_day import ServedDay
-from support.sites import START
+from support.sites import CATEGORIES, START, three_wards
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.web.dashboard.access import Access, RateLimit, read_token
@@ -32,6 +32,8 @@ def test_request_is_submitted_shown_and_cancelled(serve):
         "deadline": "2027-03-01T07:50:00.000+00:00",
         "on_time": pytest.approx(1),
         "reason": "",
+        "origin": "",
+        "category": "",
     }
     assert request["eta"].startswith("2027-03-01T07:32")
     keys = ["name", "time", "state", "floor", "x", "y", "battery", "on_board", "detail"]
@@ -39,6 +41,14 @@ def test_request_is_submitted_shown_and_cancelled(serve):
     assert {"subject": "journal", "level": "ok", "message": "is in order"} in state["checks"]
     assert call(url + "api/cancel", {"id": "rx"}).json["success"]
     assert call(url + "api/cancel", {"id": "unknown"}).status == 422
+
+
+def test_pickup_is_submitted_and_shown(serve):
+    served = serve(three_wards(categories=CATEGORIES))
+    call(served.url + "api/submit", ORDER | {"origin": "Ward 2", "category": "Waste", "slots": 2})
+    (request,) = call(served.url + "api/state").json["requests"]
+    assert (request["origin"], request["category"]) == ("ward_2", "waste")
+    assert served.day.record.statuses["rx"].request.slots == 2
 
 
 @pytest.mark.parametrize(
@@ -63,6 +73,11 @@ def test_time_of_day_is_todays_unless_that_is_long_past(serve, now, latest, dead
         (ORDER | {"weight": True}, 400, "weight must be a number"),
         (ORDER | {"weight": float("nan")}, 400, "weight must be a number"),
         (ORDER | {"weight": 10**400}, 400, "weight must be a number"),
+        (ORDER | {"slots": 1.5}, 400, "slots must be a whole number"),
+        (ORDER | {"slots": "2"}, 400, "slots must be a whole number"),
+        (ORDER | {"category": ["meal"]}, 400, "category must be text"),
+        (ORDER | {"category": "meal"}, 422, "unknown category 'meal'"),
+        (ORDER | {"origin": "ward_1"}, 422, "is its origin"),
         (ORDER | {"id": 7}, 400, "id must be text"),
         (ORDER | {"id": "x" * 257}, 400, "at most 256"),
         (ORDER | {"id": "a\0b"}, 400, "cannot be sent"),

@@ -59,8 +59,33 @@ def test_plan_report_begins_with_the_answer_and_names_what_is_at_risk(report, pa
     expect(page.locator("#timeline .arrival .bad")).to_have_count(1)
     expect(page.locator("#routes figcaption span")).to_have_text(["1 delivery"] * 3)
     expect(page.locator("#assumptions")).to_contain_text("east 20 ± 10 s")
-    expect(page.locator("#trips .stop")).to_have_count(3)
+    expect(page.locator("#trips .stop b")).to_have_count(3)
     assert page.pdf(format="A4").count(b"/Type /Page\n") in (1, 2)
+
+
+def test_plan_report_shows_pickups_and_drives_from_home(report, page, tmp_path):
+    robot = {"capacity": 9, "slots": 2, "carries": [MARKUP], "home": "ward_2", "speed": 0.5}
+    site = write_site(
+        tmp_path,
+        categories={MARKUP: {"turnaround": 600, "apart_from": ["meal"]}, "meal": {}},
+        handling={"pickup": {"mean": 45, "sd": 5}},
+        robots={"amr1": robot},
+    )
+    requests = f"id,origin,destination,category,latest\nup,ward_1,pharmacy,{MARKUP},07:31\n"
+    report("plan", site=site, requests=requests)
+    floors = page.locator("#routes .floor").all()
+    assert [floor.locator(".pickup").all_text_contents() for floor in floors] == [[], ["1"], []]
+    assert all(floor.locator(".traffic").count() for floor in floors)
+    expect(page.locator("#timeline")).to_contain_text("from ward_1")
+    expect(page.locator("#risks tbody tr")).to_contain_text("upward_1pharmacy")
+    expect(page.locator("#trips .stop").first).to_contain_text("pickup at ward_1 up")
+    for assumption in (
+        "0 start at pharmacy, the rest at 1 other place",
+        f"1 {MARKUP}, within 10 min, apart from meal",
+        f"1 of 9 kg with 2 slots for {MARKUP} from ward_2 at 0.5 times the speed",
+        "45 ± 5 s elsewhere",
+    ):
+        expect(page.locator("#assumptions")).to_contain_text(assumption)
 
 
 def test_simulation_report_shows_the_worst_day_that_was_counted(report, page):
