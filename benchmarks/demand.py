@@ -92,16 +92,16 @@ def medicine(random: Random, places: Sequence[str]) -> Iterator[Order]:
 def specimens(random: Random, places: Sequence[str]) -> Iterator[Order]:
     """From the units to the laboratory, all day."""
     units = [place for place in places if place != _LABORATORY]
-    for priority, count in (("routine", 90), ("urgent", 28), ("stat", 12)):
+    for priority, count in (("routine", 83), ("urgent", 28), ("stat", 12)):
         for order in single_orders(random, units, priority, count, 7 * 60 + 30, 19 * 60 + 30):
             weight = random.uniform(0.1, 1)
             yield Order(order.ready, _LABORATORY, weight, priority, origin=order.destination)
 
 
 def meals(random: Random, places: Sequence[str]) -> Iterator[Order]:
-    """Lunch and supper: a box of trays for each ward, packed floor by floor within an hour."""
-    wards = _wards(places)
-    for begin in (11 * 60, 16 * 60 + 15):
+    """Three meals: a box of trays for each ward that is not acute, packed floor by floor."""
+    wards = [ward for ward in _wards(places) if not any(word in ward for word in _ACUTE)]
+    for begin in (8 * 60, 11 * 60 + 15, 16 * 60 + 15):
         for index, ward in enumerate(wards):
             ready = begin + 60 * index / len(wards)
             yield Order(ready, ward, random.uniform(10, 20), origin=_KITCHEN, slots=4)
@@ -110,12 +110,12 @@ def meals(random: Random, places: Sequence[str]) -> Iterator[Order]:
 def waste(random: Random, places: Sequence[str]) -> Iterator[Order]:
     """A bin from each ward, to be gone within two hours."""
     for ward in _wards(places):
-        ready, weight = random.uniform(8 * 60 + 30, 17 * 60 + 30), random.uniform(5, 18)
+        ready, weight = random.uniform(7 * 60 + 30, 17 * 60 + 30), random.uniform(5, 18)
         yield Order(ready, _WASTE_STORE, weight, latest=ready + 120, origin=ward, slots=4)
 
 
 def mixed(random: Random, places: Sequence[str]) -> Iterator[Order]:
-    """168 requests from the pharmacy, 130 specimens, 68 meals and 34 bins of waste."""
+    """168 requests from the pharmacy, 123 specimens, 75 meals and 34 bins of waste."""
     kinds = {"medicine": medicine, "specimen": specimens, "meal": meals, "waste": waste}
     for category, orders in kinds.items():
         yield from (order._replace(category=category) for order in orders(random, places))
