@@ -12,7 +12,6 @@ from enum import IntEnum
 
 from amr_scheduler.hospital.pose import Pose
 
-
 PICKUPS = "pickups"
 """The ability to load, and to hand back, away from the depot."""
 

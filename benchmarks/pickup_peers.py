@@ -33,7 +33,9 @@ def with_pyvrp(path: Path, seconds: float, seed: int) -> list[list[int]]:
         times = {
             f"{side}_{name}": SCALE * value
             for side, task in (("pickup", pickup), ("delivery", tasks[pickup.delivery]))
-            for name, value in zip(("tw_early", "tw_late", "service_duration"), task[4:7], strict=True)
+            for name, value in zip(
+                ("tw_early", "tw_late", "service_duration"), task[4:7], strict=True
+            )
         }
         ends = locations[pickup.number], locations[pickup.delivery]
         model.add_shipment(*ends, amount=[pickup.demand], **times)

@@ -89,7 +89,7 @@ def main(data: Path, seeds: int, jobs: int, solvers: tuple[str, ...], every: int
     rows = []
     for size, name in product(sorted({*map(size_of, paths)}), names):
         cases = product([path for path in paths if size_of(path) == size], range(seeds))
-        runs = [(scores[name, *case], records[case[0]], scores["Ours", *case]) for case in cases]
+        runs = [(scores[name, p, seed], records[p], scores["Ours", p, seed]) for p, seed in cases]
         rows.append([f"{size} tasks, {SECONDS[size]:g} s", name, *summary(runs)])
     header = "Set|Solver|Feasible|The record's vehicles|Extra vehicles|Mean gap there|Within 1%"
     harness.print_table("All runs", [*header.split("|"), "Ahead of / behind ours"], rows)

@@ -30,20 +30,20 @@ class Run(NamedTuple):
     megabytes: float
 
 
-def write_day(path: Path, size: int, seed: int) -> None:
+def write_day(path: Path, pattern: str, size: int, seed: int) -> None:
     """Lay synthetic days over each other until there are enough requests."""
-    days = (demand.rows("rounds", 100 * seed + day)[1:] for day in count(1))
+    days = (demand.rows(pattern, 100 * seed + day)[1:] for day in count(1))
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([*demand.rows("rounds", 0)[0], "remark"])
+        writer.writerow([*demand.rows(pattern, 0)[0], "remark"])
         for number, (_, *row) in enumerate(islice(chain.from_iterable(days), size)):
             writer.writerow([f"rx-{number}", *row, "synthetic"])
 
 
-def run(size: int, seed: int, seconds: float) -> Run:
+def run(size: int, seed: int, seconds: float, pattern: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         requests, output = Path(folder, "requests.csv"), Path(folder, "plan.json")
-        write_day(requests, size, seed)
+        write_day(requests, pattern, size, seed)
         options = (
             f"--robots {size // REQUESTS_PER_ROBOT} --time-limit {seconds} --seed {seed} --json"
         )
@@ -71,12 +71,13 @@ def run(size: int, seed: int, seconds: float) -> Run:
 @click.command(help=__doc__)
 @harness.seeds_option
 @click.option("--seconds", type=click.FloatRange(0), default=5.0, show_default=True)
-def main(seeds: int, seconds: float) -> None:
+@click.option("--demand", "pattern", type=click.Choice(list(demand.PATTERNS)), default="mixed")
+def main(seeds: int, seconds: float, pattern: str) -> None:
     harness.print_hardware()
-    results = harness.run_all("Scale", run, product(SIZES, range(seeds), [seconds]), 1)
+    results = harness.run_all("Scale", run, product(SIZES, range(seeds), [seconds], [pattern]), 1)
 
     def row(size: int) -> list[object]:
-        runs = [results[size, seed, seconds] for seed in range(seeds)]
+        runs = [results[size, seed, seconds, pattern] for seed in range(seeds)]
         return [
             size,
             min(r.planned for r in runs),

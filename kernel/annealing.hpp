@@ -16,6 +16,7 @@ constexpr double kTransplantChance = 0.04;
 constexpr double kEmptyChance = 0.15;  // Divided by the length of the route.
 constexpr double kExchangeChance = 0.25;
 constexpr double kCrossChance = 0.3;
+inline const double kImpatience = env("IM", 0);
 
 struct Stretch {
   int iterations;
@@ -52,6 +53,10 @@ class Annealing {
     int& done = outcome_.iterations;
     for (; done < stretch_.iterations && (done % 16 || has_time()); ++done) {
       if (!requests_.empty()) iterate(donor);
+      if (Route::kLeavesOut && warped_) {
+        plan_.raise_absence_costs(kImpatience * stretch_.temperature);
+        outcome_.cost = plan_.cost();
+      }
       outcome_.mean_cost += outcome_.cost;
       outcome_.warped_share += warped_;
     }
@@ -67,7 +72,8 @@ class Annealing {
     const auto length = [&] { return count(plan_.route(plan_.position(seed).robot).visits()); };
     if (donor && random_.chance(kTransplantChance)) {
       settle(changes_.transplant(seed, *donor, limit()));
-    } else if (!Route::kLeavesOut && plan_.problem().robot_cost > 0 && random_.chance(kEmptyChance / length())) {
+    } else if (!Route::kLeavesOut && plan_.problem().robot_cost > 0 &&
+               random_.chance(kEmptyChance / length())) {
       settle(changes_.empty_robot(seed, limit()));
     } else {
       settle(changes_.ruin_strings(seed, limit()));

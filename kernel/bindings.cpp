@@ -150,10 +150,9 @@ Outcome anneal_routes(BoundProblem& problem, const Routes& routes, const std::ve
     return Annealing(plan, *problem.relatives, stretch).run(donor.empty() ? nullptr : &other);
   };
   if (problem.hard_windows && problem.has_pickups) {
-    const std::vector<double> absence_costs(problem.requests.size(), warp_cost);
     return run([&](const Routes& r) {
       auto plan = make_plan<HardPairRoute>(problem, r);
-      plan.price_absences(absence_costs);
+      plan.price_absences(warp_cost);
       for (int request = 1; request <= problem.size(); ++request) {
         if (plan.position(request).robot == kNone) plan.leave_out(request);
       }
@@ -198,7 +197,6 @@ PYBIND11_MODULE(_kernel, module) {
       .def(py::init(&make_reduction), py::keep_alive<1, 2>())
       .def_readonly("best_routes", &Reduction::best_routes)
       .def_readonly("fewest_left_out", &Reduction::fewest_left_out)
-      .def_readonly("is_finished", &Reduction::is_finished)
       .def("run", &Reduction::run, WithoutGil());
   module.def("anneal", &anneal_routes, WithoutGil(), "problem"_a, "routes"_a, "robots"_a, "donor"_a,
              "warp_cost"_a, "iterations"_a, "temperature"_a, "seconds"_a, "seed"_a);

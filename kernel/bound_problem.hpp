@@ -153,7 +153,8 @@ struct BoundProblem : Problem {
     if (group != groups.end()) r.item.groups = group->second.one, r.apart = group->second.apart;
     require(r.robot >= (r.on_board ? 0 : kNone) && r.robot < count(robots),
             "a request is tied to a robot that does not exist");
-    require(r.opens < kInfinity && std::isfinite(r.service.mean + r.further.mean + r.loading.mean) &&
+    require(r.opens < kInfinity &&
+                std::isfinite(r.service.mean + r.further.mean + r.loading.mean) &&
                 !std::isnan(r.ready) && !std::isnan(r.load_by) && !std::isnan(r.earliest) &&
                 !std::isnan(r.latest) && !std::isnan(r.estimate),
             "a request's times must be numbers");
@@ -172,8 +173,8 @@ struct BoundProblem : Problem {
       const bool picks_up = entry.attr("picks_up").cast<bool>();
       for (int number = 1; number <= size(); ++number) {
         const Request& r = requests[number];
-        const bool is_able =
-            r.on_board || ((picks_up || !r.has_pickup) && (!carries || carries->count(categories[number])));
+        const bool is_able = r.on_board || ((picks_up || !r.has_pickup) &&
+                                            (!carries || carries->count(categories[number])));
         if (is_able && (r.robot == kNone || r.robot == robot)) continue;
         barred.resize(robots.size() * requests.size());
         barred[robot * requests.size() + number] = true;

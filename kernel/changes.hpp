@@ -16,6 +16,8 @@ constexpr int kMostStrings = 4;
 constexpr int kLongestString = 7;
 constexpr double kSpareChance = 0.6;   // That the middle of a string stays.
 constexpr double kMergeChance = 0.05;  // That a ruined trip is joined to the next.
+inline const int kPairString = env("PS", 20), kPairStrings = env("PN", 3), kWindow = env("PW", 12);
+inline const double kPairSpare = env("PP", 0.0);
 constexpr int kCrossRelatives = 15;
 constexpr int kMostTransplanted = 6;
 constexpr double kRemnant = 0.4;  // A trip that loses this share to a transplant is dissolved.
@@ -37,7 +39,7 @@ class Changes {
   // of each of a few trips near the seed, and its requests are put back one by one.
   bool ruin_strings(int seed, double limit) {
     begin();
-    int strings = 1 + random_.below(kMostStrings);
+    int strings = 1 + random_.below(Route::kLeavesOut ? kPairStrings : kMostStrings);
     // A single string mostly goes back where it was.
     strings += strings == 1 && random_.chance(0.7);
     for (const int request : relatives_.of(seed)) {
@@ -45,7 +47,7 @@ class Changes {
       if (robot == kNone || is_marked(request)) continue;
       visits_ = plan_.route(robot).visits();
       const Span trip = trip_around(visits_, index);
-      mark(visits_, trip);
+      mark(visits_, Route::kLeavesOut ? Span{std::max(trip.begin, index - kWindow), std::min(trip.end, index + kWindow)} : trip);
       take_string(trip, index);
       if (trip.end < count(visits_) && random_.chance(kMergeChance)) visits_[trip.end] = kGone;
       close_up(robot);
@@ -123,8 +125,8 @@ class Changes {
 
   void take_string(Span trip, int index) {
     const int size = trip.end - trip.begin;
-    const int length = 1 + random_.below(std::min<int>(size, kLongestString));
-    const bool spares = length > 1 && length < size && random_.chance(kSpareChance);
+    const int length = 1 + random_.below(std::min<int>(size, Route::kLeavesOut ? kPairString : kLongestString));
+    const bool spares = length > 1 && length < size && random_.chance(Route::kLeavesOut ? kPairSpare : kSpareChance);
     const int spared = spares ? 1 + random_.below(size - length) : 0;
     const int before_spared = spares ? 1 + random_.below(length - 1) : length;
     const int lowest = std::max(trip.begin, index - length - spared + 1);

@@ -45,9 +45,8 @@ struct Edit {
 
 // Returns the shortest edit that turns these visits into the others.
 inline Edit difference(const Visits& visits, const Visits& edited) {
-  const int from =
-      std::mismatch(visits.begin(), visits.end(), edited.begin(), edited.end()).first -
-      visits.begin();
+  const int from = std::mismatch(visits.begin(), visits.end(), edited.begin(), edited.end()).first -
+                   visits.begin();
   const int same_end =
       std::mismatch(visits.rbegin(), visits.rend() - from, edited.rbegin(), edited.rend() - from)
           .first -

@@ -33,14 +33,12 @@ class Gaps {
     }
     price_bounds();
     if (best_.robot == kNone) return false;
-    if constexpr (!Route::kLeavesOut) {
-      if (!best_.own_trip && !plan_.problem().requests[request].has_pickup) {
-        plan_.insert(best_.robot, request, best_.index);
-        return true;
-      }
+    if (best_.own_trip) {
+      edit(best_).write(visits_);
+      plan_.assign(best_.robot, visits_);
+    } else {
+      plan_.insert(request, best_);
     }
-    edit(best_).write(visits_);
-    plan_.assign(best_.robot, visits_);
     return true;
   }
 

@@ -50,8 +50,9 @@ class HardRoute {
     retime(0, count(nodes_) - 1);
   }
 
-  // Puts a request into the trip that has the gap before `index`, without rebuilding the route.
-  void insert(int number, int index) {
+  // Puts a request into the trip that has the gap, without rebuilding the route.
+  void insert(int number, Gap gap) {
+    const int index = gap.index;
     const Request& request = problem_->requests[number];
     const double* seconds = problem_->seconds_from(request.place);
     Trip* trip = &trips_.back();
@@ -105,7 +106,8 @@ class HardRoute {
       const Node& depot = nodes_[trip.begin];
       const double too_late = std::max(request.ready - std::max(depot.clock.now, depot.safe_until),
                                        depot.clock.now + seconds[kDepot] - request.latest);
-      if ((request.item.weight > trip.room) | (warp_cost_ * too_late >= gaps.bound()) | gaps.alone())
+      if ((request.item.weight > trip.room) | (warp_cost_ * too_late >= gaps.bound()) |
+          gaps.alone())
         continue;
       for (int i = trip.begin; i <= trip.end; ++i) {
         const Node &before = nodes_[i], &next = nodes_[i + 1];

@@ -22,7 +22,8 @@ void for_each_insertion(const Problem& problem, const Visits& visits, int reques
     const auto offer = [&](Gap gap) {
       visit(insertion(problem, visits, request, gap, middle), gap, neighbour);
     };
-    for (int pickup = i; pickup >= std::max(i - lead, 0); --pickup) offer({kNone, i, false, pickup});
+    for (int pickup = i; pickup >= std::max(i - lead, 0); --pickup)
+      offer({kNone, i, false, pickup});
     if (starts ? !ends : i == size) offer({kNone, i, true});
   }
 }

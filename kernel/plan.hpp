@@ -64,9 +64,8 @@ class Plan {
   }
 
   bool is_warped() const {
-    return !left_out_.empty() ||
-           std::any_of(robots_.begin(), robots_.end(),
-                       [&](int robot) { return routes_[robot].warp() > 0; });
+    return !left_out_.empty() || std::any_of(robots_.begin(), robots_.end(),
+                                             [&](int robot) { return routes_[robot].warp() > 0; });
   }
 
   void write(std::vector<Visits>& routes) const {
@@ -82,15 +81,18 @@ class Plan {
   }
 
   // Adds a request to one of a robot's trips.
-  void insert(int robot, int request, int index) {
-    routes_[robot].insert(request, index);
-    record(robot);
-    note_change(robot);
+  void insert(int request, Gap gap) {
+    routes_[gap.robot].insert(request, gap);
+    record(gap.robot);
+    note_change(gap.robot);
   }
 
-  // Where routes are never late, a plan may lack requests instead. `costs` must outlive it.
-  void price_absences(const std::vector<double>& costs) { absence_costs_ = &costs; }
-  double absence_cost(int request) const { return (*absence_costs_)[request]; }
+  // Where routes are never late, a plan may lack requests instead.
+  void price_absences(double cost) { absence_costs_.assign(problem_->requests.size(), cost); }
+  double absence_cost(int request) const { return absence_costs_[request]; }
+  void raise_absence_costs(double step) {
+    for (const int request : left_out_) absence_costs_[request] += step;
+  }
   const std::vector<int>& left_out() const { return left_out_; }
   void leave_out(int request) { left_out_.push_back(request); }
   void forget_left_out() { left_out_.clear(); }
@@ -151,9 +153,8 @@ class Plan {
   std::vector<Route> routes_;
   std::vector<Position> positions_;
   std::vector<int> robots_, changed_, left_out_;
-  std::vector<double> costs_;
+  std::vector<double> costs_, absence_costs_;
   std::vector<char> idle_;
-  const std::vector<double>* absence_costs_ = nullptr;
 };
 
 }  // namespace amr

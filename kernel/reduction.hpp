@@ -2,7 +2,8 @@
 //
 // The shortest route's requests are left out, and ruin and recreate tries to bring them back. To
 // leave a request out costs more with each iteration that it has been out, so the awkward ones get
-// a place first, and push out others that are easier to place (Christiaens and Vanden Berghe, 2020).
+// a place first, and push out others that are easier to place (Christiaens and Vanden Berghe,
+// 2020).
 #pragma once
 
 #include <algorithm>
@@ -19,7 +20,6 @@ inline const double kFirstAbsence = env("RA", 10);  // As shares of what a reque
 inline const double kAbsenceStep = env("RS", 0.01);
 inline const double kReductionHeat = env("RH", 0.5);
 inline const double kLeftOutSeed = env("RL", 0.5);
-inline const double kDecay = env("RD", 0);
 
 class Reduction {
  public:
@@ -63,8 +63,7 @@ class Reduction {
       plan_.follow(kept_, plan_.changed());
     }
     plan_.forget_changes();
-    for (const int request : plan_.left_out()) absence_costs_[request] += kAbsenceStep * scale_;
-    if (kDecay && ++n_ % 100 == 0) for (double& c : absence_costs_) c -= (c - kFirstAbsence * scale_) * kDecay;
+    plan_.raise_absence_costs(kAbsenceStep * scale_);
     fewest_left_out = std::min(fewest_left_out, count(plan_.left_out()));
   }
 
@@ -93,8 +92,7 @@ class Reduction {
   }
 
   void begin_attempt() {
-    absence_costs_.assign(plan_.problem().requests.size(), kFirstAbsence * scale_);
-    plan_.price_absences(absence_costs_);
+    plan_.price_absences(kFirstAbsence * scale_);
     plan_.forget_changes();
     kept_ = plan_;
     fewest_left_out = count(plan_.left_out());
@@ -103,9 +101,7 @@ class Reduction {
   Plan<HardPairRoute> plan_, kept_;
   Random random_;
   Changes<HardPairRoute> changes_;
-  std::vector<double> absence_costs_;
   double scale_ = 0;
-  long n_ = 0;
 };
 
 }  // namespace amr

@@ -86,9 +86,9 @@ class Route : private Timing {
     splice(fresh, first, from, kNone, now, feasible);
   }
 
-  void insert(int request, int index) {
-    static thread_local Visits visits;
-    Edit{visits_, index, index, &request, 1}.write(visits);
+  void insert(int request, Gap gap) {
+    static thread_local Visits visits, middle;
+    insertion(*problem_, visits_, request, gap, middle).write(visits);
     assign(visits);
   }
 

@@ -98,7 +98,8 @@ inline double Route::own_trip_cost(const Request& request, Progress now, const T
   if (detour * problem_->travel_cost >= bound) return kInfinity;
   const Visited& was = reloads ? next->loading : step.visited;
   const double before = spent(now) + problem_->travel_cost * (was.arrival.mean - now.time.mean);
-  load(now, request.origin, request.ready, request.has_pickup ? request.loading : problem_->load, 1);
+  load(now, request.origin, request.ready, request.has_pickup ? request.loading : problem_->load,
+       1);
   drop(now, request, false);
   drive(now, target);
   if (!next) return spent(now) - before;

@@ -55,7 +55,6 @@ class Outcome:
 class Reduction:
     best_routes: list[model.Route]
     fewest_left_out: int
-    is_finished: bool
     def __init__(self, problem: Problem, routes: Sequence[model.Route], seed: int, /) -> None: ...
     def run(self, iterations: int, /) -> None: ...
 

@@ -13,7 +13,15 @@ from amr_scheduler.hospital.periods import DAY, periods_from
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Waypoint
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.planning.problem import DEPOT, Problem, ProblemRequest, ProblemRobot, Route, route_of, trips_of
+from amr_scheduler.planning.problem import (
+    DEPOT,
+    Problem,
+    ProblemRequest,
+    ProblemRobot,
+    Route,
+    route_of,
+    trips_of,
+)
 
 _OUTWEIGHING = 10.0
 SLIP_FACTOR = 1.0

@@ -59,7 +59,10 @@ class Dispatch:
     ) -> list[OpenRequest]:
         """Loads at the depot are given out at home. For pickups, a robot need not come back."""
         site = snapshot.travel.site
-        body, is_home = site.robots[robot.name], robot.waypoint == robot.home and not robot.free.mean
+        body, is_home = (
+            site.robots[robot.name],
+            robot.waypoint == robot.home and not robot.free.mean,
+        )
         trip: list[OpenRequest] = []
         for item in due:
             is_from_depot = item.request.origin_in(site) == site.depot

@@ -2,23 +2,31 @@
 
 import sys
 from collections import Counter
+from dataclasses import replace
+from functools import partial
 from multiprocessing import Pool
 
 import click
 
+from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.simulation.hard_days import HardDay
 from benchmarks.live.scenarios import short_day
 
 REQUESTS, ROBOTS, FAULTS = 8, 3, 6
+MIXED_REQUESTS, MIXED_ROBOTS = 12, ("amr1", "amr2", "amr5", "amr6")
 
 
-def hard_day(seed: int) -> HardDay:
-    part = short_day(seed, REQUESTS, ROBOTS)
-    return HardDay(part.site, part.requests, FAULTS, seed)
+def hard_day(seed: int, is_mixed: bool) -> HardDay:
+    if not is_mixed:
+        part = short_day(seed, REQUESTS, ROBOTS)
+        return HardDay(part.site, part.requests, FAULTS, seed)
+    part = short_day(seed, MIXED_REQUESTS, MIXED_ROBOTS, "mixed")
+    site = replace(part.site, item=Normal(10.0, 9.0) if seed % 2 else None)
+    return HardDay(site, part.requests, FAULTS, seed)
 
 
-def one_day(seed: int) -> Counter[str]:
-    day = hard_day(seed)
+def one_day(is_mixed: bool, seed: int) -> Counter[str]:
+    day = hard_day(seed, is_mixed)
     wrongs = day.live()
     if wrongs:
         struck = [(kind, at, round(t - day.start), f"{s:.0f}") for kind, at, t, s in day.struck]
@@ -31,13 +39,14 @@ def one_day(seed: int) -> Counter[str]:
 @click.option("--days", default=10_000)
 @click.option("--first", default=0, help="The first day's seed.")
 @click.option("--processes", default=2)
-def main(days: int, first: int, processes: int) -> None:
+@click.option("--mixed", is_flag=True, help="With pickups, categories and unlike robots.")
+def main(days: int, first: int, processes: int, mixed: bool) -> None:
     total: Counter[str] = Counter()
     with Pool(processes) as pool:
-        for counts in pool.imap_unordered(one_day, range(first, first + days), chunksize=10):
+        for counts in pool.imap_unordered(partial(one_day, mixed), range(first, first + days), chunksize=10):
             total.update(counts)
     click.echo(
-        f"{days} days of {REQUESTS} requests, {ROBOTS} robots and {FAULTS} faults: {dict(total)}"
+        f"{days} days: {dict(total)}"
     )
     sys.exit(bool(total["wrong_days"]))
 

@@ -9,18 +9,20 @@ from amr_scheduler.simulation.world.delays import slowed
 from benchmarks.live.scenarios import scenario
 
 # Fleets so small that some deliveries are late. With ample ones, both figures are simply 100%.
-FLEETS = {"rounds": (2, 3), "pressing": (3, 4), "appointments": (3, 4)}
+FLEETS = {"rounds": (2, 3), "pressing": (3, 4), "appointments": (3, 4), "mixed": (4, 5)}
 """For the site file's world, and for the slower one."""
 
 
 @click.command()
 @click.option("--days", default=10)
 @click.option("--processes", default=2)
-def main(days: int, processes: int) -> None:
+@click.option("--demand", "patterns", type=click.Choice(list(FLEETS)), multiple=True)
+def main(days: int, processes: int, patterns: tuple[str, ...]) -> None:
     click.echo(
         "| Demand | World | Robots | Promised | On time | Gap, points |\n|---|---|---|---|---|---|"
     )
-    for pattern, (robots, more) in FLEETS.items():
+    for pattern in patterns or FLEETS:
+        robots, more = FLEETS[pattern]
         usual, slow = scenario(pattern, robots), scenario(pattern, more)
         slow = replace(slow, world=slowed(slow.site, 1.3))
         for name, case in {

@@ -121,7 +121,7 @@ class Experiments:
             routes = min(runs.search(ITS, instance, seed) for seed in self.seeds).routes
             for route, table in zip(routes, timetables(instance.load(), routes), strict=True):
                 if route:
-                    arrivals = ", ".join(f"{stop.leg.arrival.mean:.0f}" for stop in table.stops)
+                    arrivals = ", ".join(f"{stop.leg.arrival.mean:.0f}" for stop in table.drops)
                     way = " ".join(map(str, [0, *route, 0]))
                     rows.append([period, way, arrivals, f"{service_probability([table]):.3f}"])
         print_table("RC101-20", ["Period", "Route", "Expected arrivals (s)", "r"], rows)

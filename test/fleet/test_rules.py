@@ -11,7 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 from support.days import CheckedDay
-from support.sites import three_wards
+from support.sites import CATEGORIES, three_wards
 
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
 from amr_scheduler.fleet.deliveries.status import DeliveryState as State
@@ -23,9 +23,10 @@ from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation import day_faults
 
 SITE = three_wards(
+    categories=CATEGORIES,
     robots={
         "amr1": {"capacity": 100},
-        "amr2": {"capacity": 60},
+        "amr2": {"capacity": 60, "slots": 2, "home": "ward_1", "speed": 0.8},
         "amr3": {"capacity": 100, "battery": {"hours": 2, "charge_hours": 0.3, "low": 0.6}},
     },
     elevators={
@@ -45,7 +46,8 @@ class Hospital(RuleBasedStateMachine):
         self.day = CheckedDay(SITE, seed, learned=LearnedTimes())
         self.requests, self.settled, self.cycle = [], set(), None
         self.day.network.unreliability = 0.2 * is_bad
-        self.request([("ward_1", 40.0, 0, 0), ("ward_2", 30.0, 0, 0), ("ward_2", 50.0, 1, 200)], 0)
+        first = [("ward_1", 40.0, 0, 0), ("ward_2", 30.0, 0, 0), ("ward_2", 50.0, 1, 200)]
+        self.request([(*order, "", "medicine") for order in first], 0)
 
     @rule(
         batch=st.lists(
@@ -54,6 +56,8 @@ class Hospital(RuleBasedStateMachine):
                 st.sampled_from([1.0, 35.0, 70.0]),
                 st.integers(0, 2),
                 st.sampled_from([0, 0, 300, 900]),
+                st.sampled_from(["", "", "ward_1", "ward_2", "emergency"]),
+                st.sampled_from(["", *CATEGORIES]),
             ),
             min_size=1,
             max_size=3,
@@ -61,10 +65,10 @@ class Hospital(RuleBasedStateMachine):
         pause=pauses,
     )
     def request(self, batch, pause):
-        for destination, weight, priority, delay in batch:
+        for destination, weight, priority, delay, origin, category in batch:
             name, earliest = f"r{len(self.requests)}", self.day.now + delay
             receipt = self.day.order(
-                name, destination, weight, priority=priority, earliest=earliest
+                name, destination, weight, priority=priority, earliest=earliest, origin=origin, category=category
             )
             self.requests.append(receipt.status.request)
         self.day.wait(pause)

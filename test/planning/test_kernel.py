@@ -10,6 +10,7 @@ from support.planning import (
     assert_valid,
     corridor,
     for_seeds,
+    from_the_depot,
     hospital,
     objective,
     overloads,
@@ -17,7 +18,7 @@ from support.planning import (
 )
 
 from amr_scheduler.planning import _kernel
-from amr_scheduler.planning.problem import ProblemRequest, ProblemRobot
+from amr_scheduler.planning.problem import ProblemRequest, ProblemRobot, trips_of
 from amr_scheduler.planning.searches.its import OPERATORS
 from amr_scheduler.planning.searches.start import greedy_start, warm_start
 
@@ -36,7 +37,7 @@ def only_allowing(problem, a, b):
     return tabu
 
 
-@for_seeds(300)
+@for_seeds(900)
 def test_any_routes_cost_what_the_evaluator_says(seed):
     problem = hospital(seed)
     plan = plan_of(problem, shuffled_routes(problem, seed))
@@ -67,7 +68,7 @@ def test_a_moves_delta_is_the_true_change(operator, seed):
 def test_early_cut_offs_hardly_ever_hide_the_best_swap():
     hidden = 0
     for seed in range(100):
-        problem = hospital(seed, 10)
+        problem = from_the_depot(seed, 10)
         plan, numbers = greedy_start(problem), list(range(1, 11))
         costs = [
             plan_of(problem, [[{a: b, b: a}.get(n, n) for n in r] for r in plan.routes()]).cost
@@ -130,3 +131,31 @@ def test_impossible_routes_are_refused(routes, message):
 def test_impossible_problems_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         _kernel.Problem(replace(corridor([10], [ProblemRequest(1)]), **change))
+
+
+@pytest.mark.parametrize("route", [[1], [1, -1], [-1], [-1, -1, 1], [-1, 1, -2, 2]])
+def test_a_pickup_comes_once_and_before_its_drop(route):
+    with pytest.raises(ValueError, match="needs one pickup, before its drop"):
+        plan_of(corridor([10, 20], [ProblemRequest(1, origin=2), ProblemRequest(1)]), [route])
+
+
+def test_what_is_kept_apart_is_never_on_board_together():
+    requests = [ProblemRequest(1, category="medicine"), ProblemRequest(2, origin=1, category="waste")]
+    problem = corridor([10, 20], requests, apart={"medicine": {"waste"}, "waste": {"medicine"}})
+    assert plan_of(problem, [[1, -2, 2]]).cost == 40
+    assert plan_of(problem, [[-2, 2, 1]]).routes() == [[-2, 2, 0, 1]]
+    assert plan_of(problem, [[-2, 1, 2]]).cost == math.inf
+
+
+def test_no_count_of_items_hides_a_category():
+    requests = [*[ProblemRequest(1, category="a")] * 256, ProblemRequest(1, category="b")]
+    problem = corridor([10], requests, apart={"a": {"b"}, "b": {"a"}})
+    (route,) = plan_of(problem, [list(range(1, 258))]).routes()
+    assert [len(trip) for trip in trips_of(route)] == [128, 128, 1]
+
+
+def test_many_categories_with_the_same_rules_are_one_group():
+    clean = {f"clean {n}": {"waste"} for n in range(100)}
+    requests = [ProblemRequest(1, category=name) for name in ("clean 0", "clean 99", "waste")]
+    problem = corridor([10], requests, apart=clean | {"waste": set(clean)})
+    assert plan_of(problem, [[1, 2, 3]]).routes() == [[1, 2, 0, 3]]

@@ -98,10 +98,10 @@ def test_its_runs_however_small_the_budget(iterations):
 def test_no_budget_only_inserts_what_is_new(seed):
     problem = hospital(seed, 12)
     new = next(n for n in range(1, 13) if not problem.request(n).on_board)
-    before = [[n for n in route if n != new] for route in greedy_start(problem).routes()]
+    before = [[n for n in route if abs(n) != new] for route in greedy_start(problem).routes()]
     solution = solve(problem, Budget(0), Search(), start=before)
     assert_valid(problem, solution.routes)
-    order = [[n for n in route if n not in (0, new)] for route in solution.routes]
+    order = [[n for n in route if abs(n) not in (0, new)] for route in solution.routes]
     assert order == [[n for n in route if n] for route in before]
     assert solution.iterations == 0
 
@@ -146,7 +146,7 @@ def test_the_service_level_is_met_at_the_price_of_a_robot():
     assert sum(map(bool, solve(problem, Budget(500), Search()).routes)) == 1
     problem = replace(problem, service_level=0.95)
     tables = timetables(problem, solve(problem, Budget(500), Search()).routes)
-    assert min(stop.on_time for table in tables for stop in table.stops) >= 0.95
+    assert min(stop.on_time for table in tables for stop in table.drops) >= 0.95
 
 
 def test_a_robot_with_a_long_route_is_saved_if_another_has_time():

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import pytest
-from support.sites import START, three_wards
+from support.sites import CATEGORIES, START, three_wards
 
 from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Category
 from amr_scheduler.simulation.hard_days import HardDay
 
 FLOORS = ["G", "1", "2"]
 SITE = three_wards(
+    categories=CATEGORIES,
     robots={name: {"capacity": 100} for name in ("amr1", "amr2", "amr3")},
     elevators={
         "east": {"x": 30, "y": 0, "floors": FLOORS},
@@ -21,6 +25,20 @@ REQUESTS = [
 @pytest.mark.parametrize("seed", range(40))
 def test_nothing_goes_wrong_on_a_day_with_lasting_faults(seed):
     assert HardDay(SITE, REQUESTS, 6, seed).live() == []
+
+
+@pytest.mark.parametrize("seed", range(40, 70))
+def test_nothing_goes_wrong_on_a_mixed_day_with_lasting_faults(seed):
+    kinds = [("ward_2", "waste"), ("", "medicine"), ("ward_1", "specimen")] * 2
+    mixed = [replace(r, origin=o, category=c) for r, (o, c) in zip(REQUESTS, kinds, strict=True)]
+    assert HardDay(SITE, mixed, 6, seed).live() == []
+
+
+def test_load_of_what_must_be_apart_is_found_out():
+    both = [replace(REQUESTS[0], id=name, category=name) for name in ("medicine", "waste")]
+    day = HardDay(replace(SITE, categories=dict.fromkeys(CATEGORIES, Category())), both, 0, 1)
+    day.site = SITE
+    assert [wrong.partition(":")[0] for wrong in day.live()] == ["misloaded"]
 
 
 def test_hand_over_on_the_wrong_floor_is_found_out():

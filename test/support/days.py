@@ -1,7 +1,9 @@
 """A simulated day that checks the rules of docs/architecture.md on every message."""
 
+import math
 from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.hospital.request import Request
@@ -107,10 +109,13 @@ class CheckedDay(Day):
             is_firm = self.task_of(robot).requests or before.elevator_phase == ElevatorPhase.INSIDE
             ended = before.task in {outcome.task for outcome in status.outcomes}
             assert ended or not is_firm, "rule 5: interrupted"
-        weight = sum(
-            self.statuses[n].request.weight for n in status.on_board if n not in self.resent
-        )
-        assert weight <= self.site.robots[robot].capacity + 1e-6, "rule 4: overloaded"
+        items = [self.statuses[n].request for n in status.on_board if n not in self.resent]
+        body, categories = self.site.robots[robot], [item.category for item in items]
+        assert sum(item.weight for item in items) <= body.capacity + 1e-6, "rule 4: overloaded"
+        assert sum(item.slots for item in items) <= (body.slots or math.inf), "rule 4: overfilled"
+        assert body.carries is None or body.carries >= set(categories), "rule 4: not its category"
+        for one, other in combinations(filter(None, categories), 2):
+            assert one not in self.site.categories[other].apart_from, "rule 4: not kept apart"
         super().heard(status)
         assert not self.record.misplaced, "in truth, the robot was somewhere else"
 
@@ -146,15 +151,15 @@ class CheckedDay(Day):
 
     def finish(self):
         """Run until all has ended, every robot is home, and no elevator is kept."""
-        depot = self.site.waypoint(self.site.depot)
+        home = self.site.home
         self.wait_until(
             lambda: (
                 self.is_over
                 and not any(state.session for state in self.world.states())
                 and not any(report.on_board for report in self.reports.values())
                 and all(
-                    (r.floor, r.true_pose.distance_to(self.site.goal(depot, name)) < 2)
-                    == (depot.floor, True)
+                    (r.floor, r.true_pose.distance_to(self.site.goal(home(name), name)) < 2)
+                    == (home(name).floor, True)
                     for name, r in self.world.robots.items()
                 )
             )

@@ -1,6 +1,7 @@
 """Synthetic problems for the planner's tests."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -49,7 +50,53 @@ def corridor(positions, requests, robots=1, capacity=100.0, variance=0.0, **fiel
 
 
 def hospital(seed, size=None):
-    """Return a problem with every addition to the paper's model switched on."""
+    """Return a problem with every addition to the paper's model. Two seeds in three have pickups."""
+    problem = from_the_depot(seed, size)
+    return with_pickups(problem, seed) if seed % 3 else problem
+
+
+def with_pickups(problem, seed):
+    random = Random(-seed)
+    choice, chance = random.choice, lambda p: random.random() < p
+    item = choice([None, Normal(8, 9)])
+    robots = [
+        replace(
+            robot,
+            has_served=chance(0.5),
+            home=choice([0, random.randrange(7)]),
+            speed=choice([1, 0.7, 1.3]),
+            slots=choice([None, 3, 5]),
+        )
+        for robot in problem.robots
+    ]
+    tied = {request.robot for request in problem.requests if not request.on_board}
+    for index in set(range(1, len(robots))) - tied:
+        carries = choice([None, frozenset({"medicine", "waste"})])
+        robots[index] = replace(robots[index], carries=carries, picks_up=chance(0.7))
+    requests = [
+        replace(
+            request,
+            place=(place := choice([request.place, 1, 2])),
+            origin=choice([0, *(n for n in (1, 3, random.randrange(7)) if n != place)]),
+            loading=Normal(30, 60),
+            further=item,
+            slots=choice([0, 1, 1, 2]),
+            category=choice(["", "medicine", "meal", "waste", "isotope"]),
+        )
+        for request in problem.requests
+    ]
+    apart = {"waste": {"medicine", "meal"}, "medicine": {"waste"}, "meal": {"waste"}}
+    return replace(
+        problem,
+        requests=tuple(requests),
+        robots=tuple(robots),
+        item=item or Normal(0),
+        apart=apart | {"isotope": {"isotope"}},
+        pace_variance=0.01,
+    )
+
+
+def from_the_depot(seed, size=None):
     random = Random(seed)
     uniform, chance = random.uniform, lambda p: random.random() < p
     points = np.array([complex(uniform(0, 90), uniform(0, 40)) for _ in range(7)])
@@ -108,6 +155,8 @@ def shuffled_routes(problem, seed):
         robot = problem.request(number).robot
         route = random.choice(routes) if robot is None else routes[robot]
         route += [RELOAD, number] if random.random() < 0.3 else [number]
+        if problem.request(number).has_pickup:
+            route.insert(max(0, len(route) - random.choice([1, 1, 2, 3, 6])), -number)
     return routes
 
 
@@ -116,25 +165,57 @@ def objective(problem, routes):
 
 
 def overloads(problem, robot, route):
-    mine = [r for r in problem.requests if r.on_board and r.robot == robot]
-    carried = sum(request.weight for request in mine)
+    """Tell whether the robot loads what it may not, or what it has no room for."""
+    body, numbers = problem.robots[robot], range(1, len(problem.requests) + 1)
+    on_board = {n for n in numbers if problem.request(n).on_board}
+    on_board = {n for n in on_board if problem.request(n).robot == robot}
     for trip in trips_of(route):
-        requests = [problem.request(number) for number in trip]
-        loaded = sum(request.weight for request in requests if not request.on_board)
-        if carried + loaded > problem.robots[robot].capacity + 1e-6:
-            return True
-        carried -= sum(request.weight for request in requests if request.on_board)
+        for stop in [-n for n in trip if problem.request(n).is_from_depot] + trip:
+            if stop > 0:
+                on_board.remove(stop)
+                continue
+            new, others = problem.request(stop), [problem.request(n) for n in on_board]
+            on_board.add(-stop)
+            if (
+                sum(r.weight for r in (new, *others)) > body.capacity + 1e-6
+                or sum(r.slots for r in (new, *others)) > (body.slots or math.inf)
+                or {r.category for r in others} & set(problem.apart.get(new.category, ()))
+                or (body.carries is not None and new.category not in body.carries)
+                or (new.has_pickup and not body.picks_up)
+            ):
+                return True
     return False
 
 
 def assert_valid(problem, routes):
     """Every request is served once, by a robot that may serve it and has room for it."""
     assert len(routes) == len(problem.robots)
-    served = sorted(number for route in routes for number in route if number != RELOAD)
-    assert served == list(range(1, len(problem.requests) + 1))
+    numbers = range(1, len(problem.requests) + 1)
+    pickups = [-number for number in numbers if problem.request(number).has_pickup]
+    stops = [stop for route in routes for stop in route if stop != RELOAD]
+    assert sorted(stops) == sorted([*numbers, *pickups])
     for robot, route in enumerate(routes):
         assert all(problem.request(n).robot in (None, robot) for n in route if n != RELOAD)
         assert not overloads(problem, robot, route)
+
+
+def li_lim_text(size, seed=0, vehicles=25, capacity=60):
+    """Return a synthetic Li & Lim file. Each request can be served by a vehicle of its own."""
+    random = Random(seed)
+    numbers = random.sample(range(1, 2 * size + 1), 2 * size)
+    rows = [(0, 25, 25, 0, 0, 900, 0, 0, 0)]
+    for pickup, drop in zip(numbers[::2], numbers[1::2], strict=True):
+        demand, opens, width = random.randint(5, 40), random.randint(40, 450), random.randint(30, 200)
+        a, b = ((random.randint(0, 50), random.randint(0, 50)) for _ in range(2))
+        rows.append((pickup, *a, demand, opens, opens + width, 10, 0, drop))
+        rows.append((drop, *b, -demand, opens + 50, opens + 90 + width, 10, pickup, 0))
+    return "".join("\t".join(map(str, row)) + "\n" for row in [(vehicles, capacity, 1), *sorted(rows)])
+
+
+def li_lim_file(folder, *arguments, **options):
+    path = folder / "pickups.txt"
+    path.write_text(li_lim_text(*arguments, **options))
+    return path
 
 
 def solomon_text(customers):

@@ -27,7 +27,12 @@ _LATE_SHOWN = 10
     show_default=True,
     help="Morning peak, afternoon peak or off-peak. For Solomon files.",
 )
-@click.option("--requests", type=click.IntRange(0), metavar="N", help="Only the first N customers, or pickups.")
+@click.option(
+    "--requests",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Only the first N customers, or pickups.",
+)
 @click.option(
     "--algorithm",
     type=click.Choice(["default", "its", "ts", "vns", "greedy", "exact"]),

@@ -15,6 +15,7 @@ MAX_FAILED_LOADS = MAX_FAILED_DRIVES = 3
 MAX_HAND_BACKS = 2
 RETRY_SECONDS = 300.0
 """After which a robot is to come back to a place that it could not reach."""
+_SOON = 240.0
 
 
 def take_news(deliveries: Deliveries, robot: str, all_news: Iterable[News], now: float) -> None:
@@ -38,7 +39,7 @@ def take_news(deliveries: Deliveries, robot: str, all_news: Iterable[News], now:
                     deliveries.put_off(bound, None)
             case news.NotReached(place, cause):
                 reason = f"{robot} could not reach {place}: {cause}"
-                awaited = _awaited_at(deliveries, robot, place, now)
+                awaited = _awaited_at(deliveries, place, now)
                 for bound in (*_bound_for(deliveries, robot, place), *awaited):
                     _not_reached(deliveries, bound, reason, now)
             case _ if delivery := deliveries.open.get(told.item):
@@ -86,14 +87,13 @@ def _bound_for(deliveries: Deliveries, robot: str, place: str) -> list[Delivery]
     return [d for d in _on_board(deliveries, robot) if deliveries.target(d).name == place]
 
 
-def _awaited_at(deliveries: Deliveries, robot: str, place: str, now: float) -> list[Delivery]:
-    """Return what the robot was to pick up there soon. For the depot it keeps trying."""
-    planned = dict.fromkeys(name for trip in deliveries.trips(robot) for name in trip)
+def _awaited_at(deliveries: Deliveries, place: str, now: float) -> list[Delivery]:
+    """Return what is to be picked up there soon, by any robot: one that stands still has no work."""
     return [
         d
-        for d in filter(None, map(deliveries.open.get, planned))
-        if d.robot == robot and deliveries.can_move(d) and deliveries.has_pickup(d)
-        if d.request.origin == place and (d.request.ready or now) <= now + RETRY_SECONDS
+        for d in deliveries.open.values()
+        if d.request.origin == place and deliveries.can_move(d) and deliveries.has_pickup(d)
+        if max(d.request.ready or now, d.retry or now) <= now + _SOON
     ]
 
 
@@ -108,7 +108,8 @@ def _not_reached(deliveries: Deliveries, delivery: Delivery, reason: str, now: f
     deliveries.count_failed_drive(delivery)
     if delivery.failed_drives >= MAX_FAILED_DRIVES:
         _fail(deliveries, delivery, reason, now)
-    else:
+    elif delivery.is_loaded or delivery.failed_drives > 1:
+        # A pickup is tried once more at once, since the fault may be that robot's.
         deliveries.put_off(delivery, now + RETRY_SECONDS)
 
 

@@ -55,7 +55,9 @@ class Shares:
             is_held = is_cut_off or robot.fitness.is_stuck
             deliveries.hold_up(delivery, self._why_held(robot, delivery) if is_held else "")
         room = with_room_left(travel.site, travel.site.robots[robot.name], held)
-        trips = self._trips(robot, cargo, room, end == rest and self._keeps_loads(robot, travel, now))
+        trips = self._trips(
+            robot, cargo, room, end == rest and self._keeps_loads(robot, travel, now)
+        )
         deliveries.set_trips(robot.name, [[delivery.id for delivery in trip] for trip in trips])
         if start is None:
             return None

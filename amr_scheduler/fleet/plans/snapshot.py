@@ -88,7 +88,9 @@ class Snapshots:
     def _overdue_since(self, item: OpenRequest) -> float:
         return max(item.deadline, self.deliveries.open[item.request.id].received)
 
-    def _obstacle(self, delivery: Delivery, available: dict[str, Robot], tied_to: str | None) -> str:
+    def _obstacle(
+        self, delivery: Delivery, available: dict[str, Robot], tied_to: str | None
+    ) -> str:
         if stop := self.shares.cut_off_stop(delivery):
             why_cut_off = self.ways.closures.why_cut_off
             return why_cut_off(stop.floor) if stop.floor else f"the site has no {stop.name!r}"
@@ -107,7 +109,9 @@ class Snapshots:
         if not (able := [r for r in rooms.values() if may_carry(r, request.category)]):
             return "no available robot may carry its category"
         is_heavy = all(request.weight > room.capacity for room in able)
-        return f"no available robot {'can carry its weight' if is_heavy else 'has the slots for it'}"
+        return (
+            f"no available robot {'can carry its weight' if is_heavy else 'has the slots for it'}"
+        )
 
     def _tied_to(self, delivery: Delivery) -> str | None:
         # A robot that has not confirmed its last change of work would hold up the next one too.

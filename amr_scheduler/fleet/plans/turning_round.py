@@ -41,7 +41,11 @@ def find_turn(
 
     def seconds(turn: Whereabouts) -> float:
         site = travel.site
-        return turn.metres_off * site.pace_of(robot.name) + site.manoeuvre.mean + onwards(turn.waypoint)
+        return (
+            turn.metres_off * site.pace_of(robot.name)
+            + site.manoeuvre.mean
+            + onwards(turn.waypoint)
+        )
 
     best = min(_ways_on(pose, end, stop, travel), key=seconds, default=None)
     going_on = (drive.eta or now) - now + onwards(end)
@@ -58,7 +62,9 @@ def _next_stop(tasks: Sequence[Task]) -> Waypoint:
 def _pose_now(robot: FleetRobot, drive: Task, travel: Travel, now: float) -> Pose | None:
     """Statuses can be far apart, so the robot is taken to have driven on since its last."""
     path = travel.floor_plans[drive.floor].path(robot.tracker.status.pose, drive.pose)
-    return along(path, (now - robot.contact.heard) / travel.site.pace_of(robot.name)) if path else None
+    return (
+        along(path, (now - robot.contact.heard) / travel.site.pace_of(robot.name)) if path else None
+    )
 
 
 def _ways_on(pose: Pose, end: Waypoint, stop: Waypoint, travel: Travel) -> Iterator[Whereabouts]:

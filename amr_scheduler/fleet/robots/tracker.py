@@ -135,7 +135,9 @@ class Tracker:
         if where.metres_off <= NEAR and not self._turns_to:
             return RobotStart(name, where.waypoint, has_served=self._has_served_last)
         # Above zero for a turn, so that the robot is given a drive there.
-        seconds = max(where.metres_off * travel.site.pace_of(name) + travel.site.manoeuvre.mean, 1.0)
+        seconds = max(
+            where.metres_off * travel.site.pace_of(name) + travel.site.manoeuvre.mean, 1.0
+        )
         return RobotStart(name, where.waypoint, Normal(seconds))
 
     def _note_floor(self, status: RobotStatus) -> None:

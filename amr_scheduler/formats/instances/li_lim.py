@@ -68,7 +68,9 @@ def load_li_lim(path: Path, requests: int | None = None) -> Problem:
         drops = max(loads + pickup.service + metres[origin, place], drop.earliest)
         where = f"{path}: line {rows[origin][0]}"
         if pickup.demand > fleet[1]:
-            raise InputError(f"{where}: demand {pickup.demand:g} is above the capacity, {fleet[1]:g}")
+            raise InputError(
+                f"{where}: demand {pickup.demand:g} is above the capacity, {fleet[1]:g}"
+            )
         if loads > pickup.latest + _ROUNDING or drops > latest:
             raise InputError(
                 f"{where}: no vehicle can serve tasks {origin} and {place} in their windows and "

@@ -89,7 +89,9 @@ def check_expressible(problem: Problem) -> None:
         or any(r.service.variance or r.second_cost or r.robot is not None for r in problem.requests)
         or any(r.late_second_cost and not problem.hard_windows for r in problem.requests)
     ):
-        raise InputError("the exact model needs certain times, no pickups and no hospital additions")
+        raise InputError(
+            "the exact model needs certain times, no pickups and no hospital additions"
+        )
 
 
 def _is_timed(node: _Node | None) -> bool:

@@ -8,6 +8,10 @@ from random import Random
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.problem import Route
 
+MOST = 0.5
+"""The share of the search that the phase may take, once a plan keeps every window."""
+PATIENCE = 0.5
+"""An attempt gets this share, over the fewest requests that it has had to leave out."""
 _STRETCH = 500
 
 
@@ -17,28 +21,27 @@ class FewerRobots:
     def __init__(self, plan: _kernel.Plan, random: Random, threads: int) -> None:
         self.best_routes: list[Route] = []
         """Of the robots in use. Empty until a plan keeps every window."""
-        self.since_success = 0
-        """Iterations."""
+        self._began: float | None = None
         self._bound, self._random = plan.problem, random
         self._attempts = [self._attempt(plan.routes()) for _ in range(threads)]
 
-    @property
-    def is_finished(self) -> bool:
-        return len(self.best_routes) == 1
-
-    @property
-    def fewest_left_out(self) -> int:
-        return min(attempt.fewest_left_out for attempt in self._attempts)
+    def goes_on(self, progress: float) -> bool:
+        """``progress`` is the share of the search that is spent."""
+        if not self.best_routes:
+            return progress < 1
+        self._began = progress if self._began is None else self._began
+        left_out = min(attempt.fewest_left_out for attempt in self._attempts)
+        has_hope = (progress - self._began) * left_out < PATIENCE
+        return len(self.best_routes) > 1 and progress < MOST and has_hope
 
     def advance(self, most: float, mapper: Callable[..., Iterable[None]]) -> int:
         """Run a stretch, and return its iterations: about ``most`` at most."""
         each = int(max(min(_STRETCH, most / len(self._attempts)), 1))
         list(mapper(lambda attempt: attempt.run(each), self._attempts))
-        self.since_success += each * len(self._attempts)
         for leader in list(self._attempts):
             routes = [route for route in leader.best_routes if route]
             if routes and (not self.best_routes or len(routes) < len(self.best_routes)):
-                self.best_routes, self.since_success = routes, 0
+                self.best_routes, self._began = routes, None
                 self._attempts = [
                     leader if index == 0 else self._attempt(routes)
                     for index in range(len(self._attempts))

@@ -19,9 +19,6 @@ ITERATIONS = 100_000
 """The usual budget. An iteration is one ruin-and-recreate step."""
 TABU_SHARE = 0.02
 """The share of the budget that I-TS gets at either end."""
-import os
-REDUCTION_SHARE = float(os.environ.get("SHARE", 0.5))
-"""The most that goes into removing robots, once a plan keeps all hard windows."""
 
 
 class HybridSearch:
@@ -51,9 +48,7 @@ class HybridSearch:
         """The rest of the search then has as many robots as are left, and they cost nothing."""
         phase = FewerRobots(self.best, self._random, self._threads)
         with ThreadPoolExecutor(self._threads) as pool:
-            while not phase.is_finished and self._progress() < (
-                REDUCTION_SHARE if phase.best_routes else 1
-            ):
+            while phase.goes_on(self._progress()):
                 mapper = pool.map if self._threads > 1 else map
                 self.iteration += phase.advance(self._limit - self.iteration, mapper)
         if routes := phase.best_routes:

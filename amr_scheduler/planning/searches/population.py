@@ -18,17 +18,18 @@ from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem, Route
 from amr_scheduler.planning.searches.start import completed
 
-HOT, COLD = 0.5, 0.05
+import os
+HOT, COLD = float(os.environ.get("HOT", 0.5)), float(os.environ.get("COLD", 0.05))
 """The first and last temperature, as shares of what a request costs in travel and robots."""
 WARM_UP = 100
 """With fewer iterations for each request than this, there is no time to cool down from HOT."""
-MEMBER_ITERATIONS = 500
+MEMBER_ITERATIONS = float(os.environ.get("MI", 500))
 """Iterations for each request that pay for one member."""
 MOST_MEMBERS = 32
 SURVIVORS = 0.4
 """The share of the members that is left at the end."""
 ROUNDS = 100
-WARPED_SHARE = 0.2
+WARPED_SHARE = float(os.environ.get("WS", 0.2))
 """The share of the time that members should spend being late for a hard window."""
 PART_ROBOTS = 4
 """The fewest busy robots that are worth a thread of their own."""

@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 
 import pytest
-from support.planning import assert_valid, for_seeds, hospital, objective, vrplib_file
+from support.planning import assert_valid, for_seeds, from_the_depot, hospital, li_lim_file, objective, vrplib_file
 
+from amr_scheduler.formats.instances.li_lim import load_li_lim
 from amr_scheduler.formats.instances.vrplib import load_vrplib
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.problem import RELOAD, trips_of
@@ -57,37 +58,61 @@ def test_with_hard_windows_warp_is_priced_and_the_best_plan_has_none(tmp_path):
         warped += outcome.warped_share > 0
         if outcome.best_routes:
             tables = timetables(problem, outcome.best_routes)
-            assert all(stop.on_time == 1 for table in tables for stop in table.stops)
+            assert all(stop.on_time == 1 for table in tables for stop in table.drops)
             assert outcome.best_cost == pytest.approx(sum(table.cost for table in tables))
             on_time += 1
     assert min(warped, on_time) > 10
 
 
-def test_bounds_hardly_ever_hide_the_cheapest_insertion():
+def insertions(route, number, has_pickup):
+    for i in range(len(route) + 1):
+        if i in (0, len(route)) or route[i] == RELOAD:
+            yield [*route[:i], RELOAD, *[-number] * has_pickup, number, RELOAD, *route[i:]]
+        longer = [*route[:i], number, *route[i:]]
+        if has_pickup:
+            yield from ([*longer[:k], -number, *longer[k:]] for k in range(i + 1))
+        else:
+            yield longer
+
+
+@pytest.mark.parametrize("remainder", [0, 1])
+def test_bounds_hardly_ever_hide_the_cheapest_insertion(remainder):
     hidden = tried = 0
-    for seed in range(150):
+    for seed in range(remainder, 450, 3):
         problem = hospital(seed, 12)
         bound, request = _kernel.Problem(problem), problem.request(12)
-        routes = [[n for n in route if n != 12] for route in warm_start(problem, []).routes()]
+        routes = [[n for n in route if abs(n) != 12] for route in warm_start(problem, []).routes()]
         if request.on_board:
             continue
         plan = _kernel.Plan(bound, routes)
         routes, costs = plan.routes(), []
         for robot, route in enumerate(routes):
-            for i in range(len(route) + 1):
-                at_depot = i in (0, len(route)) or route[i] == RELOAD
-                for added in [[12], [0, 12, 0]][: 1 + at_depot]:
-                    longer = route[:i] + added + route[i:]
-                    other = _kernel.Plan(bound, [*routes[:robot], longer, *routes[robot + 1 :]])
-                    if trips_of(other.routes()[robot]) == trips_of(longer):
-                        costs.append(other.cost)
+            for longer in insertions(route, 12, request.has_pickup):
+                other = _kernel.Plan(bound, [*routes[:robot], longer, *routes[robot + 1 :]])
+                if trips_of(other.routes()[robot]) == trips_of(longer):
+                    costs.append(other.cost)
         plan.insert_cheapest([12])
         hidden, tried = hidden + (plan.cost > min(costs) + 1), tried + 1
     assert hidden <= 0.03 * tried
 
 
+def test_with_hard_windows_and_pickups_a_request_may_be_left_out_at_a_price(tmp_path):
+    incomplete = 0
+    for seed in range(40):
+        problem = load_li_lim(li_lim_file(tmp_path, 1 + seed % 20, seed))
+        start = warm_start(problem, []).routes()
+        outcome = anneal(problem, start, seed, donor=start, warp_cost=40)
+        tables = timetables(problem, outcome.routes)
+        left_out = len(problem.requests) - sum(len(table.drops) for table in tables)
+        assert not any(stop.lateness_cost for table in tables for stop in table.stops)
+        assert outcome.cost == pytest.approx(sum(t.travel_seconds for t in tables) + 40 * left_out)
+        assert_valid(problem, outcome.best_routes)
+        incomplete += left_out > 0
+    assert incomplete > 10
+
+
 def test_only_the_given_robots_get_work():
-    problem = hospital(1, 20)
+    problem = from_the_depot(1, 20)
     free = tuple(replace(r, robot=None, on_board=False) for r in problem.requests)
     problem = replace(problem, requests=free, robots=problem.robots[:1] * 3, robot_cost=0)
     outcome = anneal(problem, [list(range(1, 21)), [], []], robots=[0, 2])
