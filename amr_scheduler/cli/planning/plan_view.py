@@ -14,20 +14,34 @@ def print_plan(plan: DayPlan, site: Site, start: float) -> None:
     def clock(moment: float | None) -> str:
         return clock_time(round(moment or start), site.local(start), seconds=True)
 
+    # A terminal is narrow, so a day that has no use for a column does not get it.
+    requests = [plan.requests[name] for name in plan.deadlines]
+    categories = any(request.category for request in requests)
+    origins = any(request.origin_in(site) != site.depot for request in requests)
+
+    def about(category: str = "", origin: str = "") -> list[str]:
+        return [category] * categories + [origin] * origins
+
     rows = LongTable(
-        "Robot", ">Trip", "Stop", "Floor", "Request", "Arrival", ">SD", "Due", ">On time"
+        *("Robot", ">Trip", "Stop", "Floor", "Request"),
+        *about("Category", "Origin"),
+        *("Arrival", ">SD", "Due", ">On time"),
     )
     for robot, trips in plan.trips.items():
         for number, trip in enumerate(trips, 1):
             for task in trip.tasks:
                 where = (robot, number, task.place, task.floor)
                 if task.kind == TaskKind.LOAD:
-                    rows.add_row((*where, f"load {trip.weight:.1f} kg", clock(task.eta)), "dim")
+                    weight = sum(plan.requests[name].weight for name in task.requests)
+                    rows.add_row(
+                        (*where, f"load {weight:.1f} kg", *about(), clock(task.eta)), "dim"
+                    )
                 elif task.kind == TaskKind.DELIVER:
                     (name,) = task.requests
+                    item = about(plan.requests[name].category, plan.requests[name].origin_in(site))
                     times = (clock(task.eta), f"{task.eta_sd:.0f} s", clock(plan.deadlines[name]))
                     style = "bold red" if task.on_time < LIKELY_LATE else None
-                    rows.add_row((*where, name, *times, percent(task.on_time)), style)
+                    rows.add_row((*where, name, *item, *times, percent(task.on_time)), style)
         rows.add_section()
 
     out = console()

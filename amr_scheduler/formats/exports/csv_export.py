@@ -30,6 +30,7 @@ _TIMETABLE = (
     "note",
     "origin",
     "pickup",
+    "category",
 )
 _AUDIT = ("time", "timezone", *AuditEvent._fields[1:])
 
@@ -58,6 +59,7 @@ def timetable_csv(plan: DayPlan, site: Site) -> Iterator[str]:
             notes.get(name, ""),
             load.place,
             _local(load.eta or 0.0, zone),
+            plan.requests[name].category,
         )
         for robot, trips in plan.trips.items()
         for number, trip in enumerate(trips, 1)

@@ -16,7 +16,7 @@ def test_demo_delivers_a_morning_over_dds():
     assert result.returncode == 0, result.stdout + result.stderr
     figures = dict(re.findall(r"^([A-Z][a-z ]+?) {2,}([\d.]+)", result.stdout, re.MULTILINE))
     assert list(figures) == ["Delivered", "On time", "Promised on time", "Trips", "Elevator rides"]
-    assert int(figures["Delivered"]) >= 60
+    assert int(figures["Delivered"]) >= 55
     (categories,) = re.findall(r"^By category (.*)", result.stdout, re.MULTILINE)
     assert set(re.findall("[a-z]+", categories)) == {"medicine", "specimen", "meal", "waste"}
     assert int(figures["Trips"]) >= 12

@@ -1,8 +1,11 @@
 import csv
+from datetime import datetime, timedelta
 
 import pytest
 from support.commands import amr_scheduler, json_of
-from support.sites import DAY, HOSPITAL, THREE_WARDS, with_attic, write_site
+from support.sites import CATEGORIES, DAY, HOSPITAL, THREE_WARDS, with_attic, write_site
+
+from amr_scheduler import api
 
 OPTIONS = ("--start", "2027-03-01T07:30", "--iterations", 100)
 
@@ -34,6 +37,41 @@ def test_one_request_arrives_as_worked_out_by_hand(tmp_path):
     ride = ["navigate", "elevator", "navigate"]
     assert [task["kind"] for task in trip["tasks"]] == ["load", *ride, "deliver", *ride]
     assert document["cost"] == pytest.approx(40 + 0.1 * 2 * 99.7)
+
+
+def test_pickups_are_in_the_json_the_table_the_csv_and_the_api(tmp_path):
+    robots = {"amr1": {"capacity": 10, "home": "emergency"}}
+    handling = {"pickup": {"mean": 45}}
+    site = write_site(tmp_path, categories=CATEGORIES, robots=robots, handling=handling)
+    (requests := tmp_path / "requests.csv").write_text(
+        "id,origin,destination,category,weight\n"
+        "a,ward_1,pharmacy,specimen,1\nb,ward_2,pharmacy,specimen,2\n"
+    )
+    command = ("plan", "--site", site, requests, *OPTIONS)
+    (trip,) = trips(document := json_of(*command))
+    loads = {task["requests"][0]: task for task in trip["tasks"] if task["kind"] == "load"}
+    assert (trip["tasks"][0]["kind"], trip["weight"]) == ("navigate", 3)
+    assert {name: (stop["origin"], stop["pickup"]) for name, stop in stops(document).items()} == {
+        "a": ("ward_1", loads["a"]["eta"]),
+        "b": ("ward_2", loads["b"]["eta"]),
+    }
+    pickups = {name: datetime.fromisoformat(task["eta"]) for name, task in loads.items()}
+    left = min(pickups.values()) + timedelta(seconds=45)
+    assert datetime.fromisoformat(trip["departure"]) == left
+
+    table = " ".join(amr_scheduler(*command, "--csv", tmp_path / "out.csv").stdout.split())
+    assert "ward_2 2 load 2.0 kg" in table
+    assert "pharmacy G b specimen ward_2" in table
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
+        (row,) = (row for row in csv.DictReader(file) if row["request"] == "b")
+    assert (row["origin"], row["category"]) == ("ward_2", "specimen")
+
+    site = api.load_site(site)
+    day = api.plan(site, api.load_requests(requests, site, "2027-03-01"), iterations=100)
+    (stop,) = (stop for stop in day.stops if stop.request == "b")
+    assert stop.origin == "ward_2"
+    for moment in (stop.pickup, datetime.fromisoformat(row["pickup"] + "+00:00")):
+        assert abs((moment - pickups["b"]).total_seconds()) <= 0.5
 
 
 def test_trip_waits_at_the_depot_and_not_at_the_ward(tmp_path):
@@ -75,10 +113,18 @@ def test_f8_bad_requests_are_listed_and_the_rest_are_planned(tmp_path):
 def test_shipped_day_is_planned_whole_within_capacity():
     document = json_of("plan", "--site", HOSPITAL, DAY, *OPTIONS)
     with DAY.open() as file:
-        weights = {row["id"]: float(row["weight"]) for row in csv.DictReader(file)}
-    planned = [[stop["request"] for stop in trip["stops"]] for trip in trips(document)]
-    assert sorted(name for trip in planned for name in trip) == sorted(weights)
-    assert max(sum(map(weights.get, trip)) for trip in planned) <= 50 + 1e-6
+        rows = {row["id"]: row for row in csv.DictReader(file)}
+    planned = [(s["request"], s["origin"]) for trip in trips(document) for s in trip["stops"]]
+    assert sorted(planned) == sorted((name, row["origin"]) for name, row in rows.items())
+    robots = api.load_site(HOSPITAL).robots
+    for robot in document["robots"]:
+        on_board = set()
+        for task in (task for trip in robot["trips"] for task in trip["tasks"]):
+            on_board ^= set(task["requests"])
+            weight = sum(float(rows[name]["weight"]) for name in on_board)
+            assert weight <= robots[robot["name"]].capacity + 1e-6
+            categories = {rows[name]["category"] for name in on_board}
+            assert "waste" not in categories or categories == {"waste"}
     assert document["on_time"] > 0.97
 
 

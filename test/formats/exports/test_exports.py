@@ -97,6 +97,7 @@ def test_timetable_has_a_row_for_every_request(tmp_path):
         "note": "",
         "origin": "pharmacy",
         "pickup": "2027-03-01 07:30:00",
+        "category": "",
     }
     assert (unplanned["request"], unplanned["robot"]) == ("'-lost", "")
     assert unplanned["note"].startswith("not planned: unknown destination")

@@ -3,11 +3,12 @@
 import pytest
 from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
 from amr_scheduler.srv import ConfirmHandOver, SimulateFault, SubmitDelivery
+from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 from support.commands import json_of
 from support.ros import LATCHED
-from support.sites import ONE_ROBOT, write_site
+from support.sites import CATEGORIES, ONE_ROBOT, write_site
 
 from amr_scheduler.ros.bringup.nodes import simulated_hospital
 
@@ -171,3 +172,18 @@ def test_missing_map_is_named_at_start_and_stops_nothing(graph, tmp_path):
     graph.wait_until(lambda: reports)
     (line,) = (line for line in executor.log.read_text().splitlines() if "the map of" in line)
     assert f"floor 2 is missing: there is no file {tmp_path / 'maps' / '2.yaml'}" in line
+
+
+def test_robot_starts_at_its_home_and_picks_up_elsewhere(graph, tmp_path):
+    robots = {"amr1": {"capacity": 10, "home": "ward_2", "carries": ["waste"]}}
+    hospital = Hospital(graph, tmp_path, categories=CATEGORIES, robots=robots)
+    idle = hospital.reports[-1]
+    assert (idle.floor, idle.pose.position.x) == ("2", pytest.approx(60))
+    assert KeyValue(key="abilities", value="pickups") in idle.extra
+    for name, slots in (("bad", "many"), ("good", "2")):
+        extra = [KeyValue(key="category", value="waste"), KeyValue(key="slots", value=slots)]
+        request = DeliveryRequest(id=name, origin="ward_1", destination="emergency", extra=extra)
+        graph.call(SubmitDelivery, "submit_delivery", request=request)
+    assert hospital.wait_for(lambda r: r.on_board).floor == "1"
+    ends = {("bad", DeliveryStatus.REJECTED), ("good", DeliveryStatus.DELIVERED)}
+    graph.wait_until(lambda: ends <= {(s.id, s.state) for s in hospital.statuses})
