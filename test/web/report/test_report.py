@@ -64,7 +64,7 @@ def test_plan_report_begins_with_the_answer_and_names_what_is_at_risk(report, pa
 
 
 def test_plan_report_shows_pickups_and_drives_from_home(report, page, tmp_path):
-    robot = {"capacity": 9, "slots": 2, "carries": [MARKUP], "home": "ward_2", "speed": 0.5}
+    robot = {"capacity": 9, "slots": 2, "carries": [MARKUP], "home": "ward_2", "speed": 0.25}
     site = write_site(
         tmp_path,
         categories={MARKUP: {"turnaround": 600, "apart_from": ["meal"]}, "meal": {}},
@@ -82,7 +82,7 @@ def test_plan_report_shows_pickups_and_drives_from_home(report, page, tmp_path):
     for assumption in (
         "0 start at pharmacy, the rest at 1 other place",
         f"1 {MARKUP}, within 10 min, apart from meal",
-        f"1 of 9 kg with 2 slots for {MARKUP} from ward_2 at 0.5 times the speed",
+        f"1 of 9 kg with 2 slots for {MARKUP} from ward_2 at 0.25 times the speed",
         "45 ± 5 s elsewhere",
     ):
         expect(page.locator("#assumptions")).to_contain_text(assumption)
