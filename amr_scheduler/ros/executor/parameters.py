@@ -102,9 +102,15 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
         ),
         is_supervised=is_supervised,
         confirm_at_depot=given.flag(
-            "confirm_at_depot", False, "A person confirms each load and hand-back, and anything at the depot."
+            "confirm_at_depot",
+            False,
+            "A person confirms each load and hand-back, and anything at the depot.",
         ),
-        confirm_at_ward=given.flag("confirm_at_ward", False, "A person confirms each delivery, and anything away from the depot."),
+        confirm_at_ward=given.flag(
+            "confirm_at_ward",
+            False,
+            "A person confirms each delivery, and anything away from the depot.",
+        ),
         confirm_timeout=number(
             "confirm_timeout", 0.1, _DAY, "Seconds that a person has to confirm."
         ),

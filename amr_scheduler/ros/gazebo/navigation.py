@@ -26,8 +26,7 @@ def cruising_speed(pace: float) -> float:
 
 
 def fit_to_robot(parameters: Nav2Parameters, site: Site, robot: str) -> None:
-    size = site.robots[robot].size
-    speed = cruising_speed(site.pace.mean / site.robots[robot].speed)
+    size, speed = site.robots[robot].size, cruising_speed(site.pace_of(robot))
     set_size(parameters, size)
     add_slow_zones(parameters, size, site.side)
     # The wheels hardly slip. With the stock noise, the pose would wander along bare corridors.

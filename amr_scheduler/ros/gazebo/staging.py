@@ -115,8 +115,8 @@ def stage(
         bays, warnings = write_populated_world(site, folder, fleet, people, seed)
     except InputError as error:
         raise InputError(f"{site_file}: {error}") from error
-    fastest = max(site.robots, key=lambda name: site.robots[name].speed)
-    if (pace := site.pace.mean / site.robots[fastest].speed) * TOP_SPEED < 1:
+    fastest = min(site.robots, key=site.pace_of)
+    if (pace := site.pace_of(fastest)) * TOP_SPEED < 1:
         warnings.append(
             f"the site gives {fastest} a pace of {pace:.3g} s a metre, but it drives at most "
             f"{TOP_SPEED:g} m/s; it will arrive later than planned"

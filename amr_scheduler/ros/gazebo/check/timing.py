@@ -58,8 +58,6 @@ class Timing:
     def _predicted(self, robot: str, origin: Waypoint, target: Waypoint) -> float:
         # The model's drives end in the cabin, but it is the ride that gets the robot in and out.
         site, way = self._site, self._travel.way(origin, target)
-        pace = site.pace.mean / site.robots[robot].speed
-        doorways = (doorway(site, origin) + doorway(site, target)) * pace
-        seconds = sum(map(self._travel.off_peak_seconds, way))
-        seconds += sum(step.metres for step in way) * (pace - site.pace.mean)
+        doorways = (doorway(site, origin) + doorway(site, target)) * site.pace_of(robot)
+        seconds = self._travel.seconds_along(way, site.robots[robot].speed)
         return max(seconds - doorways if origin.floor == target.floor else seconds + doorways, 1.0)
