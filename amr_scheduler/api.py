@@ -17,8 +17,9 @@ from amr_scheduler.fleet.plans.day_plan import plan_day
 from amr_scheduler.formats.requests.request_file import Demand, load_requests
 from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.names import Names
-from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.results import FleetSize, Plan, Simulation, Stop, plan_of, simulation_of
 from amr_scheduler.simulation import scenario as scenarios
@@ -26,6 +27,8 @@ from amr_scheduler.simulation.sizing import (
     first_guess,
     humblest_mix,
     kinds_of,
+    needed_kinds,
+    shared_out,
     smallest_fleet,
     with_fleet,
 )
@@ -170,22 +173,32 @@ def size(
     _require_within(0, 1, service_level=service_level)
     _require_within(1, 1000, max_robots=max_robots)
     kinds, tried = list(kinds_of(site)), dict[int, Simulation]()
+    scenario = scenarios.Scenario(site, _requests(demand, site), demand.start)
+    travel = Travel(site)
+    needed = needed_kinds(
+        site, [r for r in scenario.requests if not why_unservable(r, travel, demand.start)]
+    )
+    if len(needed) > max_robots:
+        raise InputError(f"max_robots must be {len(needed)} or more: so many kinds are needed")
 
     def summary(robots: int) -> scenarios.Summary:
-        tried[robots] = simulate(with_fleet(site, {kinds[0]: robots}), demand, **options)
+        tried[robots] = simulate(with_fleet(site, shared_out(needed, robots)), demand, **options)
         return tried[robots].detail[1]
 
     def is_enough(fleet: dict[str, int]) -> bool:
         mixed = simulate(with_fleet(site, fleet), demand, **options)
         # A share counts only accepted requests, so turning the heavy ones away must not raise it.
-        if mixed.on_time < service_level or len(mixed.rejected) > len(tried[mixed.robots].rejected):
+        rejected = min(len(simulation.rejected) for simulation in tried.values())
+        if mixed.on_time < service_level or len(mixed.rejected) > rejected:
             return False
         tried[mixed.robots] = mixed
         return True
 
-    guess = first_guess(scenarios.Scenario(site, _requests(demand, site), demand.start))
-    robots = smallest_fleet(service_level, guess, max_robots, summary).robots
-    fleet = humblest_mix(kinds, robots, is_enough) if robots else {}
+    robots = smallest_fleet(
+        service_level, first_guess(scenario), max_robots, summary, len(needed)
+    ).robots
+    fleet = humblest_mix(kinds, shared_out(needed, robots), is_enough) if robots else {}
+    robots = sum(fleet.values()) or None
     curve = dict(sorted(tried.items()))
     return FleetSize(robots=robots, kinds=fleet, service_level=service_level, curve=curve)
 

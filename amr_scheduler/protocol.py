@@ -59,7 +59,7 @@ class Task:
     eta_sd: float = 0.0
     on_time: float = 1.0
     metres: float = 0.0
-    """To be driven, over the robot's speed. The scheduler learns from it; it is not in the message."""
+    """To be driven, over the robot's speed. It is for learning, and not in the message."""
     is_further: bool = False
     """A hand-over that follows another at the same stop. It is not in the message either."""
 

@@ -114,7 +114,7 @@ class FleetSize:
     """How many of them are of each kind, by the name of the site's first robot of that kind."""
     service_level: float
     curve: Mapping[int, Simulation]
-    """By the number of robots, ascending: the answer's mix, and others of the ablest kind."""
+    """By the number of robots, ascending: the answer's mix, and others of the ablest kinds."""
 
     @property
     def rejected(self) -> Mapping[str, str]:

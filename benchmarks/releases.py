@@ -32,13 +32,18 @@ def cost(instance: harness.Hospital | harness.Multitrip, seed: int, checkout: Pa
 def main(data: Path, other: Path, seeds: int, jobs: int) -> None:
     harness.print_hardware()
     own, rows = Path(__file__).parents[1], []
-    for name, instances in ("Multi-trip", harness.multitrips(data)), ("Hospital", harness.hospitals(data)):
+    for name, instances in (
+        ("Multi-trip", harness.multitrips(data)),
+        ("Hospital", harness.hospitals(data)),
+    ):
         costs = harness.run_all(name, cost, product(instances, range(seeds), [own, other]), jobs)
         cases = list(product(instances, range(seeds)))
         ratios = [costs[i, seed, own] / costs[i, seed, other] for i, seed in cases]
         error = stdev(ratios) / len(ratios) ** 0.5
         rows.append([name, len(ratios), f"{fmean(ratios):.4f}", f"{error:.4f}"])
-    harness.print_table("One second", ["Set", "Runs", "Cost over the other's", "Standard error"], rows)
+    harness.print_table(
+        "One second", ["Set", "Runs", "Cost over the other's", "Standard error"], rows
+    )
 
 
 if __name__ == "__main__":

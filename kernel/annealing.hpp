@@ -16,7 +16,8 @@ constexpr double kTransplantChance = 0.04;
 constexpr double kEmptyChance = 0.15;  // Divided by the length of the route.
 constexpr double kExchangeChance = 0.25;
 constexpr double kCrossChance = 0.3;
-inline const double kImpatience = env("IM", 0);
+// A request that is left out costs this share of the temperature more with each iteration.
+constexpr double kImpatience = 0.1;
 
 struct Stretch {
   int iterations;

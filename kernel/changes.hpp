@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -12,12 +13,16 @@
 
 namespace amr {
 
-constexpr int kMostStrings = 4;
-constexpr int kLongestString = 7;
-constexpr double kSpareChance = 0.6;   // That the middle of a string stays.
+struct Strings {
+  int most, longest;
+  double spare_chance;  // That the middle of a string stays.
+  int apart;            // The fewest visits between the seeds of two in one trip.
+};
+
+constexpr Strings kStrings{4, 7, 0.6, std::numeric_limits<int>::max() / 2};
+// Where a route is one long trip, and each string takes as many stops again from elsewhere in it.
+constexpr Strings kPairStrings{3, 30, 0, 20};
 constexpr double kMergeChance = 0.05;  // That a ruined trip is joined to the next.
-inline const int kPairString = env("PS", 20), kPairStrings = env("PN", 3), kWindow = env("PW", 12);
-inline const double kPairSpare = env("PP", 0.0);
 constexpr int kCrossRelatives = 15;
 constexpr int kMostTransplanted = 6;
 constexpr double kRemnant = 0.4;  // A trip that loses this share to a transplant is dissolved.
@@ -39,7 +44,7 @@ class Changes {
   // of each of a few trips near the seed, and its requests are put back one by one.
   bool ruin_strings(int seed, double limit) {
     begin();
-    int strings = 1 + random_.below(Route::kLeavesOut ? kPairStrings : kMostStrings);
+    int strings = 1 + random_.below(kRuin.most);
     // A single string mostly goes back where it was.
     strings += strings == 1 && random_.chance(0.7);
     for (const int request : relatives_.of(seed)) {
@@ -47,7 +52,8 @@ class Changes {
       if (robot == kNone || is_marked(request)) continue;
       visits_ = plan_.route(robot).visits();
       const Span trip = trip_around(visits_, index);
-      mark(visits_, Route::kLeavesOut ? Span{std::max(trip.begin, index - kWindow), std::min(trip.end, index + kWindow)} : trip);
+      mark(visits_,
+           {std::max(trip.begin, index - kRuin.apart), std::min(trip.end, index + kRuin.apart)});
       take_string(trip, index);
       if (trip.end < count(visits_) && random_.chance(kMergeChance)) visits_[trip.end] = kGone;
       close_up(robot);
@@ -108,6 +114,8 @@ class Changes {
   }
 
  private:
+  static constexpr Strings kRuin = Route::kLeavesOut ? kPairStrings : kStrings;
+
   void begin() {
     ++mark_;
     recreation_.begin();
@@ -125,8 +133,8 @@ class Changes {
 
   void take_string(Span trip, int index) {
     const int size = trip.end - trip.begin;
-    const int length = 1 + random_.below(std::min<int>(size, Route::kLeavesOut ? kPairString : kLongestString));
-    const bool spares = length > 1 && length < size && random_.chance(Route::kLeavesOut ? kPairSpare : kSpareChance);
+    const int length = 1 + random_.below(std::min<int>(size, kRuin.longest));
+    const bool spares = length > 1 && length < size && random_.chance(kRuin.spare_chance);
     const int spared = spares ? 1 + random_.below(size - length) : 0;
     const int before_spared = spares ? 1 + random_.below(length - 1) : length;
     const int lowest = std::max(trip.begin, index - length - spared + 1);

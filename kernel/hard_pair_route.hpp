@@ -25,7 +25,8 @@ class HardPairRoute {
   double cost() const { return cost_; }
   double warp() const { return 0; }
 
-  // Takes these visits, without reloads. The cost is infinite if one is late or overloads the robot.
+  // Takes these visits, without reloads. The cost is infinite if one is late or overloads the
+  // robot.
   void assign(const Visits& visits) {
     visits_.clear();
     nodes_.assign(1, start());

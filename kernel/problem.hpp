@@ -11,10 +11,6 @@
 
 namespace amr {
 
-inline double env(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 constexpr int kDepot = 0;
 constexpr int kReload = 0;
 constexpr int kNone = -1;

@@ -16,10 +16,11 @@
 
 namespace amr {
 
-inline const double kFirstAbsence = env("RA", 10);  // As shares of what a request costs in travel.
-inline const double kAbsenceStep = env("RS", 0.01);
-inline const double kReductionHeat = env("RH", 0.5);
-inline const double kLeftOutSeed = env("RL", 0.5);
+// These three are shares of the mean cost of the way from a pickup to its drop.
+constexpr double kFirstAbsence = 10;
+constexpr double kAbsenceStep = 0.01;
+constexpr double kReductionHeat = 0.5;
+constexpr double kLeftOutSeed = 0.5;  // The chance that a ruin begins near a request that is out.
 
 class Reduction {
  public:
@@ -43,10 +44,9 @@ class Reduction {
   // With the fewest robots so far. They are empty until a plan has served every request in time.
   std::vector<Visits> best_routes;
   int fewest_left_out = 0;  // In this attempt.
-  bool is_finished = false;
 
   void run(int iterations) {
-    for (int i = 0; i < iterations && !is_finished; ++i) {
+    for (int i = 0; i < iterations && !is_finished_; ++i) {
       plan_.left_out().empty() ? give_up_robot() : iterate();
     }
   }
@@ -74,7 +74,7 @@ class Reduction {
     for (const int robot : plan_.robots()) {
       if (!plan_.route(robot).empty()) busy.push_back(robot);
     }
-    if ((is_finished = count(busy) <= 1)) return;
+    if ((is_finished_ = count(busy) <= 1)) return;
     const auto shortest = std::min_element(busy.begin(), busy.end(), [&](int a, int b) {
       return count(plan_.route(a).visits()) < count(plan_.route(b).visits());
     });
@@ -102,6 +102,7 @@ class Reduction {
   Random random_;
   Changes<HardPairRoute> changes_;
   double scale_ = 0;
+  bool is_finished_ = false;
 };
 
 }  // namespace amr

@@ -132,3 +132,16 @@ def trips_of(route: Route) -> list[list[int]]:
 
 def route_of(trips: list[list[int]]) -> Route:
     return [number for trip in trips if trip for number in (RELOAD, *trip)][1:]
+
+
+def with_loads_joined(problem: Problem, route: Route) -> Route:
+    """Drop each reload that only parts two pickups at one place. It is free, but takes time."""
+    trips: list[list[int]] = []
+    for trip in trips_of(route):
+        follows = trips and max(trips[-1][-1], trip[0]) < 0
+        is_alike = follows and problem.place(trips[-1][-1]) == problem.place(trip[0])
+        if is_alike and not any(problem.request(number).is_from_depot for number in trip):
+            trips[-1] += trip
+        else:
+            trips.append(trip)
+    return route_of(trips)

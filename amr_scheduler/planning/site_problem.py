@@ -21,6 +21,7 @@ from amr_scheduler.planning.problem import (
     Route,
     route_of,
     trips_of,
+    with_loads_joined,
 )
 
 _OUTWEIGHING = 10.0
@@ -128,7 +129,8 @@ class SiteProblem:
         return route_of([[stop for name in trip for stop in stops(name)] for trip in trips])
 
     def trips(self, route: Route) -> list[list[str]]:
-        return [[self.request(number).request.id for number in trip] for trip in trips_of(route)]
+        trips = trips_of(with_loads_joined(self.problem, route))
+        return [[self.request(number).request.id for number in trip] for trip in trips]
 
     def _robot(self, start: RobotStart) -> ProblemRobot:
         site = self.travel.site

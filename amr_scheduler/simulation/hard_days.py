@@ -135,7 +135,7 @@ class HardDay(Day):
                 yield f"undelivered: {name} is {status.state.name} ({status.reason})"
 
     def _is_excused(self, name: str) -> bool:
-        """Tell whether no sound robot could deliver it, or one of its places or a home has had a fault."""
+        """Tell whether no sound robot could deliver it, or its places or a home had a fault."""
         status = self.record.statuses[name]
         harmful = [fault for fault in self.struck if fault[0] not in _HARMLESS]
         request, site = status.request, self.site

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from statistics import fmean
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.hospital.request import why_unservable
+from amr_scheduler.hospital.cargo import fits
+from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.scenario import Scenario, Summary
@@ -26,7 +27,7 @@ class Sizing:
 
 
 def smallest_fleet(
-    level: float, guess: int, most: int, simulate: Callable[[int], Summary]
+    level: float, guess: int, most: int, simulate: Callable[[int], Summary], least: int = 1
 ) -> Sizing:
     """Search outwards from a guess, taking it that more robots are never worse.
 
@@ -39,7 +40,7 @@ def smallest_fleet(
             curve[robots] = simulate(robots)
         return curve[robots].mean("on_time")
 
-    too_few, enough, robots, step = 0, most + 1, min(guess, most), 1
+    too_few, enough, robots, step = least - 1, most + 1, max(min(guess, most), least), 1
     while enough - too_few > 1:
         if share(robots) >= level:
             enough = robots
@@ -53,7 +54,7 @@ def smallest_fleet(
         if enough > most:
             robots = min(too_few + step, most)
         else:
-            robots = (too_few + enough) // 2 if too_few else max(enough - step, 1)
+            robots = (too_few + enough) // 2 if too_few >= least else max(enough - step, least)
         step *= 2
     if enough < most:
         share(enough + 1)
@@ -63,15 +64,39 @@ def smallest_fleet(
 def kinds_of(site: Site) -> dict[str, list[str]]:
     """Return the site's robots under the first of each kind, from the ablest kind to the least.
 
-    Kinds differ in their capacity or, failing that, in how long they work on one charge.
+    The ablest may carry the most categories. Then capacity, slots, hours and speed decide.
     """
     if not site.robots:
         raise InputError("the site has no robot to copy; add one under 'robots'")
-    alike: dict[tuple[float, float], list[str]] = {}
+    alike: dict[tuple[tuple[float, ...], str, tuple[str, ...]], list[str]] = {}
     for name, robot in site.robots.items():
         hours = robot.battery.hours if robot.battery else math.inf
-        alike.setdefault((robot.capacity, hours), []).append(name)
-    return {alike[ability][0]: alike[ability] for ability in sorted(alike, reverse=True)}
+        categories = math.inf if robot.carries is None else len(robot.carries)
+        ability = categories, robot.capacity, robot.slots or math.inf, hours, robot.speed
+        kind = ability, site.home(name).name, tuple(sorted(robot.carries or ()))
+        alike.setdefault(kind, []).append(name)
+    ranked = sorted(alike, key=lambda kind: kind[0], reverse=True)
+    return {alike[kind][0]: alike[kind] for kind in ranked}
+
+
+def needed_kinds(site: Site, requests: Sequence[Request]) -> dict[str, int]:
+    """Return few and able kinds that carry all that any can, each with its number of requests."""
+    kinds, left, needed = kinds_of(site), list(requests), dict[str, int]()
+    while True:
+        takes = {kind: sum(fits(site, site.robots[kind], r) for r in left) for kind in kinds}
+        kind = max(takes, key=takes.__getitem__)
+        if not takes[kind]:
+            return needed or {kind: 1}
+        needed[kind] = takes[kind]
+        left = [request for request in left if not fits(site, site.robots[kind], request)]
+
+
+def shared_out(needed: Mapping[str, int], robots: int) -> dict[str, int]:
+    """Return a fleet with one of each kind, and the rest in proportion to their requests."""
+    fleet = dict.fromkeys(needed, 1)
+    for _ in range(robots - len(fleet)):
+        fleet[max(fleet, key=lambda kind: needed[kind] / fleet[kind])] += 1
+    return fleet
 
 
 def with_fleet(site: Site, fleet: Mapping[str, int]) -> Site:
@@ -88,12 +113,15 @@ def with_fleet(site: Site, fleet: Mapping[str, int]) -> Site:
 
 
 def humblest_mix(
-    kinds: list[str], robots: int, is_enough: Callable[[dict[str, int]], bool]
+    kinds: list[str], fleet: dict[str, int], is_enough: Callable[[dict[str, int]], bool]
 ) -> dict[str, int]:
-    """Replace as many of the ablest kind as will do by each other one, the least able first."""
-    ablest, *others = kinds
-    fleet = {ablest: robots}
-    for kind in reversed(others):
+    """Replace as many of a fleet's first kind as will do by each other one, the least first."""
+    for kind in list(fleet) if len(fleet) > 1 else ():
+        # Requests are a rough measure of work, so a kind may have got robots that it does not need.
+        while fleet[kind] > 1 and is_enough(fewer := fleet | {kind: fleet[kind] - 1}):
+            fleet = fewer
+    ablest = next(iter(fleet))
+    for kind in [kind for kind in reversed(kinds) if kind not in fleet]:
         most, too_many, before = 0, fleet.get(ablest, 0) + 1, fleet
         while too_many - most > 1:
             number = (most + too_many) // 2
@@ -112,8 +140,8 @@ def first_guess(scenario: Scenario) -> int:
     requests = [r for r in scenario.requests if not why_unservable(r, travel, start)]
     if not requests:
         return 1
-    ways = (travel.way(travel.depot, site.waypoint(request.destination)) for request in requests)
-    out = fmean(sum(map(travel.off_peak_seconds, way)) for way in ways)
+    ends = (map(site.waypoint, (r.origin_in(site), r.destination)) for r in requests)
+    out = fmean(travel.seconds_along(travel.way(*pair)) for pair in ends)
     each = site.service.mean + out + (out + site.load.mean) / _STOPS
     span = max(r.deadline(site, start) for r in requests) - min(r.ready or start for r in requests)
     return max(1, math.ceil(len(requests) * each / (_BUSY * max(span, 3600.0))))

@@ -43,11 +43,11 @@ def one_day(is_mixed: bool, seed: int) -> Counter[str]:
 def main(days: int, first: int, processes: int, mixed: bool) -> None:
     total: Counter[str] = Counter()
     with Pool(processes) as pool:
-        for counts in pool.imap_unordered(partial(one_day, mixed), range(first, first + days), chunksize=10):
+        for counts in pool.imap_unordered(
+            partial(one_day, mixed), range(first, first + days), chunksize=10
+        ):
             total.update(counts)
-    click.echo(
-        f"{days} days: {dict(total)}"
-    )
+    click.echo(f"{days} days: {dict(total)}")
     sys.exit(bool(total["wrong_days"]))
 
 

@@ -16,7 +16,9 @@ from benchmarks.demand import HOSPITAL, rows
 FROM_THE_DEPOT = ("rounds", "pressing", "appointments")
 
 
-def scenario(pattern: str, robots: int | tuple[str, ...], demand_seed: int = 0, **changes: Any) -> Scenario:
+def scenario(
+    pattern: str, robots: int | tuple[str, ...], demand_seed: int = 0, **changes: Any
+) -> Scenario:
     """With so many robots like the site's first, or with those of its own that are named."""
     site = load_site(HOSPITAL)
     if isinstance(robots, int):
@@ -34,7 +36,9 @@ def scenario(pattern: str, robots: int | tuple[str, ...], demand_seed: int = 0, 
 _whole_day = cache(scenario)
 
 
-def short_day(seed: int, requests: int, robots: int | tuple[str, ...], pattern: str | None = None) -> Scenario:
+def short_day(
+    seed: int, requests: int, robots: int | tuple[str, ...], pattern: str | None = None
+) -> Scenario:
     """Return so many requests in a row, from anywhere in a day. The patterns take turns."""
     whole = _whole_day(pattern or FROM_THE_DEPOT[seed % len(FROM_THE_DEPOT)], robots)
     first = Random(seed).randrange(len(whole.requests) - requests)

@@ -68,7 +68,13 @@ class Hospital(RuleBasedStateMachine):
         for destination, weight, priority, delay, origin, category in batch:
             name, earliest = f"r{len(self.requests)}", self.day.now + delay
             receipt = self.day.order(
-                name, destination, weight, priority=priority, earliest=earliest, origin=origin, category=category
+                name,
+                destination,
+                weight,
+                priority=priority,
+                earliest=earliest,
+                origin=origin,
+                category=category,
             )
             self.requests.append(receipt.status.request)
         self.day.wait(pause)

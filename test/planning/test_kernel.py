@@ -140,7 +140,10 @@ def test_a_pickup_comes_once_and_before_its_drop(route):
 
 
 def test_what_is_kept_apart_is_never_on_board_together():
-    requests = [ProblemRequest(1, category="medicine"), ProblemRequest(2, origin=1, category="waste")]
+    requests = [
+        ProblemRequest(1, category="medicine"),
+        ProblemRequest(2, origin=1, category="waste"),
+    ]
     problem = corridor([10, 20], requests, apart={"medicine": {"waste"}, "waste": {"medicine"}})
     assert plan_of(problem, [[1, -2, 2]]).cost == 40
     assert plan_of(problem, [[-2, 2, 1]]).routes() == [[-2, 2, 0, 1]]

@@ -9,7 +9,7 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.periods import Period
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.postponing import RESERVE, postponed
-from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot
+from amr_scheduler.planning.problem import Problem, ProblemRequest, ProblemRobot, with_loads_joined
 from amr_scheduler.planning.searches.start import greedy_start, warm_start
 from amr_scheduler.planning.timetable import Load, service_probability, timetable, timetables
 
@@ -175,7 +175,9 @@ def test_a_slower_robot_takes_longer_and_ends_at_its_own_home():
     assert cost_by_both(problem, [[1]]) == 60
 
 
-@pytest.mark.parametrize(("place", "ready", "rests"), [(0, 900, True), (2, 900, True), (2, 300, False)])
+@pytest.mark.parametrize(
+    ("place", "ready", "rests"), [(0, 900, True), (2, 900, True), (2, 300, False)]
+)
 def test_a_robot_waits_at_home_for_a_later_pickup_if_that_is_worth_the_way(place, ready, rests):
     request = ProblemRequest(2, origin=1, ready=ready, latest=ready + 600, late_cost=80)
     problem = corridor([50, 80], [request], [ProblemRobot(9, place)])
@@ -183,3 +185,9 @@ def test_a_robot_waits_at_home_for_a_later_pickup_if_that_is_worth_the_way(place
     assert trip.stops[0].start.mean == pytest.approx(ready, abs=0.1)
     assert trip.stops[0].leg.origin == (0 if rests else place)
     assert trip.stops[0].leg.departure.mean == pytest.approx(ready - 50 if rests else 0, abs=1)
+
+
+def test_a_reload_between_pickups_at_one_place_stays_only_if_something_is_loaded_at_it():
+    problem = corridor([10, 30], [*[ProblemRequest(2, origin=1)] * 2, ProblemRequest(2)])
+    assert with_loads_joined(problem, [-1, 0, -2, 1, 2, 0, 3]) == [-1, -2, 1, 2, 0, 3]
+    assert with_loads_joined(problem, [-1, 0, -2, 1, 2, 3]) == [-1, 0, -2, 1, 2, 3]

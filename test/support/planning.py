@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from pathlib import Path
 from random import Random
+from runpy import run_path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -22,6 +24,8 @@ from amr_scheduler.planning.problem import (
 from amr_scheduler.planning.timetable import timetables
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
+# From its file: with the checkout's root on the path, the source would shadow the built package.
+checker = SimpleNamespace(**run_path(Path(__file__).parents[2] / "benchmarks" / "checker.py"))
 STEADY = (Period(math.inf, 1.0, 0.0),)
 
 
@@ -50,7 +54,7 @@ def corridor(positions, requests, robots=1, capacity=100.0, variance=0.0, **fiel
 
 
 def hospital(seed, size=None):
-    """Return a problem with every addition to the paper's model. Two seeds in three have pickups."""
+    """Return a problem with every addition to the paper's model. Most seeds have pickups."""
     problem = from_the_depot(seed, size)
     return with_pickups(problem, seed) if seed % 3 else problem
 
@@ -205,11 +209,17 @@ def li_lim_text(size, seed=0, vehicles=25, capacity=60):
     numbers = random.sample(range(1, 2 * size + 1), 2 * size)
     rows = [(0, 25, 25, 0, 0, 900, 0, 0, 0)]
     for pickup, drop in zip(numbers[::2], numbers[1::2], strict=True):
-        demand, opens, width = random.randint(5, 40), random.randint(40, 450), random.randint(30, 200)
+        demand, opens, width = (
+            random.randint(5, 40),
+            random.randint(40, 450),
+            random.randint(30, 200),
+        )
         a, b = ((random.randint(0, 50), random.randint(0, 50)) for _ in range(2))
         rows.append((pickup, *a, demand, opens, opens + width, 10, 0, drop))
         rows.append((drop, *b, -demand, opens + 50, opens + 90 + width, 10, pickup, 0))
-    return "".join("\t".join(map(str, row)) + "\n" for row in [(vehicles, capacity, 1), *sorted(rows)])
+    return "".join(
+        "\t".join(map(str, row)) + "\n" for row in [(vehicles, capacity, 1), *sorted(rows)]
+    )
 
 
 def li_lim_file(folder, *arguments, **options):

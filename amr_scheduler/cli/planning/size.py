@@ -49,7 +49,7 @@ def command(
     """
     from amr_scheduler import api
     from amr_scheduler.cli.tables import add_row, console, printable, table
-    from amr_scheduler.simulation.sizing import kinds_of
+    from amr_scheduler.simulation.sizing import kinds_of, needed_kinds
 
     outputs.check([report], [files.site, files.requests, world_file])
     site, demand = files.load()
@@ -75,9 +75,9 @@ def command(
             add_row(rows, (robots, *share, *cost), "bold" if robots == sizing.robots else None)
         if sizing.robots:
             click.echo(f"Robots needed for {100 * service_level:g}% on time: {sizing.robots}")
-            if len(kinds := kinds_of(site)) > 1:
+            if len(kinds_of(site)) > 1:
                 mix = ", ".join(f"{number} like {kind}" for kind, number in sizing.kinds.items())
-                ablest = next(iter(kinds))
+                ablest = " and ".join(needed_kinds(site, demand.requests))
                 click.echo(
                     printable(f"That is {mix}. The other rows have only robots like {ablest}.")
                 )

@@ -88,7 +88,7 @@ def _bound_for(deliveries: Deliveries, robot: str, place: str) -> list[Delivery]
 
 
 def _awaited_at(deliveries: Deliveries, place: str, now: float) -> list[Delivery]:
-    """Return what is to be picked up there soon, by any robot: one that stands still has no work."""
+    """Return what any robot is to pick up there soon: one that has stood still has no work."""
     return [
         d
         for d in deliveries.open.values()

@@ -14,7 +14,7 @@ from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.postponing import postponed
-from amr_scheduler.planning.problem import MAX_REQUESTS
+from amr_scheduler.planning.problem import MAX_REQUESTS, with_loads_joined
 from amr_scheduler.planning.search import Search, Solution, solve
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart, SiteProblem
 from amr_scheduler.planning.timetable import service_probability, timetable
@@ -74,7 +74,7 @@ def plan_day(
     )
     solution = solve(source.problem, budget, search)
     tables = [
-        timetable(source.problem, robot, route, postponed)
+        timetable(source.problem, robot, with_loads_joined(source.problem, route), postponed)
         for robot, route in enumerate(solution.routes)
     ]
     tasks = {

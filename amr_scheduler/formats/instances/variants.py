@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 SOLVED = (
-    "solve takes Solomon tables, Li & Lim tables, and multi-trip VRPLIB files with time windows, one "
-    "depot, like vehicles and EUC_2D coordinates"
+    "solve takes Solomon tables, Li & Lim tables, and multi-trip VRPLIB files with time windows, "
+    "one depot, like vehicles and EUC_2D coordinates"
 )
 
 _ADDITIONS = {

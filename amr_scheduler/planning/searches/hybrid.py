@@ -85,7 +85,6 @@ class HybridSearch:
         # From a nominal speed, so that the same limits always give the same kind of search.
         speed = 150_000 if self._problem.hard_windows else 50_000
         expected = min(self._limit, speed * self._threads * _or_infinity(self._budget.seconds))
-        expected *= 1 - begin if self._problem.hard_windows else 1
         population = Population(self._problem, self.best, expected, self._random, self._threads)
         with ThreadPoolExecutor(self._threads) as pool:
             while (progress := self._progress()) < until:

@@ -18,19 +18,26 @@ from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import Problem, Route
 from amr_scheduler.planning.searches.start import completed
 
-import os
-HOT, COLD = float(os.environ.get("HOT", 0.5)), float(os.environ.get("COLD", 0.05))
-"""The first and last temperature, as shares of what a request costs in travel and robots."""
+
+class Climate(NamedTuple):
+    hot: float
+    cold: float
+    """The first and last temperature, as shares of what a request costs in travel and robots."""
+    warped_share: float
+    """Of the time, in which members should be late for a hard window, or lack a request."""
+
+
+USUAL = Climate(0.5, 0.05, 0.2)
+FEWEST_ROBOTS = Climate(2.0, 0.3, 0.5)
+"""For hard windows with pickups. With no robot to spare, good plans lie far apart."""
 WARM_UP = 100
-"""With fewer iterations for each request than this, there is no time to cool down from HOT."""
-MEMBER_ITERATIONS = float(os.environ.get("MI", 500))
+"""With fewer iterations for each request than this, there is no time to cool down from hot."""
+MEMBER_ITERATIONS = 500
 """Iterations for each request that pay for one member."""
 MOST_MEMBERS = 32
 SURVIVORS = 0.4
 """The share of the members that is left at the end."""
 ROUNDS = 100
-WARPED_SHARE = float(os.environ.get("WS", 0.2))
-"""The share of the time that members should spend being late for a hard window."""
 PART_ROBOTS = 4
 """The fewest busy robots that are worth a thread of their own."""
 TRIALS_FROM, TRIALS_UNTIL, TRIAL_LENGTH = 0.1, 0.7, 0.1
@@ -80,7 +87,8 @@ class Population:
         shortest = max(min(each / 30, 900), 50) if self._threads > 1 else 50
         self._stretch = int(min(max(each / ROUNDS, shortest), 2_000))
         self._scale = (plan.travel * problem.travel_cost + busy * problem.robot_cost) / size
-        self._hot = max(HOT * min(iterations / size / WARM_UP, 1.0), COLD)
+        self._climate = climate = FEWEST_ROBOTS if leaves_out else USUAL
+        self._hot = max(climate.hot * min(iterations / size / WARM_UP, 1.0), climate.cold)
         self._warp_cost = 5 * (self._scale if leaves_out else problem.travel_cost)
 
     def advance(self, progress: float, most: float, budget: Budget, mapper: Mapper) -> int:
@@ -90,7 +98,7 @@ class Population:
             self._members = [self._try_fewer_robots(m, progress) for m in self._members]
         jobs = [job for member in self._members for job in self._jobs(member, progress)]
         iterations = int(max(min(self._stretch, most / len(jobs)), 1))
-        temperature = self._scale * self._hot * (COLD / self._hot) ** progress
+        temperature = self._scale * self._hot * (self._climate.cold / self._hot) ** progress
 
         def run(job: Job) -> _kernel.Outcome:
             return _kernel.anneal(
@@ -105,7 +113,7 @@ class Population:
         outcomes = list(mapper(run, jobs))
         for index, member in enumerate(self._members):
             self._record(member, outcomes[index * self._parts : (index + 1) * self._parts])
-        excess = fmean(outcome.warped_share for outcome in outcomes) - WARPED_SHARE
+        excess = fmean(outcome.warped_share for outcome in outcomes) - self._climate.warped_share
         self._warp_cost = min(max(self._warp_cost * math.exp(excess / 2), 1e-3), 1e6)
         return sum(outcome.iterations for outcome in outcomes)
 

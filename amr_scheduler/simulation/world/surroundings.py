@@ -52,7 +52,7 @@ class Surroundings:
         return self._is_on(self.unreachable, floor, pose)
 
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
-        # Where a site gives no bays, its depot and its robots' homes are taken to have room for all.
+        # Where a site gives no bays, its depot and the homes are taken to have room for all.
         is_roomy = any(
             place.floor == robot.floor and goal.distance_to(place.pose) < _BODY
             for place in self._roomy

@@ -1,6 +1,8 @@
 import pytest
 from support.commands import amr_scheduler, json_of
-from support.sites import write_site
+from support.sites import CATEGORIES, START, three_wards, write_site
+
+import amr_scheduler as amr
 
 ROBOTS = {"courier": {"capacity": 10}, "tug": {"capacity": 200}}
 
@@ -31,3 +33,21 @@ def test_answer_and_report_say_which_kinds_and_what_is_left_out(tmp_path):
     assert "That is 1 like tug, 1 like courier." in result.stdout
     assert "leaves out 1 of 3 requests" in result.stdout
     assert "1 like <bdi>tug</bdi>, 1 like <bdi>courier</bdi>" in page.read_text()
+
+
+@pytest.mark.parametrize(
+    ("robots", "kinds"),
+    [
+        ({"clean": ["medicine"], "dirty": ["waste"]}, {"clean": 1, "dirty": 1}),
+        ({"dirty": ["waste"], "both": ["medicine", "waste"]}, {"both": 1}),
+    ],
+)
+def test_every_category_gets_a_robot_that_may_carry_it(robots, kinds):
+    entries = {n: {"capacity": 100 / len(c), "carries": c} for n, c in robots.items()}
+    requests = [
+        amr.Request("dose", "ward_1", category="medicine"),
+        amr.Request("bin", "emergency", origin="ward_1", category="waste"),
+    ]
+    site = three_wards(categories=CATEGORIES, robots=entries)
+    found = amr.size(site, amr.Demand(requests, START), days=1)
+    assert (found.robots, found.kinds, found.rejected) == (len(kinds), kinds, {})

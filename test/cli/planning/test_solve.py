@@ -4,7 +4,14 @@ import signal
 import sys
 
 import pytest
-from support.planning import assert_valid, objective, solomon_file, vrplib_file
+from support.planning import (
+    assert_valid,
+    checker,
+    li_lim_file,
+    objective,
+    solomon_file,
+    vrplib_file,
+)
 
 from amr_scheduler.cli.common import run
 from amr_scheduler.cli.planning import solve
@@ -96,3 +103,21 @@ def test_bad_input_gets_a_message_and_status_2(solved, tmp_path, name, options, 
     status, out, err = solved(tmp_path / name, options)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_li_lim_routes_have_the_files_task_numbers_and_pass_the_checker(
+    solved, tmp_path, algorithm
+):
+    path = li_lim_file(tmp_path, 12)
+    code, out, _ = solved(path, f"--json --iterations 300 --algorithm {algorithm}")
+    document = json.loads(out)
+    assert not code
+    assert checker.check_li_lim(path, document["routes"]) == pytest.approx(
+        (document["vehicles"], document["cost"])
+    )
+
+
+def test_too_few_vehicles_for_li_lim_is_no_plan(solved, tmp_path):
+    code, out, err = solved(li_lim_file(tmp_path, 40, vehicles=1), "--json --iterations 300")
+    assert (code, json.loads(out)["routes"], "late for tasks" in err) == (1, None, True)

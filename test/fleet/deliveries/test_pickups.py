@@ -132,7 +132,12 @@ def test_a_request_that_cannot_be_served_is_refused_and_the_others_go_on(fields,
 
 @pytest.mark.parametrize(
     ("fields", "seconds"),
-    [({}, 1200), ({"priority": 2}, 900), ({"latest": START + 5000}, 5000), ({"ready": START - 200}, 1000)],
+    [
+        ({}, 1200),
+        ({"priority": 2}, 900),
+        ({"latest": START + 5000}, 5000),
+        ({"ready": START - 200}, 1000),
+    ],
 )
 def test_a_categorys_turnaround_counts_from_ready_if_it_is_the_shorter(fields, seconds):
     day = alone(categories={"specimen": {"turnaround": 1200}})

@@ -23,7 +23,10 @@ def load(folder, text):
 def test_a_pair_of_tasks_is_one_request(tmp_path):
     problem = load(tmp_path, SMALL)
     (table,) = timetables(problem, [[-1, 1]])
-    assert [(s.leg.target, s.start.mean, s.end.mean) for s in table.stops] == [(2, 5, 6), (1, 20, 22)]
+    assert [(s.leg.target, s.start.mean, s.end.mean) for s in table.stops] == [
+        (2, 5, 6),
+        (1, 20, 22),
+    ]
     assert (table.travel_seconds, problem.requests[0].weight) == (12, 7)
 
 

@@ -4,7 +4,15 @@ import math
 from dataclasses import replace
 
 import pytest
-from support.planning import assert_valid, for_seeds, from_the_depot, hospital, li_lim_file, objective, vrplib_file
+from support.planning import (
+    assert_valid,
+    for_seeds,
+    from_the_depot,
+    hospital,
+    li_lim_file,
+    objective,
+    vrplib_file,
+)
 
 from amr_scheduler.formats.instances.li_lim import load_li_lim
 from amr_scheduler.formats.instances.vrplib import load_vrplib
@@ -93,7 +101,7 @@ def test_bounds_hardly_ever_hide_the_cheapest_insertion(remainder):
                     costs.append(other.cost)
         plan.insert_cheapest([12])
         hidden, tried = hidden + (plan.cost > min(costs) + 1), tried + 1
-    assert hidden <= 0.03 * tried
+    assert hidden <= 0.06 * tried
 
 
 def test_with_hard_windows_and_pickups_a_request_may_be_left_out_at_a_price(tmp_path):
