@@ -14,6 +14,10 @@ from amr_scheduler.hospital.pose import Pose
 
 PICKUPS = "pickups"
 """The ability to load, and to hand back, away from the depot."""
+ZONES = "zones"
+"""The ability to drive only as far as a ``Grant`` allows, and to stand aside in a fire."""
+DOORS = "doors"
+DOCKS = "docks"
 
 
 class TaskKind(IntEnum):
@@ -62,6 +66,9 @@ class Task:
     """To be driven, over the robot's speed. It is for learning, and not in the message."""
     is_further: bool = False
     """A hand-over that follows another at the same stop. It is not in the message either."""
+    charger: str = ""
+    dock: str = ""
+    """Of a CHARGE task at a shared charger. In the message, both are keys of ``extra``."""
 
     @property
     def action(self) -> tuple[object, ...]:
@@ -88,6 +95,27 @@ class Trip:
 
 
 @dataclass(frozen=True)
+class Grant:
+    """How far a robot may drive. In the message, these are keys of its sequence's ``extra``."""
+
+    number: int
+    """Grows whenever ``reserved``, the stand or ``closed`` changes."""
+    reserved: tuple[str, ...] = ()
+    """What it holds, such as ``zone link``, ``door icu``, ``elevator east`` or ``place icu``."""
+    floor: str = ""
+    pose: Pose | None = None
+    """The stand, where the grant ends. With None, the robot stays where it is."""
+    arrives: str = ""
+    """The place or elevator of a drive that ends at the stand. Any other drive waits there."""
+    closed: tuple[str, ...] = ()
+    """The zones and doors that ways go round."""
+    waits_for: str = ""
+    behind: tuple[str, ...] = ()
+    """What it needs to go further, and the robots that have that or come first."""
+    fire: bool = False
+
+
+@dataclass(frozen=True)
 class TaskSequence:
     robot: str
     stamp: float
@@ -99,6 +127,8 @@ class TaskSequence:
     taken_off: tuple[str, ...] = ()
     withdrawn: tuple[str, ...] = ()
     """Items of the load under way that nobody wants any more. In the message, keys of ``extra``."""
+    grant: Grant | None = None
+    """None from a scheduler that reserves nothing but elevators."""
 
     @property
     def tasks(self) -> list[Task]:
@@ -114,6 +144,8 @@ class TaskOutcome:
     finished: float | None = None
     reason: str = ""
     skipped: bool = False
+    door: str = ""
+    """The one that did not open. In the message it is a key of ``extra``."""
 
     @property
     def cause(self) -> str:
@@ -139,6 +171,10 @@ class RobotStatus:
     """Why its drive has not been getting anywhere. In the message it is a key of ``extra``."""
     abilities: tuple[str, ...] = ()
     """What its executor can do beyond the work of release 1.0. A key of ``extra`` too."""
+    grant: int = 0
+    """The number of the grant that it keeps to. A key of ``extra`` too."""
+    waits_for: str = ""
+    """While it stands in a drive: ``grant``, or a door's key. A key of ``extra`` too."""
 
 
 @dataclass(frozen=True)

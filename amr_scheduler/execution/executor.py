@@ -13,7 +13,7 @@ from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
 from amr_scheduler.execution.locating import Locator
-from amr_scheduler.execution.ports import Elevators, Navigation
+from amr_scheduler.execution.ports import Doors, Elevators, Navigation
 from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.settings import Settings
@@ -58,6 +58,7 @@ class Executor:
         journal: ExecutorJournal | None = None,
         handling_time: Callable[[Task], float] = lambda task: task.duration,
         floor_plans: FloorPlans | None = None,
+        doors: Doors | None = None,
     ) -> None:
         """``floor`` is where it starts, unless its journal knows better.
 
@@ -96,6 +97,9 @@ class Executor:
 
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
+
+    def set_fire(self, is_on: bool) -> None:
+        self._is_on_fire = is_on
 
     def confirm(self, request: str, steady: float) -> list[str]:
         """Take a person's word for one item, or with '' for all. Return the items confirmed."""

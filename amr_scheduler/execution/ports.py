@@ -1,8 +1,9 @@
-"""What an executor needs from Nav2 and from elevators. ROS and the simulation both provide it."""
+"""What an executor needs from Nav2, elevators and doors. ROS and the simulation provide it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple, Protocol
 
 from amr_scheduler.execution.driving.lane import Lane
@@ -56,6 +57,14 @@ class Navigation(Protocol):
     def refresh_pose(self) -> bool:
         """Ask for a new ``localisation`` of a standing robot. False if that cannot be done."""
 
+    @property
+    def can_dock(self) -> bool:
+        """There is a docking server."""
+
+    def dock(self, dock: str) -> Reply:
+        """Like the next, it is a goal that ``cancel`` ends."""
+
+    def undock(self) -> Reply: ...
     def why_not_ready(self) -> str | None: ...
     def cancel(self) -> None: ...
     def load_map(self, floor: str) -> Reply: ...
@@ -76,3 +85,27 @@ class Elevators(Protocol):
         """Return an elevator's state, unless it is too old to trust."""
 
     def send(self, request: ElevatorRequest) -> None: ...
+
+
+class DoorMode(IntEnum):
+    """As Open-RMF numbers them."""
+
+    CLOSED = 0
+    MOVING = 1
+    OPEN = 2
+    OFFLINE = 3
+    UNKNOWN = 4
+
+
+@dataclass(frozen=True)
+class DoorRequest:
+    door: str
+    session: str
+    opens: bool
+
+
+class Doors(Protocol):
+    def door_mode(self, door: str) -> DoorMode:
+        """``UNKNOWN`` without a fresh state. Behind a supervisor, ``OPEN`` needs our session."""
+
+    def request_door(self, request: DoorRequest) -> None: ...

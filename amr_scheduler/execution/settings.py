@@ -16,6 +16,8 @@ class Settings:
     retry_delay: float = 5.0
     reply_timeout: float = 30.0
     elevator_timeout: float = 300.0
+    door_timeout: float = 60.0
+    dock_timeout: float = 180.0
     pose_tolerance: float = 0.5
     """Metres from a cabin's centre, or from an initial pose, within which a pose is right."""
     near_enough: float = 1.5

@@ -152,6 +152,13 @@ class Fleet:
         self._to_do.sequence(name)
         return None
 
+    def set_closed(self, name: str, closed: bool, until: float | None, now: float) -> str | None:
+        """Close or open a zone, a door, an elevator or a place, and return any refusal."""
+        raise NotImplementedError
+
+    def set_fire(self, is_on: bool, now: float) -> None:
+        raise NotImplementedError
+
     def report(self, status: RobotStatus, now: float) -> bool:
         """Take in a robot's status. False means that the site has no such robot."""
         robot = self._robots.get(status.name)

@@ -47,6 +47,45 @@ class Waypoint(NamedTuple):
 class Place:
     floor: str
     pose: Pose
+    spots: tuple[Pose, ...] = ()
+    """Where robots wait for it, the best first."""
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Corridors in which robots cannot pass each other."""
+
+    corridors: tuple[tuple[Waypoint, Waypoint], ...]
+    follow: bool = False
+    """Several may be in it, going the same way."""
+    spots: tuple[Place, ...] = ()
+    """Where robots wait for it, at all its ends."""
+
+
+@dataclass(frozen=True)
+class Door:
+    between: tuple[Waypoint, Waypoint]
+    """The corridor that it is in."""
+    pose: Pose
+    """Its middle, facing from the first of those to the second."""
+    wait: Normal
+    """From a robot's request until it is open."""
+    width: float = 1.6
+    spots: tuple[Pose, ...] = ()
+    """Where robots wait for it, on both sides."""
+
+    @property
+    def floor(self) -> str:
+        return self.between[0].floor
+
+
+@dataclass(frozen=True)
+class Charger:
+    place: str
+    pose: Pose
+    """Where a robot stands to charge, or from where it docks."""
+    dock: str = ""
+    """Its id in Nav2's docking server."""
 
 
 @dataclass(frozen=True)
@@ -185,6 +224,12 @@ class Site:
     """Loading away from the depot, if that differs from ``load``."""
     item: Normal | None = None
     """Each further item at a stop. With None it is loaded in no time, and handed over in full."""
+    zones: Mapping[str, Zone] = field(default_factory=dict)
+    doors: Mapping[str, Door] = field(default_factory=dict)
+    chargers: Mapping[str, Charger] = field(default_factory=dict)
+    """Shared by the robots that name none of their own."""
+    refuges: tuple[str, ...] = ()
+    """The places and junctions at which robots stand in a fire."""
 
     def waypoint(self, place: str) -> Waypoint:
         return Waypoint(place, self.places[place].floor)
@@ -195,6 +240,10 @@ class Site:
     def charger(self, robot: str) -> Waypoint:
         charger = self.robots[robot].charger
         return self.waypoint(charger) if charger else self.home(robot)
+
+    def is_roomy(self, place: str) -> bool:
+        """The depot and the homes are taken to have room for all. Any other pose takes one robot."""
+        return place == self.depot or any(robot.home == place for robot in self.robots.values())
 
     def pace_of(self, robot: str) -> float:
         """Return a robot's mean seconds per metre, off-peak."""

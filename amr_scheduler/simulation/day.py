@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -55,6 +56,8 @@ class Record:
     tasks: dict[str, Task] = field(default_factory=dict)
     outcomes: dict[str, tuple[str, TaskOutcome]] = field(default_factory=dict)
     """By task id, with the robot."""
+    waited: Counter[str] = field(default_factory=Counter)
+    """Seconds that robots stood waiting for each other, by what they waited for."""
     misplaced: list[str] = field(default_factory=list)
     """The items that were in truth loaded or handed over somewhere else than their task says."""
 

@@ -77,8 +77,20 @@ class DayResult:
     trips: int
     elevator_rides: int
     cost: float
+    conflicts: int = 0
+    """Times that two robots were where only one fits."""
+    waited: dict[str, float] = field(default_factory=dict)
+    """Seconds that robots waited for each other, by what they waited for."""
     why_undelivered: dict[str, str] = field(default_factory=dict)
     """By id, why an accepted request was not delivered."""
+
+    @property
+    def waiting_seconds(self) -> float:
+        return sum(self.waited.values())
+
+    @property
+    def undelivered(self) -> int:
+        return len(self.why_undelivered)
 
     @property
     def on_time(self) -> float:
@@ -215,6 +227,7 @@ def result_of(day: Day, requests: int) -> DayResult:
         trips=_trips(day),
         elevator_rides=sum(kind == TaskKind.ELEVATOR and o.success for kind, o in ended),
         cost=cost,
+        waited=dict(record.waited),
         why_undelivered={
             s.request.id: _why_undelivered(day, s)
             for s in statuses

@@ -23,7 +23,7 @@ STRANGER = "another_fleet/robot"
 
 class Fault(NamedTuple):
     target: str
-    """``robot``, ``elevator`` or ``place``."""
+    """``robot``, ``elevator``, ``place``, ``door``, or ``site`` for one that needs none."""
     begin: Callable[[World, str], End]
 
 
@@ -89,6 +89,16 @@ def _switch(name: str, value: bool, world: World, elevator: str) -> End:
     return lambda: setattr(world.elevators[elevator], name, not value)
 
 
+def _door(name: str, world: World, door: str) -> End:
+    setattr(world.doors[door], name, True)
+    return lambda: setattr(world.doors[door], name, False)
+
+
+def _alarm(world: World, _: str) -> End:
+    world.fire = True
+    return lambda: setattr(world, "fire", False)
+
+
 def _taken(world: World, elevator: str) -> End:
     cabin = world.elevators[elevator]
 
@@ -134,13 +144,16 @@ FAULTS = {
     "floor_missing": Fault("elevator", partial(_without_top_floor, True)),
     "floor_ignored": Fault("elevator", partial(_without_top_floor, False)),
     "taken": Fault("elevator", _taken),
+    "door_jammed": Fault("door", partial(_door, "is_jammed")),
+    "door_offline": Fault("door", partial(_door, "is_offline")),
+    "fire_alarm": Fault("site", _alarm),
 }
 
 
 def targets(world: World, fault: str) -> list[str]:
     site = world.site
     known = {"robot": [*site.robots], "elevator": [*site.elevators], "place": [*site.places]}
-    return known[FAULTS[fault].target]
+    return (known | {"door": [*site.doors], "site": [""]})[FAULTS[fault].target]
 
 
 def begin(world: World, fault: str, target: str) -> End:

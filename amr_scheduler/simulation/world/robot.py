@@ -20,10 +20,10 @@ from amr_scheduler.simulation.world.elevator import SimulatedElevator
 from amr_scheduler.simulation.world.localiser import SimulatedLocaliser
 from amr_scheduler.simulation.world.motion import CIRCLE, Motion, short_of
 from amr_scheduler.simulation.world.quirks import Quirks
-from amr_scheduler.simulation.world.surroundings import Surroundings
+from amr_scheduler.simulation.world.surroundings import ON_CHARGER, Surroundings
 
 SCAN_PERIOD = 0.1
-_DOCKED = 0.95
+DOCKING_SECONDS = 12.0
 _WATCHED = 8
 """So many of a circling robot's poses are told as they come, a scan's drive apart."""
 DISCOVERY_SECONDS = 3.0
@@ -48,6 +48,8 @@ class SimulatedRobot:
         self.floor = self._home_floor = site.home(name).floor
         self._standing = self._bay = site.goal(site.home(name), name)
         self.quirks = Quirks()
+        self.docked_at = ""
+        """The charger in whose dock it is. From there it cannot drive."""
         self._drive: Motion | None = None
         self._events: dict[str, tuple[float, Callable[[], None]]] = {}
         self._launches = 0
@@ -56,6 +58,7 @@ class SimulatedRobot:
         self.launch()
         self._found = -math.inf
         charger = site.charger(name)
+        self._has_own_charger = bool(site.robots[name].charger) or not site.chargers
         self._charger = charger, site.goal(charger, name)
         self.cells = SimulatedBattery(site.robots[name].battery, clock())
         self.feel_charger()
@@ -151,7 +154,7 @@ class SimulatedRobot:
         way = self._travel.floor_plans[self.floor].path(start, goal)
         if self.cells.charge(self._clock()) == 0:
             return Reply(False, "the battery is empty")
-        if way is None or self.quirks.is_blocked or self._is_shut(start, goal):
+        if way is None or self.docked_at or self.quirks.is_blocked or self._is_shut(start, goal):
             return Reply(False, NO_PATH)
         # Nav2 cuts the corner to a spot or a bay beside the corridor.
         self._drive, self._is_behind = self._motion([start, *way[2:-2], goal], vias), False
@@ -161,10 +164,41 @@ class SimulatedRobot:
         return self._drive.reply
 
     def cancel(self) -> None:
+        self._events.pop("dock", None)
         if self._drive and "cancel" not in self._events:
             self._after(
                 "cancel", self.quirks.cancel_seconds, lambda: self._stop(False, "cancelled")
             )
+
+    @property
+    def can_dock(self) -> bool:
+        return True
+
+    def dock(self, dock: str) -> Reply:
+        """The dock must be one of the site's, and near."""
+        chargers = self._travel.site.chargers.items()
+        name = next((name for name, charger in chargers if charger.dock == dock), "")
+        return self._docking(name, "" if name else f"dock {dock} is not in the database")
+
+    def undock(self) -> Reply:
+        return self._docking("", "")
+
+    def _docking(self, charger: str, fault: str) -> Reply:
+        if not self.takes_goals:
+            return Reply(False, "Nav2 rejected the goal", rejected=True)
+        reply = Reply()
+
+        def end() -> None:
+            is_found = not charger or charger in self._around.chargers_at(self)
+            cause = fault or ("" if is_found and not self.quirks.is_blocked else "no dock is seen")
+            if not cause:
+                self.docked_at = charger
+                self.feel_charger()
+            reply.settle(not cause, cause)
+
+        self._stop(False, "a newer goal took over")
+        self._after("dock", DOCKING_SECONDS, end)
+        return reply
 
     def load_map(self, floor: str) -> Reply:
         reply = Reply()
@@ -201,9 +235,15 @@ class SimulatedRobot:
     def feel_charger(self) -> None:
         """Begin or cease to charge, as things now stand."""
         (place, floor), pose = self._charger
-        is_near = self.floor == floor and self._standing.distance_to(pose) < _DOCKED
+        is_near = self.floor == floor and self._standing.distance_to(pose) < ON_CHARGER
         is_live = place not in self._around.unpowered
-        self.cells.set_docked(is_near and is_live and not self.is_moving, self._clock())
+        shared = self._travel.site.chargers
+        is_fed = (is_near and is_live and self._has_own_charger) or any(
+            (name == self.docked_at or not shared[name].dock)
+            and shared[name].place not in self._around.unpowered
+            for name in self._around.chargers_at(self)
+        )
+        self.cells.set_docked(is_fed and not self.is_moving, self._clock())
 
     def advance(self) -> None:
         """Do what is due now."""

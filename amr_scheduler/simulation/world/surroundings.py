@@ -9,6 +9,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.simulation.world.elevator import SimulatedElevator
 
+ON_CHARGER = 0.95
 _ON_POSE = 1.0
 _BODY = 0.6
 
@@ -33,11 +34,19 @@ class Surroundings:
         self.unpowered: set[str] = set()
         """The places whose chargers are dead."""
         self._site, self._elevators = site, elevators
-        homes = {site.depot, *(site.home(robot).name for robot in site.robots)}
-        self._roomy = [site.places[name] for name in homes]
+        self._roomy = [place for name, place in site.places.items() if site.is_roomy(name)]
 
     def cabins_with(self, floor: str, *poses: Pose) -> list[SimulatedElevator]:
         return [e for e in self._elevators if any(e.holds(floor, pose) for pose in poses)]
+
+    def chargers_at(self, robot: Body) -> list[str]:
+        pose, places = robot.stands_at, self._site.places
+        return [
+            name
+            for name, charger in self._site.chargers.items()
+            if pose and places[charger.place].floor == robot.floor
+            if pose.distance_to(charger.pose) < ON_CHARGER
+        ]
 
     def is_shut(self, robot: Body, start: Pose, goal: Pose) -> bool:
         floor = robot.floor
@@ -52,7 +61,6 @@ class Surroundings:
         return self._is_on(self.unreachable, floor, pose)
 
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
-        # Where a site gives no bays, its depot and the homes are taken to have room for all.
         is_roomy = any(
             place.floor == robot.floor and goal.distance_to(place.pose) < _BODY
             for place in self._roomy

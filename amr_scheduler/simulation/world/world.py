@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from random import Random
 
-from amr_scheduler.execution.ports import ElevatorRequest
+from amr_scheduler.execution.ports import DoorMode, DoorRequest, ElevatorRequest
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.simulation.world.delays import Delays
+from amr_scheduler.simulation.world.door import SimulatedDoor
 from amr_scheduler.simulation.world.elevator import SimulatedElevator
 from amr_scheduler.simulation.world.robot import SimulatedRobot
 from amr_scheduler.simulation.world.supervisor import Supervisor
@@ -33,6 +34,12 @@ class World:
         travel = Travel(site)
         self.elevators = {name: SimulatedElevator(site, name, delays) for name in site.elevators}
         self.supervisors = {name: Supervisor() for name in site.elevators if supervised}
+        self.doors = {
+            name: SimulatedDoor(door, delays, is_supervised=supervised)
+            for name, door in site.doors.items()
+        }
+        self.fire = False
+        """The building's alarm."""
         self.floor_plans = travel.floor_plans
         self.surroundings = Surroundings(site, self.elevators.values())
         self.robots = {
@@ -44,10 +51,8 @@ class World:
     @property
     def due(self) -> float:
         """When something next happens by itself."""
-        robots = (robot.due for robot in self.robots.values())
-        return min(
-            (*robots, *(elevator.due for elevator in self.elevators.values())), default=math.inf
-        )
+        parts = *self.robots.values(), *self.elevators.values(), *self.doors.values()
+        return min((part.due for part in parts), default=math.inf)
 
     def advance(self, until: float) -> None:
         while (due := self.due) <= until:
@@ -59,6 +64,9 @@ class World:
                     for robot in self.robots.values():
                         robot.carry(elevator)
                     elevator.arrive()
+            for door in self.doors.values():
+                if door.due <= due:
+                    door.arrive()
             self._supervise()
         self.now = until
         self._supervise()
@@ -79,6 +87,13 @@ class World:
     def send_directly(self, request: ElevatorRequest) -> None:
         if request.elevator in self.elevators:
             self.elevators[request.elevator].receive(request, self.now)
+
+    def door_mode(self, door: str) -> DoorMode:
+        return self.doors[door].shown if door in self.doors else DoorMode.UNKNOWN
+
+    def request_door(self, request: DoorRequest) -> None:
+        if request.door in self.doors:
+            self.doors[request.door].receive(request, self.now)
 
     def _supervise(self) -> None:
         for name, supervisor in self.supervisors.items():
