@@ -8,21 +8,25 @@ from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
 from amr_scheduler.execution.clock import Clock
-from amr_scheduler.execution.driving.driver import Driver
-from amr_scheduler.execution.driving.ways import Ways
+from amr_scheduler.execution.doors import DoorError
 from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
 from amr_scheduler.execution.locating import Locator
+from amr_scheduler.execution.moving import Mover
 from amr_scheduler.execution.ports import Doors, Elevators, Navigation
 from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.settings import Settings
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.floor_plan import FloorPlans
+from amr_scheduler.hospital.passages import door_key
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import (
+    DOCKS,
+    DOORS,
     PICKUPS,
+    ZONES,
     ElevatorPhase,
     RobotState,
     RobotStatus,
@@ -33,7 +37,7 @@ from amr_scheduler.protocol import (
 )
 from amr_scheduler.storage import JournalError
 
-ABILITIES = (PICKUPS,)
+FIRE = "the fire alarm is on"
 HANDLING_DISTANCE = 3.0
 """Metres from a place beyond which nothing is loaded or handed over."""
 
@@ -66,11 +70,15 @@ class Executor:
         """
         self.name = name
         self.wake = -math.inf
-        self._navigation, self._settings = navigation, settings
+        self._site, self._navigation, self._settings = site, navigation, settings
         self._waiter = waiter = Waiter(settings)
         self._sessions = Sessions(elevators, session, settings)
         self._locator = Locator(navigation, waiter, floor)
-        self._driver = Driver(navigation, self._locator, Ways(site, name, floor_plans), waiter)
+        self._mover = Mover(
+            site, name, navigation, doors, session, self._locator, waiter, floor_plans
+        )
+        self._driver = self._mover.driver
+        self._is_on_fire = False
         self._rider = Rider(
             site.elevators,
             site.robots[name].size,
@@ -78,6 +86,7 @@ class Executor:
             self._driver,
             self._locator,
             waiter,
+            lambda: self._is_on_fire,
         )
         self._agenda, self._clock = Agenda(), Clock()
         self._handler = Handler(site.depot, self._agenda, waiter, handling_time)
@@ -86,6 +95,8 @@ class Executor:
         self._rest_until = -math.inf
         self._waits_for = ""
         self._told = RobotStatus(name, stamp=-math.inf)
+        self._told_landmarks: object = None
+        self._first_stamp = math.inf
         self._journal, self._journal_fault = journal, ""
         self._saved: object = None
         if journal and (checkpoint := journal.read()):
@@ -97,8 +108,18 @@ class Executor:
 
     def receive(self, sequence: TaskSequence) -> None:
         self._agenda.receive(sequence)
+        # What an earlier run was granted may have gone to another robot since.
+        if (sequence.status_stamp or math.inf) + STAMP_STEP / 2 >= self._first_stamp:
+            before = self._mover.clearance.grant
+            self._mover.clearance.receive(sequence)
+            after = self._mover.clearance.grant
+            if after and after.fire != bool(before and before.fire):
+                self.set_fire(after.fire)
+            if after and not before:
+                self._mover.doors.close(self._doors_in(after.reserved))
 
     def set_fire(self, is_on: bool) -> None:
+        """The newest word counts, whether it is the building's or the scheduler's."""
         self._is_on_fire = is_on
 
     def confirm(self, request: str, steady: float) -> list[str]:
@@ -118,6 +139,11 @@ class Executor:
         while wake is None:
             self._catch_up()
             wake = self._resume(self._running, now) if self._running else self._begin_next(now)
+        if not self._running and self._rider.cabin is None:
+            is_in_contact = self._has_lease(self._agenda.newest, now)
+            aside = self._mover.stand_aside(is_on_fire=self._is_on_fire, is_in_contact=is_in_contact)
+            wake = min(wake, aside)
+        wake = min(wake, self._mover.step())
         # Again, because a ride may have reached its floor.
         wake = min(wake, self._locator.step())
         # The journal comes first: no elevator may move a robot without its knowing.
@@ -131,6 +157,7 @@ class Executor:
         is_busy = self._running or self._agenda.outcomes or self.uses_elevator
         if self._clock.set(steady, wall, is_idle=not is_busy and self._locator.is_located):
             self._told, self._rest_until = replace(self._told, stamp=-math.inf), -math.inf
+            self._first_stamp = math.inf
         return self._clock.time(steady)
 
     def _restore(self, checkpoint: Checkpoint) -> None:
@@ -138,6 +165,8 @@ class Executor:
         self._on_board.update(dict.fromkeys(checkpoint.on_board))
         self._agenda.resume(checkpoint.sequence, checkpoint.outcomes)
         self._sessions.resume(checkpoint.sessions)
+        self._mover.doors.close(checkpoint.doors)
+        self._mover.docking.may_be_docked = checkpoint.docked
         if checkpoint.task:
             self._begin(checkpoint.task, checkpoint.started)
             # A ride that had not been boarded starts again, in the queue.
@@ -157,6 +186,8 @@ class Executor:
             started=running.started if running else 0.0,
             cabin=self._rider.cabin,
             sessions=self._sessions.requests,
+            doors=self._mover.doors.unclosed,
+            docked=self._mover.docking.may_be_docked,
         )
         try:
             if checkpoint.facts != self._saved:
@@ -169,6 +200,7 @@ class Executor:
 
     def _begin(self, task: Task, now: float) -> None:
         self._agenda.begin(task)
+        self._mover.stop_standing_aside()
         self._running = _Running(task, now, self._carry_out(task, now))
 
     def _catch_up(self) -> None:
@@ -185,18 +217,23 @@ class Executor:
 
     def _resume(self, running: _Running, now: float) -> float | None:
         """Return when to go on, or None if the task has ended."""
-        task, reason, is_skipped = running.task, "", False
+        task, reason, is_skipped, door = running.task, "", False, ""
         try:
+            is_docked = task.kind == TaskKind.CHARGE and self._mover.docking.may_be_docked
+            if self._is_on_fire and self._rider.cabin is None and not is_docked:
+                running.procedure.close()
+                raise TaskError(FIRE)
             return next(running.procedure)
         except StopIteration:
             pass
         except TaskError as error:
-            reason, is_skipped = str(error), error.is_skipped
+            reason, is_skipped = str(error), error.is_skipped or self._is_on_fire
+            door = error.door if isinstance(error, DoorError) else ""
             # Time for the scheduler to say what should follow.
             self._rest_until = now + self._settings.retry_delay
         items = task.requests if reason else self._handler.handled(task)
         self._agenda.finish(
-            TaskOutcome(task.id, items, not reason, running.started, now, reason, is_skipped)
+            TaskOutcome(task.id, items, not reason, running.started, now, reason, is_skipped, door)
         )
         self._running = None
         return None
@@ -204,7 +241,7 @@ class Executor:
     def _begin_next(self, now: float) -> float | None:
         """Return when to look again, or None if a task has been begun or skipped."""
         task, self._waits_for = next(self._agenda.to_do(), None), ""
-        if task is None or self._fault or not self._driver.is_ready:
+        if task is None or self._fault or self._is_on_fire or not self._driver.is_ready:
             return math.inf
         if now < self._rest_until:
             return self._rest_until
@@ -258,15 +295,34 @@ class Executor:
 
     def _carry_out(self, task: Task, started: float) -> Procedure[None]:
         if task.kind == TaskKind.NAVIGATE:
-            return self._driver.drive(task.pose)
+            return self._mover.drive(task, lambda: self._turn("") != Turn.OUT_OF_CONTACT)
         if task.kind == TaskKind.ELEVATOR:
             return self._rider.ride(task, lambda: self._turn(task.elevator))
-        return self._handler.handle(task, started)
+        return self._handle(task, started)
+
+    def _handle(self, task: Task, started: float) -> Procedure[None]:
+        if task.dock:
+            yield from self._mover.docking.dock(task.dock)
+        yield from self._handler.handle(task, started)
+
+    def _doors_in(self, keys: tuple[str, ...]) -> list[str]:
+        return [name for name in self._site.doors if door_key(name) in keys]
+
+    @property
+    def _abilities(self) -> tuple[str, ...]:
+        able = {DOORS: self._mover.doors.is_able, DOCKS: self._navigation.can_dock}
+        return PICKUPS, ZONES, *(name for name, is_able in able.items() if is_able)
 
     def _turn(self, elevator: str) -> Turn:
         newest = self._agenda.newest
         if newest is None or not self._has_lease(newest, self._waiter.now):
-            return Turn.OUT_OF_CONTACT
+            # The way on from the cabin may lead through a zone or a door.
+            is_strict = bool(elevator and (self._site.zones or self._site.doors))
+            if not is_strict:
+                return Turn.OUT_OF_CONTACT
+            grant = self._mover.clearance.grant
+            is_held = newest and grant and newest.elevator_grant == elevator
+            return Turn.GRANTED if is_held else Turn.NOT_YET
         return Turn.GRANTED if newest.elevator_grant == elevator else Turn.NOT_YET
 
     def _has_lease(self, sequence: TaskSequence | None, now: float) -> bool:
@@ -278,7 +334,7 @@ class Executor:
 
     def _report(self, now: float) -> RobotStatus | None:
         fix, told = self._locator.fix, self._told
-        state, detail = self._state()
+        (state, detail), grant = self._state(), self._mover.clearance.grant
         status = RobotStatus(
             name=self.name,
             stamp=told.stamp,
@@ -293,12 +349,17 @@ class Executor:
             outcomes=self._agenda.outcomes,
             detail=detail,
             held_up=self._driver.held_up,
-            abilities=ABILITIES,
+            abilities=self._abilities,
+            # Until a door has been told to close, the next robot must not have it.
+            grant=told.grant if self._mover.doors.is_closing or not grant else grant.number,
+            waits_for=self._driver.waits_for if self._running else "",
         )
         last = told.stamp or 0.0
-        if status == told and now < last + self._settings.status_period:
+        is_same = status == told and self._mover.landmarks == self._told_landmarks
+        if is_same and now < last + self._settings.status_period:
             return None
         stamp = max(now, last + STAMP_STEP)
+        self._told_landmarks, self._first_stamp = self._mover.landmarks, min(self._first_stamp, stamp)
         self._agenda.note_status(stamp)
         pose, battery = fix.pose or Pose(), self._navigation.battery
         self._told = replace(status, stamp=stamp, pose=pose, battery=battery)
@@ -311,7 +372,7 @@ class Executor:
     def _state(self) -> tuple[RobotState, str]:
         if self._fault:
             return RobotState.FAULT, self._fault
-        if reason := self._navigation.why_not_ready():
+        if reason := FIRE if self._is_on_fire else self._navigation.why_not_ready():
             return RobotState.NOT_READY, reason
         if not self._locator.is_located and self._rider.cabin is None:
             return RobotState.NOT_READY, "giving Nav2 its map and pose"

@@ -35,6 +35,9 @@ class Checkpoint:
     started: float
     cabin: Cabin | None
     sessions: tuple[ElevatorRequest, ...]
+    doors: tuple[str, ...] = ()
+    """Those that it may have left open."""
+    docked: bool = False
 
     @property
     def facts(self) -> tuple[object, ...]:
@@ -43,7 +46,8 @@ class Checkpoint:
         floor, pose, localiser = self.fix.floor, self.fix.pose, self.fix.localiser
         cell = pose and (pose.x // _CELL, pose.y // _CELL, pose.yaw // _CELL)
         where = floor, cell, localiser
-        return where, self.on_board, revision, self.outcomes, task, self.cabin, self.sessions
+        held = self.cabin, self.sessions, self.doors, self.docked
+        return where, self.on_board, revision, self.outcomes, task, held
 
     def fitted_to(self, site: Site) -> Checkpoint:
         """Match its names to a site that may have been edited, or say what that lacks."""

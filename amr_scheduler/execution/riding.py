@@ -50,7 +50,9 @@ class Rider:
         driver: Driver,
         locator: Locator,
         waiter: Waiter,
+        is_on_fire: Callable[[], bool],
     ) -> None:
+        self._is_on_fire = is_on_fire
         self.phase = ElevatorPhase.NONE
         self.cabin: Cabin | None = None
         self.fault = ""
@@ -139,6 +141,8 @@ class Rider:
         name, sessions, settings = task.elevator, self._sessions, self._waiter.settings
 
         def why_stop() -> str:
+            if self._is_on_fire():
+                return "the fire alarm is on"
             if not self._driver.is_ready:
                 return "Nav2 is not ready"
             is_open = sessions.is_open_at(name, task.from_floor)
@@ -151,7 +155,7 @@ class Rider:
         for _ in range(settings.attempts):
             # The doors open again for a repeated request. After a restart, nothing is heard yet.
             yield from self._waiter.until(
-                lambda: not why_stop() or sessions.is_denied(name), settings.reply_timeout
+                lambda: not why_stop() or sessions.is_denied(name) or self._is_on_fire(), settings.reply_timeout
             )
             try:
                 if not why_stop():
@@ -159,7 +163,7 @@ class Rider:
                 yield from self._driver.reach(task.from_cabin, is_inside, why_stop)
             except TaskError as error:
                 failure = f"could not board elevator {name}: {error}"
-                if sessions.is_denied(name) or not why_stop():
+                if sessions.is_denied(name) or self._is_on_fire() or not why_stop():
                     break
             else:
                 return replace(cabin, floor=task.floor)

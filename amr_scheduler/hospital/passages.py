@@ -27,6 +27,10 @@ def door_key(name: str) -> str:
     return f"door {name}"
 
 
+def passage_keys(site: Site) -> list[str]:
+    return [*map(zone_key, site.zones), *map(door_key, site.doors)]
+
+
 class Crossing(NamedTuple):
     passage: str
     """As ``zone_key`` or ``door_key`` names it."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from copy import copy
 from itertools import compress, pairwise, product
 from typing import NamedTuple, TypeVar
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from amr_scheduler.hospital.floor_plan import FloorPlans
+from amr_scheduler.hospital.floor_plan import FloorPlan, FloorPlans
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
@@ -19,6 +19,7 @@ from amr_scheduler.hospital.site import Site, Waypoint
 Legs = NDArray[np.float64]
 """``legs[a, b]`` holds a leg's metres, levels, mean wait and total variance."""
 
+_Cells = tuple[NDArray[np.intp], ...]
 Amount = TypeVar("Amount", float, NDArray[np.float64])
 
 # Of equally quick ways, this margin picks the one with the fewest steps.
@@ -35,7 +36,7 @@ class Step(NamedTuple):
     metres: float
     levels: int
     wait: Normal
-    """What no peak slows: an elevator's wait, or a drive's manoeuvre."""
+    """What no peak slows: an elevator's wait, or a drive's manoeuvre and doors."""
 
 
 class _Table(NamedTuple):
@@ -57,9 +58,9 @@ class Travel:
         closed: Collection[str | Waypoint] = (),
         floor_plans: FloorPlans | None = None,
     ) -> None:
-        """``closed`` are elevators and landings. ``floor_plans`` saves making them again."""
+        """``closed`` are elevators, landings and passages. ``floor_plans`` saves making them."""
         self.site = site
-        self.floor_plans = FloorPlans(site) if floor_plans is None else floor_plans
+        self.floor_plans = (FloorPlans(site) if floor_plans is None else floor_plans).without(closed)
         self._waypoints = list(site.positions())
         self._landings = [
             at
@@ -166,14 +167,17 @@ class Travel:
         manoeuvre = np.array([self.site.manoeuvre.mean, self.site.manoeuvre.variance])
         to_landing = self._metres(waypoints, self._landings)
         from_landing = self._metres(self._landings, waypoints)
+        ends = (waypoints, waypoints), (waypoints, self._landings), (self._landings, waypoints)
+        direct, before, after = (self._doors(*pair) for pair in ends)
         # In blocks of rows, which bounds the memory that the indices take.
         for begin in range(0, len(waypoints), _SMALL_SITE):
             block = slice(begin, begin + _SMALL_SITE)
-            legs[block, :, 2:] = (legs[block, :, :1] > 0) * manoeuvre
+            legs[block, :, 2:] = (legs[block, :, :1] > 0) * manoeuvre + direct[block]
             origins, targets = np.nonzero(last[block] >= 0)
             origins += begin
             a, b = first[origins, targets], last[origins, targets]
             legs[origins, targets] = self._landing_legs[a, b]
+            legs[origins, targets, 2:] += before[origins, a] + after[b, targets]
             for metres in (to_landing[origins, a], from_landing[b, targets]):
                 legs[origins, targets, 0] += metres
                 legs[origins, targets, 2:] += (metres[:, None] > 0) * manoeuvre
@@ -222,20 +226,39 @@ class Travel:
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
     ) -> NDArray[np.float64]:
         metres = self._metres(origins, targets)
-        return metres * self.site.pace.mean + (metres > 0) * self.site.manoeuvre.mean
+        standing = (metres > 0) * self.site.manoeuvre.mean + self._doors(origins, targets)[..., 0]
+        return metres * self.site.pace.mean + standing
+
+    def _doors(self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]) -> Legs:
+        """Return the mean and the variance of the waits at doors, without a ride."""
+        shape = len(origins), len(targets), 2
+        if not self.site.doors:
+            return np.broadcast_to(0.0, shape)
+        waits = np.zeros(shape)
+        for plan, cells, own in self._on_each_floor(origins, targets):
+            if plan.waits is not None:
+                waits[cells] = plan.waits[own]
+        return waits
 
     def _metres(
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
     ) -> NDArray[np.float64]:
         """Return the distances without a ride, which are infinite between floors."""
         metres = np.full((len(origins), len(targets)), np.inf)
+        for plan, cells, own in self._on_each_floor(origins, targets):
+            metres[cells] = plan.metres[own]
+        return metres
+
+    def _on_each_floor(
+        self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
+    ) -> Iterator[tuple[FloorPlan, _Cells, _Cells]]:
+        """Yield its plan, its cells in a table of these waypoints, and those in the plan's own."""
         for floor in {at.floor for at in origins} & {at.floor for at in targets}:
             plan = self.floor_plans[floor]
             rows = [i for i, at in enumerate(origins) if at.floor == floor]
             columns = [i for i, at in enumerate(targets) if at.floor == floor]
-            within = plan.metres[[plan.index[origins[i]] for i in rows]]
-            metres[np.ix_(rows, columns)] = within[:, [plan.index[targets[i]] for i in columns]]
-        return metres
+            own = [plan.index[origins[i]] for i in rows], [plan.index[targets[i]] for i in columns]
+            yield plan, np.ix_(rows, columns), np.ix_(*own)
 
     def _between(self, first: int, last: int) -> list[Waypoint]:
         chain = [last]
@@ -251,8 +274,10 @@ class Travel:
             levels = self.site.levels_between(a.floor, b.floor)
             return Step(a, b, 0.0, levels, self.site.elevators[a.name].wait)
         plan = self.floor_plans[a.floor]
-        metres = float(plan.metres[plan.index[a], plan.index[b]])
-        return Step(a, b, metres, 0, self.site.manoeuvre if metres else Normal(0.0))
+        cell = plan.index[a], plan.index[b]
+        metres = float(plan.metres[cell])
+        wait = self.site.manoeuvre if metres else Normal(0.0)
+        return Step(a, b, metres, 0, wait if plan.waits is None else wait + Normal(*plan.waits[cell].tolist()))
 
 
 def _ends(way: Sequence[Step]) -> tuple[Waypoint, Waypoint]:

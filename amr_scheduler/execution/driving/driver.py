@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
+from amr_scheduler.execution.driving.clearance import Aim, Clearance
+from amr_scheduler.execution.driving.guard import Guard
 from amr_scheduler.execution.driving.lane import Detour, Lane
 from amr_scheduler.execution.driving.progress import Progress
 from amr_scheduler.execution.driving.ways import Ways
@@ -30,26 +34,70 @@ class _Errand(NamedTuple):
     """Seconds without progress after which it may fail."""
     keeps_lane: bool
     why_stop: Callable[[], str] = lambda: ""
+    next_goal: Callable[[], Pose | None] | None = None
+    """Where the robot is to go as things stand."""
+
+
+class _Outdated(Exception):  # noqa: N818
+    """An errand's goal is no longer the one."""
 
 
 class Driver:
     def __init__(
-        self, navigation: Navigation, locator: Locator, ways: Ways, waiter: Waiter
+        self, navigation: Navigation, locator: Locator, ways: Ways, waiter: Waiter, clearance: Clearance
     ) -> None:
         self.is_rejected = False
         """Nav2 did not take the last goal."""
         self.held_up = ""
         """Why the robot has not been getting anywhere."""
         self._navigation, self._locator, self._waiter = navigation, locator, waiter
-        self._ways = ways
+        self.waits_for = ""
+        """What it stands and waits for, in the middle of a drive."""
+        self._ways, self._clearance = ways, clearance
         self._reply = Reply(True)
+        self._guard: Guard | None = None
+        self._is_taken_over = False
+        """The last goal runs on, for the next to take over from."""
+
+    @property
+    def metres_unwatched(self) -> float | None:
+        """How far the robot may go before it must be looked at again; None if it has no goal."""
+        if self._reply.is_settled:
+            return None
+        return self._guard.metres_unwatched if self._guard else math.inf
 
     @property
     def is_ready(self) -> bool:
         return self._locator.is_located and self._navigation.why_not_ready() is None
 
-    def drive(self, goal: Pose) -> Procedure[None]:
-        """Follow the planned way, and take Nav2's word that the robot has arrived."""
+    def drive(self, aim: Callable[[], Aim]) -> Procedure[None]:
+        """Follow the planned way as far as ``aim`` says, until that is the end."""
+        reached = None
+        try:
+            while True:
+                goal, waits_for = now = aim()
+                is_there = goal is None or goal == reached
+                if not is_there and goal and waits_for and not self._is_taken_over:
+                    is_there = self._pose.distance_to(goal) < self._waiter.settings.pose_tolerance
+                if goal and not is_there:
+                    with suppress(_Outdated):
+                        reached = None
+                        yield from self._follow(goal, lambda: aim().pose)
+                        reached = goal
+                elif waits_for:
+                    self.waits_for = waits_for
+                    self._end_goal()
+                    while aim() == now:
+                        yield math.inf
+                    self.waits_for = ""
+                else:
+                    return
+        finally:
+            self.waits_for = ""
+            self._end_goal()
+
+    def _follow(self, goal: Pose, next_goal: Callable[[], Pose | None]) -> Procedure[None]:
+        """Take Nav2's word that the robot has arrived."""
         settings = self._waiter.settings
 
         def is_near(pose: Pose) -> bool:
@@ -59,9 +107,8 @@ class Driver:
             yield from ()
             return reply.success or self._pose.distance_to(goal) < settings.near_enough
 
-        yield from self._pursue(
-            _Errand(goal, is_near, has_arrived, settings.blocked_timeout, settings.follow_lanes)
-        )
+        errand = _Errand(goal, is_near, has_arrived, settings.blocked_timeout, settings.follow_lanes)
+        yield from self._pursue(errand._replace(next_goal=next_goal))
 
     def reach(
         self,
@@ -95,6 +142,11 @@ class Driver:
     def _pose(self) -> Pose:
         return self._locator.fix.pose or Pose()
 
+    def _end_goal(self) -> None:
+        if self._is_taken_over:
+            self._is_taken_over = False
+            self._navigation.cancel()
+
     def _pursue(self, errand: _Errand) -> Procedure[None]:
         try:
             yield from self._attempts(errand)
@@ -102,17 +154,24 @@ class Driver:
             self.held_up = ""
 
     def _attempts(self, errand: _Errand) -> Procedure[None]:
-        waiter, settings, why_stop = self._waiter, self._waiter.settings, errand.why_stop
+        waiter, settings = self._waiter, self._waiter.settings
+
+        def why_stop() -> str:
+            if errand.next_goal and errand.next_goal() != errand.goal:
+                raise _Outdated
+            return errand.why_stop()
+
         progress = Progress(errand.goal, errand.is_near, self._pose, waiter.now)
         fruitless, detour = 0, None
         while True:
-            yield from self.halt()
+            if not self._is_taken_over:
+                yield from self.halt()
             yield from waiter.until(lambda: self.is_ready or why_stop())
             if reason := why_stop():
                 raise TaskError(reason)
             before = progress.since
             lane = self._lane(errand, detour)
-            reply = yield from self._attempt(errand, lane, progress, fruitless)
+            reply = yield from self._attempt(errand._replace(why_stop=why_stop), lane, progress, fruitless)
             self.is_rejected = reply.rejected
             if not self.is_ready or reply.rejected or why_stop():
                 # A Nav2 that is not running says nothing about the way.
@@ -158,16 +217,30 @@ class Driver:
             limit += 2 * settings.status_period
             return progress.is_circling or waiter.now - max(began, progress.since) >= limit
 
+        plan, trespass = self._ways.plan(self._locator.fix.floor), ""
+        is_guarded = plan and errand.next_goal and (plan.passages or plan.has_one_way)
+        self._guard = guard = Guard(plan, self._clearance, self._pose) if plan and is_guarded else None
+
+        def has_ended() -> object:
+            nonlocal trespass
+            if has_stalled() or reply.is_settled or not self.is_ready or errand.why_stop():
+                return True
+            trespass = guard.why_stop(self._pose) if guard else ""
+            return trespass
+
         self._reply = reply = self._navigation.go_to(errand.goal, lane)
+        self._is_taken_over = False
         try:
-            yield from waiter.until(
-                lambda: has_stalled() or reply.is_settled or not self.is_ready or errand.why_stop()
-            )
+            yield from waiter.until(has_ended)
             if reply.is_settled:
                 return reply
-            if progress.is_near:
-                return Reply(False, "something stands at the goal")
+            if trespass or progress.is_near:
+                return Reply(False, trespass or "something stands at the goal")
             return Reply(False, "the robot does not get on; it is wedged, or its way is blocked")
+        except _Outdated:
+            # Cancelling would stop the robot, and Nav2 would abort the next goal along with it.
+            self._is_taken_over = True
+            raise
         finally:
-            if not reply.success:
+            if not (reply.success or self._is_taken_over):
                 self._navigation.cancel()

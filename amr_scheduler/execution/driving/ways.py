@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from amr_scheduler.execution.driving.lane import Detour, Lane
-from amr_scheduler.hospital.floor_plan import FloorPlans, length
+from amr_scheduler.hospital.floor_plan import FloorPlan, FloorPlans, length
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 
@@ -15,6 +17,14 @@ class Ways:
         self._plans = FloorPlans(site) if floor_plans is None else floor_plans
         self._floors = site.floors
         self._side, self._size = site.side, site.robots[robot].size
+
+    def close(self, passages: Collection[str]) -> None:
+        """Go round these, and no others."""
+        self._plans = self._plans.without(passages)
+
+    def plan(self, floor: str) -> FloorPlan | None:
+        # A journal can be older than the site file.
+        return self._plans[floor] if floor in self._floors else None
 
     def lane(self, floor: str, start: Pose, goal: Pose, detour: Detour | None) -> Lane | None:
         path = self._path(floor, start, goal)
@@ -34,5 +44,5 @@ class Ways:
         return path is None or length(path[1:-1]) < 2 * reach
 
     def _path(self, floor: str, start: Pose, goal: Pose) -> list[Pose] | None:
-        # A journal can be older than the site file.
-        return self._plans[floor].path(start, goal) if floor in self._floors else None
+        plan = self.plan(floor)
+        return plan.path(start, goal) if plan else None

@@ -1,0 +1,47 @@
+"""Stops a robot that Nav2 takes where it must not go, as it does to get round an obstacle."""
+
+from __future__ import annotations
+
+import math
+
+from amr_scheduler.execution.driving.clearance import Clearance
+from amr_scheduler.hospital.floor_plan import FloorPlan
+from amr_scheduler.hospital.pose import Pose
+
+_MARGIN = 0.5
+"""Metres from a passage. A robot in the far lane of the corridor outside is further away."""
+_NEARER = 0.15
+_BACKWARDS = 4.0
+"""Metres against a one-way corridor. A way from a spot beside it, or a recovery, has fewer."""
+
+
+class Guard:
+    """It watches one goal."""
+
+    def __init__(self, plan: FloorPlan, clearance: Clearance, pose: Pose) -> None:
+        self._plan, self._clearance, self._pose = plan, clearance, pose
+        self._inside = plan.passages.at(pose)
+        self._at_first = plan.passages.distances(pose)
+        self._backwards = 0.0
+
+    @property
+    def metres_unwatched(self) -> float:
+        """How far the robot may go before it must be looked at again."""
+        away = (metres - _MARGIN for metres in self._forbidden(self._pose).values())
+        return min(*away, _BACKWARDS / 2 if self._plan.has_one_way else math.inf, math.inf)
+
+    def why_stop(self, pose: Pose) -> str:
+        backwards, before, self._pose = self._plan.metres_backwards(self._pose, pose), self._pose, pose
+        if backwards or pose.distance_to(before) > _NEARER:
+            self._backwards = self._backwards + backwards if backwards else 0.0
+        if self._backwards > _BACKWARDS:
+            return "Nav2 drives against a one-way corridor; the planned way may be blocked"
+        for key, metres in self._forbidden(pose).items():
+            if metres < min(_MARGIN, self._at_first[key] - _NEARER):
+                return f"Nav2 heads for {key}, which it may not enter; the planned way may be blocked"
+        return ""
+
+    def _forbidden(self, pose: Pose) -> dict[str, float]:
+        grant = self._clearance.grant
+        held = {*(grant.reserved if grant else ()), *self._inside}
+        return {key: m for key, m in self._plan.passages.distances(pose).items() if key not in held}
