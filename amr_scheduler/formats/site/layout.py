@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from amr_scheduler.errors import InputError, did_you_mean
 from amr_scheduler.formats.findings import Findings
-from amr_scheduler.formats.site.default_spots import with_default_spots
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator, Landing, Place, Waypoint
@@ -50,10 +49,7 @@ def read_layout(data: dict[str, Any], findings: Findings) -> Layout:
         name: _elevator(name, entry, named, corridors + one_way, findings)
         for name, entry in data.get("elevators", {}).items()
     }
-    walls = _walls(data)
-    return Layout(
-        places, junctions, corridors, one_way, with_default_spots(elevators, walls), walls
-    )
+    return Layout(places, junctions, corridors, one_way, elevators, _walls(data))
 
 
 def _walls(data: dict[str, Any]) -> dict[str, tuple[tuple[Pose, Pose], ...]]:
@@ -89,9 +85,13 @@ def read_pose(entry: dict[str, Any]) -> Pose:
     return Pose(entry["x"], entry["y"], entry.get("yaw", 0.0))
 
 
+def read_spots(entry: dict[str, Any]) -> tuple[Pose, ...]:
+    return tuple(map(read_pose, entry.get("spots", ())))
+
+
 def _places(data: dict[str, Any], section: str) -> dict[str, Place]:
     entries = data.get(section, {})
-    return {name: Place(entry["floor"], read_pose(entry)) for name, entry in entries.items()}
+    return {name: Place(at["floor"], read_pose(at), read_spots(at)) for name, at in entries.items()}
 
 
 def corridor_floors(
@@ -122,7 +122,7 @@ def _elevator(
             faces = outside or _neighbour(Waypoint(name, floor), cabin, named, corridors)
             cabin = replace(cabin, yaw=cabin.heading_to(faces))
         outside = outside or Pose(depth / 2 + EXIT_DISTANCE).moved(Pose(), cabin)
-        landings[floor] = Landing(cabin, outside, tuple(map(read_pose, landing.get("spots", []))))
+        landings[floor] = Landing(cabin, outside, read_spots(landing))
     wait = read_normal(entry.get("wait", {"mean": 20.0, "sd": 10.0}))
     elevator = Elevator(wait, landings, entry.get("width", CABIN_SIZE), depth)
     for floor, at in landings.items():

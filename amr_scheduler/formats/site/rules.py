@@ -38,6 +38,8 @@ def breaches(data: Document) -> Breaches:
         _floors,
         _elevators,
         _corridors,
+        _passages,
+        _stands,
         _elevations,
         _categories,
         _robots,
@@ -99,12 +101,13 @@ def _known(key: str, kind: str, name: str | None, known: Collection[str] | None)
 
 def _names(data: Document) -> Breaches:
     sections: dict[str, str] = {}
-    waypoints = ("places", "junctions", "elevators")
-    for section in (*waypoints, "robots", "categories"):
+    # Corridors and closures name these without saying which kind they mean.
+    distinct = ("places", "junctions", "elevators", "zones", "doors")
+    for section in (*distinct, "robots", "categories", "chargers"):
         for name in _part(data, section):
             if not 0 < len(name) <= MAX_NAME_LENGTH:
                 yield section, f"name {shown(name)} must have 1 to {MAX_NAME_LENGTH} characters"
-            elif section in waypoints and sections.setdefault(name, section) != section:
+            elif section in distinct and sections.setdefault(name, section) != section:
                 yield f"{section}.{name}", f"is also in {sections[name]}; rename one"
 
 
@@ -164,6 +167,45 @@ def _corridor(
         for name in pair:
             if name in elevators and floor not in (_listed(elevators[name]) or [floor]):
                 yield key, f"elevator {name!r} does not serve floor {floor}"
+
+
+def _passages(data: Document) -> Breaches:
+    chains = [chain for key in ("corridors", "one_way") for chain in data.get(key, []) or [None]]
+    is_known = all(chain and None not in chain for chain in chains) or not any(chains)
+    corridors = {frozenset(pair) for chain in chains for pair in pairwise(chain or ())}
+    names = {name for pair in corridors for name in pair if name}
+
+    def strays(key: str, pair: tuple[str, str]) -> Breaches:
+        if is_known and None not in pair and frozenset(pair) not in corridors:
+            hints = (did_you_mean(name, names) for name in pair if name not in names)
+            remedy = next(hints, "") or "; name neighbours in a chain of corridors or one_way"
+            yield key, f"no corridor joins {shown(pair[0])} and {shown(pair[1])}{remedy}"
+
+    owners: dict[frozenset[str], str] = {}
+    for name, entry in _entries(data, "zones").items():
+        for index, chain in enumerate(_part(entry, "corridors")):
+            for pair in pairwise(chain or ()):
+                key = f"zones.{name}.corridors.{index}"
+                yield from strays(key, pair)
+                if None not in pair and (owner := owners.setdefault(frozenset(pair), name)) != name:
+                    corridor = f"the corridor from {pair[0]} to {pair[1]}"
+                    yield key, f"{corridor} is also in zone {owner}; make one zone of the two"
+    for name, entry in _entries(data, "doors").items():
+        for pair in pairwise(_part(entry, "between")):
+            yield from strays(f"doors.{name}.between", pair)
+
+
+def _stands(data: Document) -> Breaches:
+    for section in ("doors", "chargers"):
+        for name, entry in _entries(data, section).items():
+            if ("x" in entry) != ("y" in entry):
+                yield f"{section}.{name}", "give both x and y, or neither"
+    for name, entry in _entries(data, "chargers").items():
+        yield from _known(f"chargers.{name}.place", "place", entry.get("place"), data.get("places"))
+    if data.get("places") and data.get("junctions", {}) is not None:
+        known = _part(data, "places") | _part(data, "junctions")
+        for name in _part(data, "refuges"):
+            yield from _known("refuges", "place or junction", name, known)
 
 
 def _elevations(data: Document) -> Breaches:

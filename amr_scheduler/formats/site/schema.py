@@ -27,7 +27,9 @@ _TYPES = {
     "array": "a list",
     "number": "a number",
     "integer": "a whole number",
+    "boolean": "true or false",
 }
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _BOUNDS = {
     "minimum": "must be {bound} or more, not {value:g}",
     "exclusiveMinimum": "must be above {bound}, not {value:g}",
@@ -87,6 +89,8 @@ def _typed(value: Any, schema: dict[str, Any], key: Key, findings: Findings) -> 
         return str(value)  # NaN would pass every bound.
     if not isinstance(value, str):
         return value
+    if kind == "boolean":
+        return _TRUTHS.get(value.lower(), value)
     if kind in ("number", "integer"):
         try:
             return float(value) if math.isfinite(float(value)) else value

@@ -12,9 +12,12 @@ from dateutil.tz import tzlocal
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.findings import Findings
 from amr_scheduler.formats.site.categories import read_categories
+from amr_scheduler.formats.site.default_spots import with_default_spots
 from amr_scheduler.formats.site.layout import read_elevations, read_layout, read_normal, read_pose
 from amr_scheduler.formats.site.rules import breaches, cut_off_homes, misfits, zone_called
 from amr_scheduler.formats.site.schema import validated
+from amr_scheduler.formats.site.sharing import with_sharing
+from amr_scheduler.formats.site.stands import in_passages
 from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -78,12 +81,17 @@ def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
         for key, cause in breaches(data):
             findings.error(key, cause)
         if not findings.errors:
-            site = _site(data, findings)
-            for key, cause in (*misfits(site), *cut_off_homes(site)):
+            site = with_sharing(_site(data, findings), data, findings)
+            for key, cause in (*misfits(site), *cut_off_homes(site), *in_passages(site)):
                 findings.error(key, cause)
             if not findings.errors:
-                return site
+                return with_default_spots(site, _listing_spots(data))
     return _outline(data)
+
+
+def _listing_spots(data: dict[str, Any]) -> set[str]:
+    sections = (data.get(key, {}) for key in ("places", "junctions", "zones", "doors"))
+    return {name for entries in sections for name, entry in entries.items() if "spots" in entry}
 
 
 def _whole(site: Site | SiteOutline, findings: Findings) -> Site:
