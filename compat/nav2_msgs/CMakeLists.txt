@@ -10,6 +10,7 @@ find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  action/DockRobot.action action/UndockRobot.action
   action/NavigateThroughPoses.action action/NavigateToPose.action
   srv/ClearEntireCostmap.srv srv/LoadMap.srv
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs)

@@ -93,7 +93,7 @@ build() {
     sort -z | xargs -0 cksum | cksum)
   is_current build "$stamp" && return
   require_tools
-  for package in nav2_msgs rmf_lift_msgs; do
+  for package in nav2_msgs rmf_door_msgs rmf_lift_msgs; do
     (cd / && python -c "import $package" 2>/dev/null) || packages+=("$root/compat/$package")
   done
   # Installing removes nothing, so a deleted file would live on.
