@@ -48,7 +48,6 @@ def command(
 
     from amr_scheduler.formats.rmf.building import load_building
     from amr_scheduler.formats.rmf.to_site import SiteImport
-    from amr_scheduler.formats.site.site_file import site_from
     from amr_scheduler.hospital.travel import Travel
 
     building = load_building(building_file, graph, layers)
@@ -58,7 +57,7 @@ def command(
         imported = SiteImport(building, depot, out.parent)
     except InputError as error:
         raise InputError(f"{building_file}: {error}") from error
-    site, notes = site_from(imported.document, building_file), imported.notes
+    site, notes = imported.settle(building_file), imported.notes
     reachable = Travel(site).reachable
     if cut_off := [place for place in site.places if site.waypoint(place) not in reachable]:
         notes.append(f"no way leads from the depot and back to: {', '.join(cut_off)}")
@@ -76,6 +75,9 @@ def command(
         "floors": len(site.floors),
         "places": len(site.places),
         "elevators": len(site.elevators),
+        "zones": len(site.zones),
+        "doors": len(site.doors),
+        "chargers": len(site.chargers),
     }
     if as_json:
         common.print_json({"site": str(out), **counts, "notes": notes})

@@ -30,6 +30,12 @@ class Vertex(NamedTuple):
     parameters: dict[str, str]
 
 
+class DrawnDoor(NamedTuple):
+    name: str
+    level: str
+    ends: tuple[complex, complex]
+
+
 @dataclass(frozen=True)
 class Building:
     name: str
@@ -42,7 +48,10 @@ class Building:
     """Those on lanes."""
     lanes: set[tuple[Key, Key]]
     """Once for each direction in which they may be driven."""
+    mutexes: dict[frozenset[Key], str]
+    """The group of each lane that is in one."""
     walls: dict[str, list[tuple[complex, complex]]]
+    doors: list[DrawnDoor]
     lifts: dict[str, Lift]
     broken_lifts: list[str]
     """What is wrong with each lift that cannot be read."""
@@ -59,6 +68,7 @@ def load_building(path: Path, graph: int | None = None, layers: Collection[str] 
         graph, edges = _graph(levels, graph, notes)
         coordinates = Coordinates(document, list(edges))
         lanes, vertices, walls, frames = set(), {}, {}, dict.fromkeys(edges, Frame())
+        mutexes, doors = dict[frozenset[Key], str](), list[DrawnDoor]()
         for name, own in edges.items():
             level, transform = levels[name], coordinates.of(name)
             with reading(f"levels.{name}"):
@@ -66,7 +76,9 @@ def load_building(path: Path, graph: int | None = None, layers: Collection[str] 
                 lanes |= {((name, start), (name, end)) for start, end in pairs}
                 for index in sorted({index for pair in pairs for index in pair}):
                     vertices[name, index] = _vertex(level["vertices"][index], transform)
+                mutexes |= _mutexes(name, own)
                 walls[name] = _walls(level, transform)
+                doors += _doors(name, level, transform, notes)
                 if layers:
                     frames[name] = layer_frame(name, level, layers, coordinates, path.parent)
             if len(vertices) > MAX_VERTICES:
@@ -87,7 +99,18 @@ def load_building(path: Path, graph: int | None = None, layers: Collection[str] 
     names = sound(entries.text, document.get("name"), document.get("building_name"))
     name = next(filter(None, names), path.stem)
     return Building(
-        name, graph, elevations, frames, vertices, lanes, walls, lifts, broken_lifts, notes
+        name,
+        graph,
+        elevations,
+        frames,
+        vertices,
+        lanes,
+        mutexes,
+        walls,
+        doors,
+        lifts,
+        broken_lifts,
+        notes,
     )
 
 
@@ -149,6 +172,25 @@ def _walls(level: Entry, transform: Transform) -> list[tuple[complex, complex]]:
     return [w for w in sound(wall, *listed(level, "walls")) if max(map(abs, w)) < _FARTHEST]
 
 
+def _mutexes(level: str, lanes: list[Any]) -> dict[frozenset[Key], str]:
+    return {
+        frozenset((level, int(end)) for end in lane[:2]): group
+        for lane in lanes
+        if (group := entries.parameters(lane, 2).get("mutex"))
+    }
+
+
+def _doors(name: str, level: Entry, transform: Transform, notes: list[str]) -> list[DrawnDoor]:
+    def door(edge: list[Any]) -> DrawnDoor:
+        start, end = map(transform, entries.segment(edge, level["vertices"]))
+        return DrawnDoor(entries.parameters(edge, 2).get("name", ""), name, (start, end))
+
+    doors = sound(door, *listed(level, "doors"))
+    if broken := len(listed(level, "doors")) - len(doors):
+        notes.append(f"left out {broken} malformed doors on {name}")
+    return doors
+
+
 def _elevations(levels: Entry, notes: list[str]) -> dict[str, float]:
     elevations = {}
     for name, level in levels.items():
@@ -176,6 +218,4 @@ def _left_out(levels: Entry, used: Collection[Key]) -> Iterator[str]:
     )
     if names := dict.fromkeys(filter(None, sound(lambda v: entries.text(v[3]), *unused))):
         yield f"left out named vertices without lanes: {', '.join(names)}"
-    if doors := sum(len(listed(level, "doors")) for level in levels.values()):
-        yield f"left out {doors} doors: robots do not open them"
-    yield "left out any models, speed limits, lane orientations and mutex groups"
+    yield "left out any models, speed limits and lane orientations"

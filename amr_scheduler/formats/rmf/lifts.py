@@ -30,11 +30,10 @@ class Lift:
         """Return a point as an offset from the centre, before the yaw."""
         return (at - self.at) * cmath.rect(1, -self.yaw)
 
-    def holds(self, at: complex) -> bool:
+    def holds(self, at: complex, margin: float = _MARGIN) -> bool:
         seen = self.seen(at)
         return (
-            abs(seen.real) <= self.width / 2 + _MARGIN
-            and abs(seen.imag) <= self.depth / 2 + _MARGIN
+            abs(seen.real) <= self.width / 2 + margin and abs(seen.imag) <= self.depth / 2 + margin
         )
 
     def side(self, inside: complex, towards: complex) -> complex:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from amr_scheduler.formats.rmf.entries import Entry, listed, named, parameters, reading
+from amr_scheduler.formats.rmf import entries
+from amr_scheduler.formats.rmf.entries import Entry, listed, named, parameters, reading, sound
 from amr_scheduler.formats.site.layout import CABIN_SIZE
+from amr_scheduler.hospital.site import Door
 
 
 def is_nav_graph(document: Entry) -> bool:
@@ -19,8 +21,10 @@ def as_building(document: Entry, graph: int) -> Entry:
     for name, level in document["levels"].items():
         with reading(f"levels.{name}"):
             vertices = [_vertex(vertex) for vertex in listed(level, "vertices")]
+            posts, doors = _doors(document, name, vertices)
             levels[name] = {
-                "vertices": vertices,
+                "vertices": vertices + posts,
+                "doors": doors,
                 "lanes": [_lane(lane, graph) for lane in listed(level, "lanes")],
             }
         for x, y, _, _, given in vertices:
@@ -44,5 +48,25 @@ def _vertex(vertex: list[Any]) -> list[Any]:
 
 
 def _lane(lane: list[Any], graph: int) -> list[Any]:
-    is_two_way = parameters(lane, 2).get("is_bidirectional")
-    return [*lane[:2], {"graph_idx": str(graph), "bidirectional": is_two_way}]
+    given = parameters(lane, 2)
+    own = {"graph_idx": str(graph), "bidirectional": given.get("is_bidirectional")}
+    return [*lane[:2], given | own]
+
+
+def _doors(document: Entry, level: str, vertices: list[Any]) -> tuple[list[Any], list[Any]]:
+    """Return the vertices to add for the ends of a level's doors, and the doors between them."""
+
+    def across(lane: list[Any]) -> tuple[str, list[Any]]:
+        start, end = entries.segment(lane, vertices)
+        half = 0.5j * Door.width * (end - start) / abs(end - start)
+        posts = ((start + end) / 2 + side for side in (half, -half))
+        return parameters(lane, 2)["door_name"], [[at.real, at.imag] for at in posts]
+
+    # Older graphs tell only which lanes a door is on.
+    ends = dict(sound(across, *listed(document["levels"][level], "lanes")))
+    for name, door in named(document, "doors").items():
+        if len(listed(door, "endpoints")) == 2 and door.get("map") == level:
+            ends[name] = door["endpoints"]
+    first = len(vertices)
+    doors = [[first + 2 * n, first + 2 * n + 1, {"name": name}] for n, name in enumerate(ends)]
+    return [post for pair in ends.values() for post in pair], doors

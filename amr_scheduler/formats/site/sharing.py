@@ -19,7 +19,8 @@ DOOR_WAIT = {"mean": 8.0, "sd": 2.0}
 """The default seconds from a request until a door is open."""
 _OFF_CORRIDOR = 1.0
 """Metres by which a door's position may miss its corridor's line."""
-_SAME_POSE = 0.5
+SAME_POSE = 0.5
+"""Metres within which two chargers would be one."""
 
 Corridor = tuple[Waypoint, Waypoint]
 
@@ -94,7 +95,7 @@ def _chargers(site: Site, entries: dict[str, Any], findings: Findings) -> dict[s
             other
             for other, charger in chargers.items()
             if site.places[charger.place].floor == place.floor
-            if charger.pose.distance_to(pose) < _SAME_POSE
+            if charger.pose.distance_to(pose) < SAME_POSE
         ]
         if there:
             may_move = "dock" in entry and "x" not in entry

@@ -46,14 +46,19 @@ class StandingRoom:
 
         ``beside`` is the one corridor that it may be near.
         """
-        if self._is_taken(pose) or self.is_at_a_cabin(pose):
-            return False
+        return (
+            not self._is_taken(pose)
+            and self.is_off_the_ways(pose, beside)
+            and self.has_room(origin, pose)
+        )
+
+    def is_off_the_ways(self, pose: Pose, beside: frozenset[Waypoint] | None) -> bool:
         corridors, lines = self._corridors
         near = lines.query(Point(pose.x, pose.y), "dwithin", _PITCH - 0.01) if corridors else ()
         return (
             all(corridors[index] == beside for index in near)
+            and not self.is_at_a_cabin(pose)
             and not self.is_at_a_passage(pose)
-            and self.has_room(origin, pose)
         )
 
     def has_room(self, origin: Pose, pose: Pose) -> bool:
