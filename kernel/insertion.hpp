@@ -60,8 +60,9 @@ template <class Route>
 int expected_late(const Problem& problem, const Route& route) {
   int late = 0;
   for (int i = 0; i < count(route.visits()); ++i) {
-    const int request = route.visits()[i];
-    late += request > kReload && route.arrival(i).mean > problem.requests[request].latest;
+    const int visit = route.visits()[i];
+    const Request& request = problem.of(visit);
+    late += visit && route.arrival(i).mean > (visit < 0 ? request.load_by : request.latest);
   }
   return late;
 }

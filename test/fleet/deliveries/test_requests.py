@@ -17,7 +17,7 @@ from amr_scheduler.protocol import TaskKind
         ({"destination": "pharmacy"}, "is the depot"),
         ({"destination": "archive"}, "no elevator leads from the depot to floor attic"),
         ({"destination": "x" * 10_000}, "at most 256 characters"),
-        ({"origin": "ward_2"}, "origin 'ward_2' is not the depot"),
+        ({"origin": "ward_9"}, "unknown origin 'ward_9'"),
         ({"weight": -1.0}, "weight must be a number of kilograms, 0 or more, not -1"),
         ({"weight": math.nan}, "not nan"),
         ({"weight": 100.5}, "above the largest capacity, 100 kg"),

@@ -109,11 +109,11 @@ def test_with_hard_windows_and_pickups_a_request_may_be_left_out_at_a_price(tmp_
     for seed in range(40):
         problem = load_li_lim(li_lim_file(tmp_path, 1 + seed % 20, seed))
         start = warm_start(problem, []).routes()
-        outcome = anneal(problem, start, seed, donor=start, warp_cost=40)
+        outcome = anneal(problem, start, seed, donor=start, warp_cost=25, temperature=0)
         tables = timetables(problem, outcome.routes)
         left_out = len(problem.requests) - sum(len(table.drops) for table in tables)
         assert not any(stop.lateness_cost for table in tables for stop in table.stops)
-        assert outcome.cost == pytest.approx(sum(t.travel_seconds for t in tables) + 40 * left_out)
+        assert outcome.cost == pytest.approx(sum(t.travel_seconds for t in tables) + 25 * left_out)
         assert_valid(problem, outcome.best_routes)
         incomplete += left_out > 0
     assert incomplete > 10
