@@ -18,6 +18,7 @@ ZONES = "zones"
 """The ability to drive only as far as a ``Grant`` allows, and to stand aside in a fire."""
 DOORS = "doors"
 DOCKS = "docks"
+FOR_GRANT = "grant"
 
 
 class TaskKind(IntEnum):
@@ -68,12 +69,13 @@ class Task:
     """A hand-over that follows another at the same stop. It is not in the message either."""
     charger: str = ""
     dock: str = ""
-    """Of a CHARGE task at a shared charger. In the message, both are keys of ``extra``."""
+    """Of a CHARGE task at a shared charger, or of the drive there. Keys of ``extra``."""
 
     @property
     def action(self) -> tuple[object, ...]:
         """What the robot is to do, estimates aside. A task whose action changes is a new task."""
-        return self.kind, self.place, self.floor, self.from_floor, frozenset(self.requests)
+        where = self.place, self.floor, self.from_floor, self.charger
+        return self.kind, *where, frozenset(self.requests)
 
     @property
     def moves(self) -> bool:

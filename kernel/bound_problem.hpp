@@ -170,11 +170,14 @@ struct BoundProblem : Problem {
     int robot = 0;
     for (const py::handle entry : source.attr("robots")) {
       const auto carries = entry.attr("carries").cast<std::optional<std::set<std::string>>>();
+      const auto allowed = entry.attr("places").cast<std::optional<std::set<int>>>();
       const bool picks_up = entry.attr("picks_up").cast<bool>();
       for (int number = 1; number <= size(); ++number) {
         const Request& r = requests[number];
-        const bool is_able = r.on_board || ((picks_up || !r.has_pickup) &&
-                                            (!carries || carries->count(categories[number])));
+        const bool is_able =
+            r.on_board ||
+            ((picks_up || !r.has_pickup) && (!carries || carries->count(categories[number])) &&
+             (!allowed || (allowed->count(r.origin) && allowed->count(r.place))));
         if (is_able && (r.robot == kNone || r.robot == robot)) continue;
         barred.resize(robots.size() * requests.size());
         barred[robot * requests.size() + number] = true;

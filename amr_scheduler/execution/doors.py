@@ -94,7 +94,10 @@ class Doorkeeper:
         if kept != self._asked.keys():
             self.close(self._asked.keys() - kept)
             self._asked, self._due = {name: self._asked.get(name, now) for name in kept}, now
-        is_due, self._due = now >= self._due, now + _REPEAT_SECONDS if now >= self._due else self._due
+        is_due, self._due = (
+            now >= self._due,
+            now + _REPEAT_SECONDS if now >= self._due else self._due,
+        )
         for name, left in list(self._closings.items()):
             is_shut = left < _CLOSINGS and self._doors.door_mode(name) != DoorMode.OPEN
             if name in kept or is_shut or (is_due and not left):

@@ -141,7 +141,9 @@ class Executor:
             wake = self._resume(self._running, now) if self._running else self._begin_next(now)
         if not self._running and self._rider.cabin is None:
             is_in_contact = self._has_lease(self._agenda.newest, now)
-            aside = self._mover.stand_aside(is_on_fire=self._is_on_fire, is_in_contact=is_in_contact)
+            aside = self._mover.stand_aside(
+                is_on_fire=self._is_on_fire, is_in_contact=is_in_contact
+            )
             wake = min(wake, aside)
         wake = min(wake, self._mover.step())
         # Again, because a ride may have reached its floor.
@@ -359,7 +361,10 @@ class Executor:
         if is_same and now < last + self._settings.status_period:
             return None
         stamp = max(now, last + STAMP_STEP)
-        self._told_landmarks, self._first_stamp = self._mover.landmarks, min(self._first_stamp, stamp)
+        self._told_landmarks, self._first_stamp = (
+            self._mover.landmarks,
+            min(self._first_stamp, stamp),
+        )
         self._agenda.note_status(stamp)
         pose, battery = fix.pose or Pose(), self._navigation.battery
         self._told = replace(status, stamp=stamp, pose=pose, battery=battery)

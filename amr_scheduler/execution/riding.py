@@ -155,7 +155,8 @@ class Rider:
         for _ in range(settings.attempts):
             # The doors open again for a repeated request. After a restart, nothing is heard yet.
             yield from self._waiter.until(
-                lambda: not why_stop() or sessions.is_denied(name) or self._is_on_fire(), settings.reply_timeout
+                lambda: not why_stop() or sessions.is_denied(name) or self._is_on_fire(),
+                settings.reply_timeout,
             )
             try:
                 if not why_stop():

@@ -10,13 +10,17 @@ from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.life import Stage
 from amr_scheduler.fleet.deliveries.status import LIKELY_LATE
 from amr_scheduler.fleet.robots.robot import FleetRobot
-from amr_scheduler.fleet.traffic.open_ways import OpenWays
-from amr_scheduler.protocol import PICKUPS, RobotState
+from amr_scheduler.fleet.traffic.moves import charger_key
+from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.hospital.passages import passage_keys
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.protocol import DOCKS, DOORS, PICKUPS, ZONES, RobotState
 
 SOON = 600.0
 """A request that has no estimate is at risk from this many seconds before its deadline."""
 SLIP = 900.0
 """An estimate has kept slipping when it is this much later than the first, and too late."""
+LONG_WAIT = 300.0
 CLOCK_ERROR = 5.0
 _NAMED = 10
 
@@ -34,13 +38,11 @@ class Check(NamedTuple):
 
 
 def checks(
-    robots: Mapping[str, FleetRobot], deliveries: Deliveries, ways: OpenWays, now: float
+    robots: Mapping[str, FleetRobot], deliveries: Deliveries, traffic: Traffic, now: float
 ) -> Iterator[Check]:
     """Yield one check for each subject, whether or not it is in order."""
-    yield from map(_of_robot, robots.values())
-    for name in ways.site.elevators:
-        why = ways.closures.trouble_with(name, now)
-        yield Check(f"elevator {name}", Level.WARN if why else Level.OK, why or "is in the plan")
+    yield from (_of_robot(robot, traffic, now) for robot in robots.values())
+    yield from _of_building(traffic, now)
     every = deliveries.open.values()
     stranded = [d.id for d in every if d.is_stranded or d.stage == Stage.HELD]
     yield _listing("stranded items", Level.ERROR, stranded)
@@ -56,10 +58,7 @@ def checks(
     yield _listing("estimates that keep slipping", Level.WARN, slipping)
     not_back = [d.id for d in every if d.recall and (d.waits_for or now > d.deadline + SOON)]
     yield _listing("items that do not come back", Level.WARN, not_back)
-    unable = [name for name, r in robots.items() if r.contact.has_reported and not r.picks_up]
-    check = _listing("robots kept from pickups", Level.WARN, unable * deliveries.has_had_pickups)
-    why = f": they carry only from the depot, until their executors list the ability {PICKUPS!r}"
-    yield check._replace(message=check.message + why * bool(check.level))
+    yield from _of_abilities(robots, traffic.ways.site, deliveries.has_had_pickups)
 
 
 def of_journal(fault: str | None, ahead: Sequence[str]) -> Check:
@@ -73,12 +72,53 @@ def of_journal(fault: str | None, ahead: Sequence[str]) -> Check:
     )
 
 
-def _of_robot(robot: FleetRobot) -> Check:
+def _of_building(traffic: Traffic, now: float) -> Iterator[Check]:
+    site, closures = traffic.ways.site, traffic.ways.closures
+    troubles = {f"elevator {name}": closures.trouble_with(name, now) for name in site.elevators}
+    troubles |= {key: closures.trouble_with(key, now) for key in passage_keys(site)}
+    troubles |= {charger_key(n): traffic.chargers.trouble_with(n, now) for n in site.chargers}
+    for subject, why in troubles.items():
+        yield Check(subject, Level.WARN if why else Level.OK, why or "is in the plan")
+    yield _listing(
+        "closures", Level.WARN, [f"{n} {closures.why_ordered(n)}" for n in closures.orders]
+    )
+    if traffic.ways.is_on_fire:
+        yield Check("fire alarm", Level.ERROR, "is on; the robots stand aside until it ends")
+    else:
+        yield Check("fire alarm", Level.OK, "is off")
+
+
+def _of_abilities(
+    robots: Mapping[str, FleetRobot], site: Site, has_pickups: bool
+) -> Iterator[Check]:
+    limits = {
+        PICKUPS: (has_pickups, "carry only from the depot"),
+        ZONES: (site.zones or site.doors, "get no work beyond a zone or a door"),
+        DOORS: (site.doors, "get no work beyond a door"),
+        DOCKS: (any(c.dock for c in site.chargers.values()), "use no charger with a dock"),
+    }
+    heard = [robot for robot in robots.values() if robot.contact.has_reported]
+    for ability, (is_needed, limit) in limits.items():
+        unable = [r.name for r in heard if is_needed and ability not in r.tracker.status.abilities]
+        check = _listing(f"robots kept from {ability}", Level.WARN, unable)
+        why = f": they {limit}, until their executors list the ability {ability!r}"
+        if is_needed:
+            yield check._replace(message=check.message + why * bool(unable))
+
+
+def _of_robot(robot: FleetRobot, traffic: Traffic, now: float) -> Check:
     tracker, fitness, error = robot.tracker, robot.fitness, robot.contact.clock.error
     battery = None if robot.contact.is_lost else robot.charging.trouble
     trouble = (fitness.hindrance if fitness.is_stuck else battery) or fitness.hindrance
     if not trouble and tracker.status.held_up and (task := tracker.task):
         trouble = f"is held up on its way to {task.place}: {tracker.status.held_up:.300}"
+    wait, since = (
+        traffic.reservations.wait_of(robot.name),
+        traffic.reservations.waiting_since(robot.name),
+    )
+    if not trouble and wait and since is not None and now - since >= LONG_WAIT:
+        others = f", behind {', '.join(wait.behind[:_NAMED])}" if wait.behind else ""
+        trouble = f"has waited over {LONG_WAIT / 60:g} minutes for {wait.key}{others}"
     if not trouble and tracker.last_failure and tracker.failures > 1:
         task, cause = tracker.last_failure
         trouble = (

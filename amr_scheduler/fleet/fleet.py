@@ -6,10 +6,12 @@ published comes out of ``update``, and only once the journal has it.
 
 from __future__ import annotations
 
+from copy import deepcopy
 from typing import NamedTuple
 
 from amr_scheduler.errors import did_you_mean
 from amr_scheduler.fleet.alerts import Check, checks, of_journal
+from amr_scheduler.fleet.closing import set_closed
 from amr_scheduler.fleet.deliveries.admission import Admission, Receipt
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement, cancel, settle
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
@@ -77,7 +79,10 @@ class Fleet:
         itineraries = Itineraries(deliveries, shares, traffic, level)
         self._sequencer = Sequencer(robots, deliveries, itineraries, traffic, to_do)
         self._charging_turns = ChargingTurns(robots, deliveries, traffic, to_do)
-        self._writer = JournalWriter(journal, register, self._record_of, self._learner, to_do)
+        ways.closures.restore(contents.closures or {})
+        self._writer = JournalWriter(
+            journal, register, self._record_of, self._learner, ways.closures, to_do
+        )
         limit = settings.max_open_requests
         self._admission = Admission(intact, limit, register, deliveries, self._writer.add)
         self.start_listening(now)
@@ -113,7 +118,7 @@ class Fleet:
 
     def checks(self, now: float) -> list[Check]:
         journal = of_journal(self.journal_fault, self._missed.ahead)
-        return [journal, *checks(self._robots, self._deliveries, self._traffic.ways, now)]
+        return [journal, *checks(self._robots, self._deliveries, self._traffic, now)]
 
     def current(self, now: float) -> set[str]:
         """Return the ids of the open requests, and of those that ended recently."""
@@ -154,10 +159,17 @@ class Fleet:
 
     def set_closed(self, name: str, closed: bool, until: float | None, now: float) -> str | None:
         """Close or open a zone, a door, an elevator or a place, and return any refusal."""
-        raise NotImplementedError
+        refusal = set_closed(self._traffic, self._robots, name, closed, until, now)
+        self._review(now)
+        return refusal
 
     def set_fire(self, is_on: bool, now: float) -> None:
-        raise NotImplementedError
+        if is_on != self._traffic.ways.is_on_fire:
+            self._traffic.ways.is_on_fire = is_on
+            self._traffic.reservations.note_alarm()
+            for robot in self._robots.values():
+                self._review_robot(robot, now)
+            self._to_do.sequence(*self._robots)
 
     def report(self, status: RobotStatus, now: float) -> bool:
         """Take in a robot's status. False means that the site has no such robot."""
@@ -165,14 +177,15 @@ class Fleet:
         if robot is None:
             return False
         finished, news = robot.report(status, now)
-        for task, outcome, is_robots_fault, is_drive in finished:
+        for task, outcome, is_robots_fault, is_drive, stood in finished:
             self._traffic.note(
                 status, task, outcome, now, is_robots_fault=is_robots_fault, is_drive=is_drive
             )
             if outcome.success and self._is_usual(task):
-                self._learner.observe(task, outcome)
+                self._learner.observe(task, outcome, *stood)
         take_news(self._deliveries, robot.name, news, now)
         self._missed.hear(robot, now)
+        self._to_do.show_to_traffic(robot.name)
         return True
 
     def report_elevator(self, state: ElevatorState, now: float, *, is_fresh: bool = True) -> bool:
@@ -190,23 +203,35 @@ class Fleet:
     def update(self, now: float) -> Update:
         """Act on the events so far and on the passing of time, and return what has changed."""
         self._review(now)
-        self._charging_turns.give_out()
+        self._charging_turns.give_out(now)
         self._sequencer.catch_up(now)
+        # A new sequence can show that a robot has no time to top up, or plenty.
+        if self._traffic.ways.site.chargers and self._charging_turns.give_out(now):
+            self._sequencer.catch_up(now)
         if not self._writer.save():
             return Update([], [])
         return Update(self._sequencer.send(now), self._register.changed_statuses())
 
     def _review(self, now: float) -> None:
-        self._traffic.ways.closures.note_blocked(self._blocked_elevators(), now)
-        if has_changed := self._traffic.ways.refresh(now):
+        ways, reservations = self._traffic.ways, self._traffic.reservations
+        ways.closures.note_blocked(self._blocked_elevators() | reservations.blocked_passages(), now)
+        passages = ways.travel.floor_plans.closed
+        if has_changed := ways.refresh(now):
             self._to_do.plan()
+        if has_rerouted := passages != ways.travel.floor_plans.closed:
+            reservations.renew_all()
         for robot in self._robots.values():
             contact = robot.contact
+            if has_rerouted:
+                robot.note_closures()
             may_be_lost = robot.book.revision and not contact.is_lost and contact.is_silent(now)
             if has_changed or may_be_lost:
                 self._review_robot(robot, now)
             if contact.is_overdue(now):
                 self._missed.stop_waiting_for(robot.name)
+                reservations.give_up_on(robot.name)
+            if reservations.wait_of(robot.name) and contact.is_silent(now):
+                self._to_do.show_to_traffic(robot.name)
             if has_changed or self._sequencer.is_due_a_lease(robot, self._lease):
                 self._to_do.sequence(robot.name)
 
@@ -233,7 +258,8 @@ class Fleet:
             **vars(self._robots[name].memory),
             trips=self._deliveries.trips(name),
             on_board=tuple(self._deliveries.on_board(name)),
-            has_grant=bool(self._traffic.grants.granted_to(name)),
+            has_grant=bool(self._traffic.reservations.elevator_of(name)),
+            held=deepcopy(self._traffic.reservations.holdings(name)),
         )
 
 

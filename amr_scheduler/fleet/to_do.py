@@ -12,6 +12,7 @@ class ToDo:
         self.needs_insertion = False
         """A STAT request should not even wait for a search."""
         self._outdated: set[str] = set()
+        self._unshown: set[str] = set()
         self._unsaved: set[str] = set()
 
     @property
@@ -35,6 +36,14 @@ class ToDo:
         while self._outdated:
             yield (robot := min(self._outdated))
             self._outdated.discard(robot)
+
+    def show_to_traffic(self, robot: str) -> None:
+        """Have the reservations look again at where a robot is, and where it is going."""
+        self._unshown.add(robot)
+
+    def robots_to_show(self) -> list[str]:
+        robots, self._unshown = sorted(self._unshown), set()
+        return robots
 
     def save(self, *robots: str) -> None:
         self._unsaved.update(robots)

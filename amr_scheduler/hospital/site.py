@@ -242,7 +242,7 @@ class Site:
         return self.waypoint(charger) if charger else self.home(robot)
 
     def is_roomy(self, place: str) -> bool:
-        """The depot and the homes are taken to have room for all. Any other pose takes one robot."""
+        """The depot and the homes are taken to have room for all. Other poses take one robot."""
         return place == self.depot or any(robot.home == place for robot in self.robots.values())
 
     def pace_of(self, robot: str) -> float:

@@ -51,17 +51,24 @@ class Stands:
     def around(self, pose: Pose, reach: float = math.inf) -> list[Stand]:
         """Return the spots and lay-bys within reach, the nearest first."""
         lay_bys = self._lay_bys if self._plan.corridors else self._clear(self._grid(pose))
-        near = (stand for stand in (*self._given, *lay_bys) if pose.distance_to(stand.pose) <= reach)
+        near = (
+            stand for stand in (*self._given, *lay_bys) if pose.distance_to(stand.pose) <= reach
+        )
         return sorted(near, key=lambda stand: pose.distance_to(stand.pose))
 
     def refuges(self, pose: Pose) -> Iterator[list[Stand]]:
         """Yield the stands of each of the floor's refuges, the nearest refuge first."""
         site = self._site
         own = (Waypoint(name, self._floor) for name in site.refuges)
-        for at in sorted((at for at in own if at in self._plan.index), key=lambda at: pose.distance_to(site.goal(at))):
+        for at in sorted(
+            (at for at in own if at in self._plan.index),
+            key=lambda at: pose.distance_to(site.goal(at)),
+        ):
             middle = spot_at(self._floor, site.goal(at))
             first = middle._replace(key=place_key(at.name)) if at.name in site.places else middle
-            yield [first] * (not self._plan.passages.at(first.pose, CLEAR)) + self.around(first.pose, LOOKAHEAD)
+            yield [first] * (not self._plan.passages.at(first.pose, CLEAR)) + self.around(
+                first.pose, LOOKAHEAD
+            )
 
     @cached_property
     def _given(self) -> list[Stand]:

@@ -60,7 +60,9 @@ class Travel:
     ) -> None:
         """``closed`` are elevators, landings and passages. ``floor_plans`` saves making them."""
         self.site = site
-        self.floor_plans = (FloorPlans(site) if floor_plans is None else floor_plans).without(closed)
+        self.floor_plans = (FloorPlans(site) if floor_plans is None else floor_plans).without(
+            closed
+        )
         self._waypoints = list(site.positions())
         self._landings = [
             at
@@ -277,7 +279,13 @@ class Travel:
         cell = plan.index[a], plan.index[b]
         metres = float(plan.metres[cell])
         wait = self.site.manoeuvre if metres else Normal(0.0)
-        return Step(a, b, metres, 0, wait if plan.waits is None else wait + Normal(*plan.waits[cell].tolist()))
+        return Step(
+            a,
+            b,
+            metres,
+            0,
+            wait if plan.waits is None else wait + Normal(*plan.waits[cell].tolist()),
+        )
 
 
 def _ends(way: Sequence[Step]) -> tuple[Waypoint, Waypoint]:

@@ -85,6 +85,8 @@ class ProblemRobot:
     """The categories that it may load; None is all."""
     picks_up: bool = True
     """It can load away from the depot."""
+    places: frozenset[int] | None = None
+    """Those between which it may carry; None is all."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,6 +62,8 @@ class RobotStart:
     home: Waypoint | None = None
     """Where it is to end up, if that is not its own home."""
     picks_up: bool = True
+    range: frozenset[Waypoint] | None = None
+    """Where it may stop; None is everywhere."""
 
 
 class SiteProblem:
@@ -145,6 +147,7 @@ class SiteProblem:
             slots=robot.slots,
             carries=robot.carries,
             picks_up=start.picks_up,
+            places=None if start.range is None else frozenset(self._places[at] for at in start.range & self._places.keys()),
         )
 
     def _request(

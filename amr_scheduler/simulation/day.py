@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -24,6 +24,8 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import (
+    FOR_GRANT,
+    ElevatorPhase,
     RobotState,
     RobotStatus,
     Task,
@@ -56,7 +58,7 @@ class Record:
     tasks: dict[str, Task] = field(default_factory=dict)
     outcomes: dict[str, tuple[str, TaskOutcome]] = field(default_factory=dict)
     """By task id, with the robot."""
-    waited: Counter[str] = field(default_factory=Counter)
+    waited: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """Seconds that robots stood waiting for each other, by what they waited for."""
     misplaced: list[str] = field(default_factory=list)
     """The items that were in truth loaded or handed over somewhere else than their task says."""
@@ -100,6 +102,7 @@ class Day:
         self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
         self.executors = {name: self._executor(name) for name in site.robots}
         self._last_handled: dict[str, Task] = {}
+        self._is_on_fire = False
         self._crashed: list[Executor] = []
         self._policy = policy
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
@@ -160,7 +163,12 @@ class Day:
             planned = self._agenda[0][0] if self._agenda else math.inf
             moment = min(until, planned, self._next_cycle, self.network.due, self.world.due, *wakes)
             self._alerted.update(name for name, r in self.world.robots.items() if r.due <= moment)
+            if any(door.due <= moment for door in self.world.doors.values()):
+                self._alerted.update(
+                    n for n, r in self.record.reports.items() if r.waits_for or r.task
+                )
             before = self.world.states()
+            self._count_waiting(moment)
             self.world.advance(moment)
             self._alert_riders(before)
 
@@ -199,6 +207,7 @@ class Day:
             journal=self._journals.get(name),
             handling_time=partial(self.handling_time, name),
             floor_plans=self.world.floor_plans,
+            doors=self.world,
         )
 
     def handling_time(self, robot: str, task: Task) -> float:
@@ -220,12 +229,32 @@ class Day:
         if self.world.states() != before:
             self._alerted.update(name for name, e in self.executors.items() if e.uses_elevator)
 
+    def _sound_alarm(self) -> None:
+        """It is latched, and wired: a robot hears it out of contact with the scheduler too."""
+        if self.world.fire != self._is_on_fire:
+            self._alerted.update(self.executors)
+        if self.world.fire or self._is_on_fire:
+            self._is_on_fire = self.world.fire
+            self.fleet.set_fire(self._is_on_fire, self.now)
+            for executor in self.executors.values():
+                executor.set_fire(self._is_on_fire)
+
+    def _count_waiting(self, until: float) -> None:
+        for name, report in self.record.reports.items():
+            is_standing = (
+                report.waits_for == FOR_GRANT or report.elevator_phase == ElevatorPhase.QUEUING
+            )
+            grant = self.record.sequences[name].grant if is_standing else None
+            if grant and grant.waits_for:
+                self.record.waited[grant.waits_for] += until - self.now
+
     def _settle(self) -> None:
         """Let everybody act and speak, until nobody has anything more to say at this moment."""
         now = self.now
         while self._agenda and self._agenda[0][0] <= now:
             heappop(self._agenda)[2]()
             self._alerted.update(self.executors)
+        self._sound_alarm()
         has_news = self._alerted >= self.executors.keys()
         self._alerted.update(name for name, e in self.executors.items() if e.wake <= now)
         while True:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
@@ -30,6 +31,12 @@ def bad_network(day: Day, seconds: float) -> None:
 def wrong_clock(day: Day, robot: str, error: float, seconds: float) -> None:
     day.clock_errors[robot] = error
     day.at(day.now + seconds, lambda: day.clock_errors.pop(robot, None))
+
+
+def closure(day: Day, name: str, seconds: float) -> None:
+    day.fleet.set_closed(name, True, day.now + seconds if seconds < math.inf else None, day.now)
+    # So that the day goes on until it has opened.
+    day.at(day.now + seconds, lambda: None)
 
 
 def cause(day: Day, fault: str, target: str, seconds: float) -> None:

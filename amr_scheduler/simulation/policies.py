@@ -8,7 +8,7 @@ from itertools import count
 
 from amr_scheduler.fleet.plans.cycle import Proposal, Snapshot, propose
 from amr_scheduler.hospital.cargo import fits
-from amr_scheduler.hospital.site import Priority
+from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import DEPOT, Problem, Route
 from amr_scheduler.planning.search import Search, Solution
@@ -69,8 +69,12 @@ class Dispatch:
             if not (is_home if is_from_depot else robot.picks_up):
                 if is_from_depot and not trip:
                     return []
-            elif item.robot in (None, robot.name) and fits(
-                site, body, item.request, [*robot.held, *(other.request for other in trip)]
+            elif (
+                _is_in_range(site, robot, item)
+                and item.robot in (None, robot.name)
+                and fits(
+                    site, body, item.request, [*robot.held, *(other.request for other in trip)]
+                )
             ):
                 trip.append(item)
             if len(trip) == self.stops:
@@ -82,6 +86,11 @@ class Dispatch:
         is_ready = max(request.ready or now, item.retry or now) <= now
         is_open = is_ready and (request.earliest or now) <= now + self.lead
         return is_open and item.deadline <= now + self.horizon
+
+
+def _is_in_range(site: Site, robot: RobotStart, item: OpenRequest) -> bool:
+    stops = item.request.origin_in(site), item.request.destination
+    return robot.range is None or robot.range.issuperset(map(site.waypoint, stops))
 
 
 def _urgency(item: OpenRequest) -> tuple[bool, float]:

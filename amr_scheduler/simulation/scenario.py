@@ -227,6 +227,7 @@ def result_of(day: Day, requests: int) -> DayResult:
         trips=_trips(day),
         elevator_rides=sum(kind == TaskKind.ELEVATOR and o.success for kind, o in ended),
         cost=cost,
+        conflicts=len(day.world.surroundings.conflicts),
         waited=dict(record.waited),
         why_undelivered={
             s.request.id: _why_undelivered(day, s)

@@ -118,6 +118,8 @@ class CheckedDay(Day):
             assert one not in self.site.categories[other].apart_from, "rule 4: not kept apart"
         super().heard(status)
         assert not self.record.misplaced, "in truth, the robot was somewhere else"
+        if self.site.zones or self.site.doors:
+            assert not self.world.surroundings.conflicts, "rule 13: two where one fits"
 
     def run(self, until, is_done=lambda: False):
         super().run(until, lambda: self.check_elevators() or is_done())

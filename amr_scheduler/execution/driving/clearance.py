@@ -11,9 +11,8 @@ from amr_scheduler.hospital.passages import Crossing
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.stands import AT_STAND, LOOKAHEAD
-from amr_scheduler.protocol import Grant, Task, TaskSequence
+from amr_scheduler.protocol import FOR_GRANT, Grant, Task, TaskSequence
 
-FOR_GRANT = "grant"
 ANSWER_SECONDS = 2.0
 """Where nothing but poses is reserved, a robot waits only so long to hear about a new drive."""
 BRAKING = 0.7
@@ -96,7 +95,11 @@ class Clearance:
             self._left = None
         elif self._left:
             metres.append(AT_STAND - gone)
-        ahead = pose.distance_to(stand) - LOOKAHEAD if (stand := self.stand) and not grant.arrives else 0.0
+        ahead = (
+            pose.distance_to(stand) - LOOKAHEAD
+            if (stand := self.stand) and not grant.arrives
+            else 0.0
+        )
         metres += [ahead] * (ahead > 0)
         plan, margin = self._ways.plan(self._locator.fix.floor), self._radius + BRAKING
         distances = plan.passages.distances(pose) if plan else {}

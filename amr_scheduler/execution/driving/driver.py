@@ -44,7 +44,12 @@ class _Outdated(Exception):  # noqa: N818
 
 class Driver:
     def __init__(
-        self, navigation: Navigation, locator: Locator, ways: Ways, waiter: Waiter, clearance: Clearance
+        self,
+        navigation: Navigation,
+        locator: Locator,
+        ways: Ways,
+        waiter: Waiter,
+        clearance: Clearance,
     ) -> None:
         self.is_rejected = False
         """Nav2 did not take the last goal."""
@@ -107,7 +112,9 @@ class Driver:
             yield from ()
             return reply.success or self._pose.distance_to(goal) < settings.near_enough
 
-        errand = _Errand(goal, is_near, has_arrived, settings.blocked_timeout, settings.follow_lanes)
+        errand = _Errand(
+            goal, is_near, has_arrived, settings.blocked_timeout, settings.follow_lanes
+        )
         yield from self._pursue(errand._replace(next_goal=next_goal))
 
     def reach(
@@ -171,7 +178,9 @@ class Driver:
                 raise TaskError(reason)
             before = progress.since
             lane = self._lane(errand, detour)
-            reply = yield from self._attempt(errand._replace(why_stop=why_stop), lane, progress, fruitless)
+            reply = yield from self._attempt(
+                errand._replace(why_stop=why_stop), lane, progress, fruitless
+            )
             self.is_rejected = reply.rejected
             if not self.is_ready or reply.rejected or why_stop():
                 # A Nav2 that is not running says nothing about the way.
@@ -219,7 +228,9 @@ class Driver:
 
         plan, trespass = self._ways.plan(self._locator.fix.floor), ""
         is_guarded = plan and errand.next_goal and (plan.passages or plan.has_one_way)
-        self._guard = guard = Guard(plan, self._clearance, self._pose) if plan and is_guarded else None
+        self._guard = guard = (
+            Guard(plan, self._clearance, self._pose) if plan and is_guarded else None
+        )
 
         def has_ended() -> object:
             nonlocal trespass

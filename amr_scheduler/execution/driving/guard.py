@@ -31,14 +31,20 @@ class Guard:
         return min(*away, _BACKWARDS / 2 if self._plan.has_one_way else math.inf, math.inf)
 
     def why_stop(self, pose: Pose) -> str:
-        backwards, before, self._pose = self._plan.metres_backwards(self._pose, pose), self._pose, pose
+        backwards, before, self._pose = (
+            self._plan.metres_backwards(self._pose, pose),
+            self._pose,
+            pose,
+        )
         if backwards or pose.distance_to(before) > _NEARER:
             self._backwards = self._backwards + backwards if backwards else 0.0
         if self._backwards > _BACKWARDS:
             return "Nav2 drives against a one-way corridor; the planned way may be blocked"
         for key, metres in self._forbidden(pose).items():
             if metres < min(_MARGIN, self._at_first[key] - _NEARER):
-                return f"Nav2 heads for {key}, which it may not enter; the planned way may be blocked"
+                return (
+                    f"Nav2 heads for {key}, which it may not enter; the planned way may be blocked"
+                )
         return ""
 
     def _forbidden(self, pose: Pose) -> dict[str, float]:

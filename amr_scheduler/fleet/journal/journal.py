@@ -35,6 +35,8 @@ class Contents:
     events: Sequence[AuditEntry] = ()
     robots: Mapping[str, RobotRecord] = field(default_factory=dict)
     learned: LearnedTimes | None = None
+    closures: Mapping[str, float | None] | None = None
+    """What operators have closed, and until when. Among changes, None is no change."""
 
 
 class Journal:
@@ -67,6 +69,13 @@ class Journal:
             )
             if changes.learned:
                 connection.execute("REPLACE INTO learned VALUES (1, ?)", [to_json(changes.learned)])
+            if changes.closures is not None:
+                # Made when first needed, so that a journal of release 1.0 needs no migration.
+                connection.execute("CREATE TABLE IF NOT EXISTS closures (name TEXT, until REAL)")
+                connection.execute("DELETE FROM closures")
+                connection.executemany(
+                    "INSERT INTO closures VALUES (?, ?)", changes.closures.items()
+                )
 
     def read(self, ended_since: float) -> Contents:
         """Return what a scheduler resumes with: all but the audit trail and old deliveries."""
@@ -77,7 +86,9 @@ class Journal:
                 [ended_since],
             )
             learned = query("SELECT data FROM learned").fetchone()
+            has_closures = query("SELECT 1 FROM sqlite_master WHERE name = 'closures'").fetchone()
             return Contents(
+                closures=dict(query("SELECT * FROM closures")) if has_closures else None,
                 deliveries=[from_json(DeliveryRecord, data).delivery() for (data,) in deliveries],
                 robots={
                     name: from_json(RobotRecord, data)

@@ -11,6 +11,7 @@ from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.life import Stage
 from amr_scheduler.fleet.deliveries.status import Ending
 from amr_scheduler.fleet.robots.robot import Memory
+from amr_scheduler.fleet.traffic.holdings import Holdings
 from amr_scheduler.hospital.request import Request
 
 # By whether it is stranded, recalled and loaded.
@@ -77,6 +78,8 @@ class RobotRecord(Memory):
     trips: list[list[str]]
     on_board: tuple[str, ...]
     has_grant: bool
+    """Of an elevator. Only a record without ``held`` needs it."""
+    held: Holdings | None = None
 
     @property
     def facts(self) -> tuple[object, ...]:

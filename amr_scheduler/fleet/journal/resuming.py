@@ -12,6 +12,8 @@ from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
 from amr_scheduler.fleet.journal.journal import Contents
 from amr_scheduler.fleet.robots.robot import FleetRobot, Memory
 from amr_scheduler.fleet.robots.task_book import TaskBook
+from amr_scheduler.fleet.traffic.holdings import Holdings
+from amr_scheduler.fleet.traffic.moves import elevator_key
 from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.request import fault_in_destination, why_cut_off, why_unservable
 from amr_scheduler.protocol import RobotStatus
@@ -42,9 +44,11 @@ def resume(
             deliveries.restore_items(name, record.trips, record.on_board, robot.tracker.task)
     for name, robot in robots.items():
         deliveries.offer(name, robot.offered, now)
-        if name in contents.robots and contents.robots[name].has_grant:
-            traffic.grants.want(name, next(iter(robot.book.listed), None))
-    traffic.grants.assign((), now)
+        if record := contents.robots.get(name):
+            rides = [t.elevator for t in robot.book.listed[:1] if t.elevator and record.has_grant]
+            held = record.held or Holdings(way=dict.fromkeys(map(elevator_key, rides), ""))
+            traffic.reservations.restore(name, held, now)
+            _resume_charging(robot, traffic)
     for delivery in list(deliveries.open.values()):
         request, travel = delivery.request, traffic.ways.intact
         if delivery.is_loaded:
@@ -55,6 +59,13 @@ def resume(
         if reason and delivery.may(Event.RECALL):
             ending = Ending(DeliveryState.FAILED, f"the site has changed: {reason}")
             deliveries.recall(delivery, ending, now)
+
+
+def _resume_charging(robot: FleetRobot, traffic: Traffic) -> None:
+    charger = next((task.charger for task in robot.book.listed if task.charger), None)
+    if outlet := next((o for o in robot.charging.outlets if o.charger == charger), None):
+        traffic.chargers.restore(robot.name, outlet)
+        robot.set_charging_turn(outlet)
 
 
 def _require_robots_with_items(contents: Contents, robots: Mapping[str, FleetRobot]) -> None:

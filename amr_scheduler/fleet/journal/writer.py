@@ -10,6 +10,7 @@ from amr_scheduler.fleet.journal.journal import Contents, Journal
 from amr_scheduler.fleet.journal.records import RobotRecord
 from amr_scheduler.fleet.learning.learner import Learner
 from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.closures import Closures
 from amr_scheduler.storage import JournalError
 
 
@@ -20,6 +21,7 @@ class JournalWriter:
         register: Register,
         record_of: Callable[[str], RobotRecord],
         learner: Learner,
+        closures: Closures,
         to_do: ToDo,
     ) -> None:
         self.fault: str | None = None
@@ -28,6 +30,7 @@ class JournalWriter:
         self._learner, self._to_do = learner, to_do
         self._facts: dict[str, object] = {}
         self._observations = 0
+        self._closures, self._orders = closures, dict(closures.orders)
 
     def add(self, delivery: Delivery) -> str | None:
         """Write a new delivery on its own, or return why that has failed."""
@@ -44,10 +47,12 @@ class JournalWriter:
                 *self._register.unsaved(),
                 {name: r for name, r in records.items() if facts[name] != self._facts.get(name)},
                 learner.learned if learner.applied > self._observations else None,
+                orders if (orders := dict(self._closures.orders)) != self._orders else None,
             )
-            if any(vars(changes).values()) and not self._write(changes):
+            is_news = any(vars(changes).values()) or (self._orders and not orders)
+            if is_news and not self._write(changes):
                 return False
-            self._facts |= facts
+            self._facts, self._orders = self._facts | facts, orders
             self._observations = learner.applied
         self._to_do.note_saved()
         return True

@@ -8,7 +8,7 @@ from amr_scheduler.fleet.learning.times import Estimate, LearnedTimes
 from amr_scheduler.hospital.periods import peak_at
 from amr_scheduler.hospital.site import Peak, Site, Waypoint
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.protocol import Task, TaskOutcome
+from amr_scheduler.protocol import Task, TaskKind, TaskOutcome
 
 REFRESH_SECONDS, REFRESH_COUNT = 600.0, 50
 """New observations are put to use after this long at the latest, or once there are this many."""
@@ -27,14 +27,19 @@ class Learner:
     def estimates(self) -> list[Estimate]:
         return self.learned.estimates(self._site) if self.learned else []
 
-    def observe(self, task: Task, outcome: TaskOutcome) -> None:
-        """Take in a task that has succeeded."""
+    def observe(
+        self, task: Task, outcome: TaskOutcome, for_robots: float, for_doors: float
+    ) -> None:
+        """Take in a task that has succeeded, and the seconds for which it stood."""
         if not self.learned or outcome.started is None or outcome.finished is None:
             return
         # After a restart with another site file, a task may name what is no longer there.
         floors = task.floor, task.from_floor or task.floor
         if {Waypoint(task.place, floor) for floor in floors} <= self._reachable:
-            self.learned.observe(self._site, task, outcome.started, outcome.finished)
+            finished = outcome.finished - for_robots - for_doors
+            self.learned.observe(self._site, task, outcome.started, finished)
+            if task.kind == TaskKind.NAVIGATE:
+                self.learned.observe_queue(for_robots)
 
     def new_times(self, now: float) -> Site | None:
         """Return the site with the learned times, if it is time to put them to use."""

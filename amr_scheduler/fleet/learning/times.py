@@ -20,7 +20,10 @@ CLIP = 5.0
 """Observations are pulled in to this many robust standard deviations from the median."""
 SHORTEST_DRIVE = 15.0
 """Metres. On a shorter drive, starting and stopping say more than the pace does."""
+LONGEST_QUEUE = 300.0
+"""Seconds. A longer wait for other robots is a fault's, and counts as this."""
 
+_QUEUE = "queue"
 _MAD_TO_SD = 1.4826
 _FEW = 5
 
@@ -64,6 +67,18 @@ class LearnedTimes:
             del values[:-WINDOW]
             self.count += 1
 
+    def observe_queue(self, seconds: float) -> None:
+        """Take in how long a drive stood for other robots. Most do not, so none is an outlier."""
+        if seconds >= 1 or _QUEUE in self.observations:
+            values = self.observations.setdefault(_QUEUE, [0.0] * min(self.count, WINDOW))
+            values.append(round(min(seconds, LONGEST_QUEUE), 3))
+            del values[:-WINDOW]
+
+    @property
+    def queue(self) -> Normal:
+        values = np.array([*self.observations.get(_QUEUE, ()), *[0.0] * int(PRIOR)])
+        return Normal(float(values.mean()), float(values.var()))
+
     def applied_to(self, site: Site, now: float) -> Site:
         """Return the site with each period's pace, and the other times of the period of ``now``."""
         paces = [self._pace(site, peak) for peak in (None, *site.peaks)]
@@ -77,6 +92,7 @@ class LearnedTimes:
             peaks=tuple(
                 replace(p, pace=e.learned.mean) for p, e in zip(site.peaks, paces[1:], strict=True)
             ),
+            manoeuvre=site.manoeuvre + self.queue,
             load=handling["load"],
             service=handling["service"],
             pickup=handling.get("pickup"),
@@ -90,8 +106,9 @@ class LearnedTimes:
     def estimates(self, site: Site) -> list[Estimate]:
         guesses = self._handling(site)
         guesses |= {f"wait at {name}": elevator.wait for name, elevator in site.elevators.items()}
-        periods = (None, *site.peaks)
+        periods, queues = (None, *site.peaks), len(self.observations.get(_QUEUE, ()))
         return [
+            *[Estimate(_QUEUE, "all day", Normal(0.0), self.queue, queues)] * bool(queues),
             *(self._pace(site, peak) for peak in periods),
             *(
                 self._estimate(name, peak, guess)

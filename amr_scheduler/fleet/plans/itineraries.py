@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.plans.charging_turns import LEAVE
 from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
 from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
 from amr_scheduler.fleet.plans.turning_round import find_turn
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.traffic.elevator_queues import Rider
 from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.planning.postponing import postponed
 from amr_scheduler.planning.site_problem import SiteProblem
 from amr_scheduler.planning.timetable import timetable
@@ -50,6 +53,13 @@ class Itineraries:
         self._estimate(robot, tasks)
         if (free := self._until_reserved(robot, share.trips)) is not share.trips:
             tasks, _ = self._timed(share._replace(trips=free), now)
+        robot.charging.free_until = _sets_out(tasks)
+        is_quiet = robot.charging.is_pooled and robot.charging.free_until - now > LEAVE
+        if robot.goes_to_charger and is_quiet and robot.charging.charger in share.travel.reachable:
+            share = share._replace(
+                trips=[], start=replace(share.start, home=robot.charging.charger)
+            )
+            tasks, _ = self._timed(share, now)
         self._end(robot, share, tasks, now)
         self._begin(robot, share, tasks, now)
         return Itinerary(tasks, cost)
@@ -103,6 +113,7 @@ class Itineraries:
                 eta = tasks[-1].eta if tasks else now + share.start.free.mean
                 duration = charging.seconds_to_go
                 tasks.append(task_at(ways.site, TaskKind.CHARGE, base, eta=eta, duration=duration))
+                _lead_to_charger(ways.site, robot, tasks)
         elif base not in (ways.travel.depot, ways.site.home(robot.name)):
             # Cut off: it waits where it makes its last delivery.
             while tasks and not tasks[-1].requests:
@@ -112,11 +123,39 @@ class Itineraries:
         """Add a drive to where the plan starts, if the robot is not quite there."""
         start, first = share.start, tasks[0].kind if tasks else None
         drives_on = first == TaskKind.NAVIGATE and not tasks[0].sets_out_later
+        drives_on |= bool(tasks and tasks[0].charger)
         is_astray = not robot.tracker.task and start.free.mean and not drives_on
         if is_astray or (first == TaskKind.ELEVATOR and robot.tracker.is_at_an_exit):
             times = {"duration": start.free.mean * bool(is_astray), "eta": now + start.free.mean}
             site = self.traffic.ways.site
             tasks.insert(0, task_at(site, TaskKind.NAVIGATE, start.waypoint, **times))
+
+
+def _sets_out(tasks: list[Task]) -> float:
+    """Return when a robot must leave, at the latest, for the first of its loads and hand-overs."""
+    index = next((index for index, task in enumerate(tasks) if task.requests), None)
+    if index is None:
+        return math.inf
+    first = tasks[index]
+    return (
+        (first.eta or 0.0) - sum(t.duration for t in tasks[:index]) if not first.hands_over else 0.0
+    )
+
+
+def _lead_to_charger(site: Site, robot: FleetRobot, tasks: list[Task]) -> None:
+    """Have the last task be at the shared charger of its turn, and the drive before it too."""
+    name, tracker = robot.charging.outlet.charger, robot.tracker
+    if not name:
+        return
+    charge = replace(tasks.pop(), charger=name, dock=site.chargers[name].dock)
+    is_there = (tracker.task.charger if tracker.task else tracker.at_charger) == name
+    if is_there and not any(task.requests for task in tasks):
+        tasks.clear()
+    elif tasks and tasks[-1].kind == TaskKind.NAVIGATE:
+        tasks[-1] = replace(tasks[-1], charger=name)
+    else:
+        tasks.append(replace(charge, kind=TaskKind.NAVIGATE, dock="", duration=0.0))
+    tasks.append(charge)
 
 
 def _rider(robot: FleetRobot, share: Share) -> Rider:

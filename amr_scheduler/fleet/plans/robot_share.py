@@ -34,7 +34,7 @@ class Shares:
     def of(self, robot: FleetRobot, now: float) -> Share | None:
         """Return None if nothing can be planned from where the robot is."""
         deliveries, travel = self._deliveries, self._ways.travel
-        start = robot.tracker.start(self._ways.intact, now)
+        start = robot.tracker.start(self._ways.intact, travel, now)
         if start and start.waypoint not in travel.reachable:
             travel = travel.based_at(start.waypoint)
         charger = robot.charging.charger
@@ -46,7 +46,7 @@ class Shares:
 
         cargo, held = [], []
         for delivery in deliveries.cargo(robot.name):
-            is_cut_off = deliveries.target(delivery) not in travel.reachable
+            is_cut_off = not self._may_stop_at(robot, deliveries.target(delivery), travel)
             if is_cut_off:
                 held.append(delivery.request)
                 deliveries.forget_estimate(delivery)
@@ -59,9 +59,11 @@ class Shares:
             robot, cargo, room, end == rest and self._keeps_loads(robot, travel, now)
         )
         deliveries.set_trips(robot.name, [[delivery.id for delivery in trip] for trip in trips])
-        if start is None:
+        if start is None or not self._has_a_safe_way(robot, start.waypoint, end, travel):
             return None
-        start = replace(start, held=tuple(held), home=end, picks_up=robot.picks_up)
+        start = replace(
+            start, held=tuple(held), home=end, picks_up=robot.picks_up, range=robot.range
+        )
         return Share(trips, start, travel)
 
     def rest(self, robot: FleetRobot, travel: Travel) -> Waypoint:
@@ -71,12 +73,14 @@ class Shares:
 
     def may_load(self, robot: FleetRobot, room: Robot, delivery: Delivery) -> bool:
         is_able = robot.picks_up or not self._deliveries.has_pickup(delivery)
+        stops = self._deliveries.origin(delivery), self._deliveries.target(delivery)
+        is_able = is_able and ((own := robot.range) is None or own.issuperset(stops))
         return is_able and fits(self._ways.site, room, delivery.request)
 
     def cut_off_stop(self, delivery: Delivery) -> Waypoint | None:
         """Return the origin or the target of an item yet to be loaded, if no way leads there."""
         stops = self._deliveries.origin(delivery), self._deliveries.target(delivery)
-        return next((at for at in stops if at not in self._ways.travel.reachable), None)
+        return next((at for at in stops if not self._ways.may_stop_at(at)), None)
 
     def for_planner(self, delivery: Delivery, robot: str | None = None) -> OpenRequest:
         """Return a delivery as the planner sees it, tied to ``robot`` if that is given."""
@@ -93,9 +97,26 @@ class Shares:
 
     def _why_held(self, robot: FleetRobot, delivery: Delivery) -> str:
         target = self._deliveries.target(delivery)
-        if robot.fitness.is_stuck or target in self._ways.travel.reachable:
-            return f"{robot.name} {robot.fitness.hindrance}"
-        return self._ways.closures.why_cut_off(target.floor)
+        if robot.fitness.is_stuck or self._ways.may_stop_at(target):
+            return f"{robot.name} {robot.fitness.hindrance or 'is kept from zones or doors'}"
+        return self._ways.closures.why_cut_off(target)
+
+    def _may_stop_at(self, robot: FleetRobot, at: Waypoint, travel: Travel) -> bool:
+        return self._ways.may_stop_at(at, travel) and (robot.range is None or at in robot.range)
+
+    def _has_a_safe_way(
+        self, robot: FleetRobot, start: Waypoint, end: Waypoint, travel: Travel
+    ) -> bool:
+        barred, site = self._ways.barred_to(robot.tracker.status.abilities), travel.site
+        drives = (step for step in (travel.way(start, end) if barred else ()) if not step.levels)
+        return not any(
+            crossing.passage in barred
+            for origin, target, *_ in drives
+            for crossing in travel.floor_plans[origin.floor].crossings(
+                site.goal(origin), site.goal(target)
+            )
+            or ()
+        )
 
     def _keeps_loads(self, robot: FleetRobot, travel: Travel, now: float) -> bool:
         fitness, contact = robot.fitness, robot.contact

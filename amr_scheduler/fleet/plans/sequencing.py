@@ -7,12 +7,17 @@ from dataclasses import replace
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.plans.itineraries import Itineraries
-from amr_scheduler.fleet.plans.timetable_tasks import into_trips
+from amr_scheduler.fleet.plans.timetable_tasks import into_trips, task_at
 from amr_scheduler.fleet.plans.trial_drive import trial_drive
 from amr_scheduler.fleet.robots.robot import FleetRobot
+from amr_scheduler.fleet.robots.tracker import NEAR
 from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.spots import with_own_poses
 from amr_scheduler.fleet.traffic.traffic import Traffic
-from amr_scheduler.protocol import ElevatorPhase, Task, TaskSequence
+from amr_scheduler.fleet.traffic.traveller import Traveller
+from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.site import Priority
+from amr_scheduler.protocol import Task, TaskKind, TaskSequence
 
 
 class Sequencer:
@@ -43,23 +48,69 @@ class Sequencer:
         return given is None or earned is None or not 0 <= earned - given < lease / 3
 
     def catch_up(self, now: float) -> None:
-        """Work out the sequences that are outdated, and give out the elevators that are free."""
+        """Work out the sequences that are outdated, and grant the moves that are free."""
         for name in self._to_do.robots_to_sequence():
             if self._is_ours_to_direct(robot := self._robots[name]):
                 self._sequences[name] = self._issue(robot, now)
             self._unsent.add(name)
-        silent = {name for name, robot in self._robots.items() if robot.contact.is_silent(now)}
-        self._unsent.update(self._traffic.grants.assign(silent, now))
+            self._to_do.show_to_traffic(name)
+        reservations = self._traffic.reservations
+        for name in self._to_do.robots_to_show():
+            reservations.see(self._traveller(self._robots[name], now), now)
+        self._unsent.update(reservations.assign(now))
         self._to_do.save(*self._unsent)
 
     def send(self, now: float) -> list[TaskSequence]:
         """Return the sequences that have yet to be published."""
         names, self._unsent = sorted(self._unsent), set()
-        return [
-            replace(sequence, stamp=now, elevator_grant=self._traffic.grants.granted_to(name))
-            for name in names
-            if (sequence := self._sequences.get(name))
-        ]
+        return [self._granted(self._sequences[n], now) for n in names if n in self._sequences]
+
+    def _granted(self, sequence: TaskSequence, now: float) -> TaskSequence:
+        reservations, name = self._traffic.reservations, sequence.robot
+        grant, elevator = reservations.grant(name), reservations.elevator_of(name)
+        trips = sequence.trips
+        if grant.pose and grant.arrives in self._traffic.ways.site.elevators:
+            # For an executor that reads no grants.
+            drive = next((task for task in sequence.tasks if task.moves), None)
+            if drive and (drive.kind, drive.place, drive.floor) == (
+                TaskKind.NAVIGATE,
+                grant.arrives,
+                grant.floor,
+            ):
+                own = replace(drive, pose=grant.pose)
+                self._robots[name].book.note_pose(own)
+                trips = tuple(
+                    replace(t, tasks=tuple(own if x is drive else x for x in t.tasks))
+                    if drive in t.tasks
+                    else t
+                    for t in trips
+                )
+        return replace(sequence, stamp=now, trips=trips, elevator_grant=elevator, grant=grant)
+
+    def _traveller(self, robot: FleetRobot, now: float) -> Traveller:
+        cargo, contact = self._deliveries.cargo(robot.name), robot.contact
+        return Traveller(
+            robot.tracker.status,
+            robot.book.listed,
+            is_stuck=robot.fitness.is_stuck,
+            is_lost=contact.is_lost,
+            is_silent=contact.is_silent(now),
+            is_urgent=any(d.request.priority == Priority.STAT and not d.goes_back for d in cargo),
+        )
+
+    def _way_to_refuge(self, robot: FleetRobot, now: float) -> list[Task]:
+        """An executor that keeps to grants needs no task for that."""
+        traveller, travel = self._traveller(robot, now), self._traffic.ways.intact
+        stand = None if traveller.obeys else self._traffic.reservations.shelter(traveller, now)
+        at = stand and travel.nearest(stand.floor, stand.pose)
+        if (
+            not (stand and at)
+            or robot.tracker.task
+            or traveller.pose.distance_to(stand.pose) <= NEAR
+        ):
+            return []
+        robot.refuge = stand.pose
+        return [replace(task_at(travel.site, TaskKind.NAVIGATE, at), pose=stand.pose)]
 
     def _is_ours_to_direct(self, robot: FleetRobot) -> bool:
         """A robot that the journal does not know keeps its old sequence until it is fit."""
@@ -76,10 +127,6 @@ class Sequencer:
         robot.issue(tasks, now)
         self._deliveries.offer(robot.name, robot.offered, now)
         listed = book.listed
-        is_in_the_way = robot.contact.is_lost or (
-            robot.fitness.is_stuck and status.elevator_phase < ElevatorPhase.CALLING
-        )
-        self._traffic.grants.want(robot.name, None if is_in_the_way or not listed else listed[0])
         return TaskSequence(
             robot.name,
             now,
@@ -94,12 +141,19 @@ class Sequencer:
     def _tasks(self, robot: FleetRobot, now: float) -> list[Task]:
         name, tracker, traffic = robot.name, robot.tracker, self._traffic
         tasks: list[Task] = []
+        tracker.delay = (
+            traffic.expected_wait(name)
+            if tracker.task and tracker.task.kind == TaskKind.NAVIGATE
+            else Normal(0.0)
+        )
         if itinerary := self._itineraries.of(robot, now):
             tasks, self._costs[name] = itinerary
         under_way = tracker.task_with_estimate(now)
+        if traffic.ways.is_on_fire:
+            return [under_way] if under_way else self._way_to_refuge(robot, now)
         if trial := trial_drive(robot, tasks, traffic.ways.intact, now):
             return [trial]
-        tasks = traffic.spots.place(name, under_way, tasks, tracker.failures)
+        tasks = with_own_poses(traffic.ways.site, name, tasks)
         tasks = traffic.departures.stagger(name, under_way, tracker.since, tasks, now)
         return [under_way, *tasks] if under_way else tasks
 

@@ -15,7 +15,7 @@ from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.hospital.cargo import fits, may_carry, with_room_left
 from amr_scheduler.hospital.site import Robot
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
-from amr_scheduler.protocol import PICKUPS
+from amr_scheduler.protocol import DOORS, PICKUPS, ZONES
 
 LONGEST_OVERDUE = 1500.0
 """Seconds after its deadline by which the request that is most overdue goes before all others.
@@ -24,6 +24,7 @@ Only that one, or a fleet with a backlog would neglect STAT requests for it.
 """
 BACKLOG = 2
 """With more wards overdue, that limit grows in step: keeping it would make many others late."""
+_ABILITIES = ", ".join(map(repr, (PICKUPS, ZONES, DOORS)))
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class Snapshots:
     ) -> str:
         if stop := self.shares.cut_off_stop(delivery):
             why_cut_off = self.ways.closures.why_cut_off
-            return why_cut_off(stop.floor) if stop.floor else f"the site has no {stop.name!r}"
+            return why_cut_off(stop) if stop.floor else f"the site has no {stop.name!r}"
         if self.deliveries.is_kept_back(delivery):
             return "waiting for the robots to report after a restart"
         if delivery.offered_to and delivery.offered_to not in available:
@@ -105,7 +106,9 @@ class Snapshots:
         if not rooms:
             return "no robot is available"
         if any(fits(self.ways.site, room, request) for room in rooms.values()):
-            return f"no available robot has an executor that lists the ability {PICKUPS!r}"
+            return (
+                f"no available robot has an executor that lists the abilities for it ({_ABILITIES})"
+            )
         if not (able := [r for r in rooms.values() if may_carry(r, request.category)]):
             return "no available robot may carry its category"
         is_heavy = all(request.weight > room.capacity for room in able)

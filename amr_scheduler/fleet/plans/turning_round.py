@@ -33,7 +33,12 @@ def find_turn(
     is_closed = end.name in closed
     # Otherwise the drive may be a chosen detour, to an elevator with a shorter queue.
     is_as_before = stop == _next_stop(robot.book.listed or [drive]) and not is_closed
-    if is_as_before or stop == end or not (pose := _pose_now(robot, drive, travel, now)):
+    if (
+        is_as_before
+        or stop == end
+        or stop not in travel.reachable
+        or not (pose := _pose_now(robot, drive, travel, now))
+    ):
         return None
 
     def onwards(at: Waypoint) -> float:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from amr_scheduler.hospital.site import Battery, Site
+from amr_scheduler.fleet.traffic.chargers import Outlet
+from amr_scheduler.hospital.site import Battery, Site, Waypoint
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind
 
 TOP_UP = 0.15
-"""So far below ``charged``, an idle robot goes to a charger that is free."""
+"""So far below full, an idle robot goes to a charger that is free."""
+FULL = 0.98
+"""At the site's chargers. At a robot's own, it is ``charged``."""
 DOUBT_SECONDS = 60.0
 """For so long a reading must stay odd to be believed, or missing to be an alert."""
 NO_GAIN_SECONDS = 600.0
@@ -49,17 +52,45 @@ class Charging:
     def __init__(self, site: Site, robot: str, reading: float, *, is_needed: bool) -> None:
         self.is_needed = is_needed
         self.battery = site.robots[robot].battery or Battery()
-        self.charger = site.charger(robot)
-        self.is_shared = self.charger != site.home(robot)
+        self.is_pooled = bool(site.chargers) and not site.robots[robot].charger
+        """It uses the site's chargers, and fills up there whenever it has the time."""
+        pool = [Outlet(site.waypoint(c.place), name) for name, c in site.chargers.items()]
+        self.outlets = pool if self.is_pooled else [Outlet(site.charger(robot))]
+        self.outlet = self.outlets[0]
+        """The one of its turn, or of its last."""
+        self.is_shared = self.is_pooled or self.charger != site.home(robot)
+        self.free_until = math.inf
+        """When it must set out for its next load."""
         self.gauge = Gauge(self.battery, reading)
         self._mark: tuple[float, float] | None = None
         """When it last gained at its charger, and the least that it has had since."""
         self._now = 0.0
 
     @property
+    def charger(self) -> Waypoint:
+        return self.outlet.at
+
+    @property
     def wants_top_up(self) -> bool:
         charge = self.gauge.charge
-        return charge is not None and charge < self.battery.charged - TOP_UP
+        return charge is not None and charge < self._full - TOP_UP
+
+    @property
+    def is_full(self) -> bool:
+        return self.gauge.charge is None or self.gauge.charge >= self._full
+
+    @property
+    def gains_nothing(self) -> bool:
+        patience = max(NO_GAIN_SECONDS, _FASTER * _GAIN * self.battery.charge_hours * 3600)
+        return self._mark is not None and self._now - self._mark[0] >= patience
+
+    @property
+    def _full(self) -> float:
+        return max(FULL, self.battery.charged) if self.is_pooled else self.battery.charged
+
+    def take_turn(self, outlet: Outlet | None) -> None:
+        self.outlet = outlet or self.outlet
+        self._mark = None if self.is_pooled else self._mark
 
     @property
     def is_charged(self) -> bool:
@@ -67,7 +98,9 @@ class Charging:
 
     @property
     def seconds_to_go(self) -> float:
-        missing = self.battery.charged - (self.gauge.charge or 0.0)
+        missing = (self.battery.charged if self.is_needed else self._full) - (
+            self.gauge.charge or 0.0
+        )
         return max(missing * self.battery.charge_hours * 3600, _SHORTEST_CHARGE)
 
     @property
@@ -77,8 +110,7 @@ class Charging:
             return (
                 f"reports no charge, and is taken to have {charge:.0%}; check its battery's driver"
             )
-        patience = max(NO_GAIN_SECONDS, _FASTER * _GAIN * self.battery.charge_hours * 3600)
-        if self._mark and self._now - self._mark[0] >= patience:
+        if self.gains_nothing:
             return (
                 f"is not charging at {self.charger.name}, and has {charge:.0%}; check the charger"
             )

@@ -62,6 +62,8 @@ class Fitness:
 
     def _why_cut_off(self) -> str | None:
         status, task, closed = self._tracker.status, self._tracker.task, self._ways.closures.closed
+        if self._ways.is_on_fire:
+            return "stands aside for the fire alarm"
         if task and task.elevator in closed:
             return f"is in elevator {task.elevator}, which {closed[task.elevator]}"
         if self._tracker.whereabouts(self._ways.intact) is not None:
@@ -82,6 +84,8 @@ class Fitness:
 
     def _why_charging(self) -> str:
         charger, ways = self._charging.charger, self._ways
+        if self._charging.is_pooled:
+            return f"must charge to {self._charging.battery.charged:.0%}, when it gets a charger"
         if charger not in ways.travel.reachable:
             return f"must charge, but no way leads to {charger.name} and back"
         return f"must charge to {self._charging.battery.charged:.0%}"
@@ -96,8 +100,9 @@ class Fitness:
             return "is out of service"
         if ways.closures.unused:
             where = self._tracker.whereabouts(ways.intact)
+            where = where and self._tracker.way_out(where, ways.travel)
             if where and where.waypoint not in ways.travel.reachable:
-                return f"cannot come home: {ways.closures.why_cut_off(where.waypoint.floor)}"
+                return f"cannot come home: {ways.closures.why_cut_off(where.waypoint)}"
         # Their weight is unknown, so its capacity is too.
         if strange:
             return f"carries items that the scheduler does not know: {', '.join(strange):.300}"

@@ -39,7 +39,12 @@ class Mobility:
     def note_task(self, status: RobotStatus, task: Task | None, heard: float) -> None:
         is_inside = status.elevator_phase == ElevatorPhase.INSIDE
         is_trying = task is not None and (task.kind == TaskKind.NAVIGATE or is_inside)
-        if task is None or not is_trying or status.state == RobotState.NOT_READY:
+        if (
+            task is None
+            or not is_trying
+            or status.waits_for
+            or status.state == RobotState.NOT_READY
+        ):
             self._trying_since = None
             self._is_overdue &= self.failures > 0
             return

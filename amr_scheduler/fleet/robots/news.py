@@ -97,7 +97,7 @@ News = UnderWay | Offered | Reached | NotReached | CannotLeave | Lost | Back | I
 
 
 def news_of(finished: Finished, on_board: Collection[str], now: float) -> Iterator[News]:
-    task, outcome, is_robots_fault, _ = finished
+    task, outcome, is_robots_fault, *_ = finished
     if task.kind == TaskKind.NAVIGATE and outcome.success:
         yield Reached(task.place)
     elif task.kind == TaskKind.NAVIGATE and not (outcome.skipped or is_robots_fault):

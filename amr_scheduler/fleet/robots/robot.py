@@ -12,11 +12,15 @@ from amr_scheduler.fleet.robots.contact import Contact
 from amr_scheduler.fleet.robots.fitness import Fitness
 from amr_scheduler.fleet.robots.news import ItemNews, News
 from amr_scheduler.fleet.robots.task_book import TaskBook
-from amr_scheduler.fleet.robots.tracker import NEAR, Finished, Tracker
+from amr_scheduler.fleet.robots.tracker import NEAR, Finished, Tracker, Whereabouts
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.chargers import Outlet
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
-from amr_scheduler.protocol import PICKUPS, ElevatorPhase, RobotStatus, Task, TaskKind
+from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.hospital.site import Waypoint
+from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.protocol import PICKUPS, ZONES, ElevatorPhase, RobotStatus, Task, TaskKind
 
 
 class Report(NamedTuple):
@@ -57,6 +61,9 @@ class FleetRobot:
         self.taken_off = frozenset(memory.taken_off)
         """Items that an operator has settled, until the robot shows that it knows."""
         self._has_charging_turn = False
+        self.refuge: Pose | None = None
+        """Where it has been sent in a fire, if its executor does not go there by itself."""
+        self._planned_from = memory.status.pose
         self._ways, self._to_do, self._is_known = ways, to_do, is_known
 
     @property
@@ -83,6 +90,11 @@ class FleetRobot:
     def picks_up(self) -> bool:
         return PICKUPS in self.tracker.status.abilities
 
+    @property
+    def range(self) -> frozenset[Waypoint] | None:
+        """Where its executor can safely take it; None is everywhere."""
+        return self._ways.range_of(self.tracker.status.abilities, self._ways.site.home(self.name))
+
     def report(self, status: RobotStatus, now: float) -> Report:
         before, is_first = self.tracker.status, not self.contact.has_reported
         is_older = (status.stamp, status.revision < before.revision) == (before.stamp, True)
@@ -97,7 +109,14 @@ class FleetRobot:
         is_abler = status.abilities != before.abilities
         if is_abler or not all(done.outcome.success for done in finished):
             self._to_do.plan()
-        has_moved_on = (status.task, status.floor) != (before.task, before.floor)
+        has_moved_on = (status.task, status.floor, status.waits_for) != (
+            before.task,
+            before.floor,
+            before.waits_for,
+        )
+        # It has stood aside, or its executor has restarted and takes only a fresh grant.
+        has_moved_on |= not status.task and status.pose.distance_to(self._planned_from) > NEAR
+        has_moved_on |= ZONES in status.abilities and not status.grant
         if finished or gone or has_moved_on or is_abler or status.revision > self.book.revision:
             self._to_do.sequence(self.name)
         return Report(finished, [*told, *self.review(now), news.Offered(self.offered)])
@@ -120,11 +139,25 @@ class FleetRobot:
     def issue(self, tasks: Sequence[Task], now: float) -> None:
         """List these tasks for it, under the lease that it has earned."""
         self.book.issue(tasks, now)
+        self._planned_from = self.tracker.status.pose
         if (ends := self.contact.lease_ends) is not None:
             self.book.lease(self.contact.heard, ends)
 
-    def set_charging_turn(self, *, has_turn: bool) -> None:
-        self._has_charging_turn = has_turn
+    def note_closures(self) -> None:
+        """Give up a drive that has to go round something now, so that it is timed again."""
+        task, status = self.tracker.task, self.tracker.status
+        if (
+            task
+            and self._meets_closure(task, self._ways.intact)
+            and (at := self._ways.intact.nearest(status.floor, status.pose))
+        ):
+            self.tracker.turn_round(
+                Whereabouts(at, status.pose.distance_to(self._ways.site.goal(at)))
+            )
+
+    def set_charging_turn(self, outlet: Outlet | None) -> None:
+        self._has_charging_turn = outlet is not None
+        self.charging.take_turn(outlet)
         self.tracker.review(
             is_pointless=self._is_pointless(self.book.task(self.tracker.status.task))
         )
@@ -132,7 +165,7 @@ class FleetRobot:
 
     def interrupt_charging(self, now: float) -> None:
         self.charging.interrupt()
-        self.set_charging_turn(has_turn=False)
+        self.set_charging_turn(None)
         self.fitness.review([], now, has_work=True)
 
     def take_off(self, item: str) -> None:
@@ -168,8 +201,29 @@ class FleetRobot:
             # It gets no grant until it has moved, which it would not while it waits for one.
             if self.tracker.mobility.is_immobile and phase < ElevatorPhase.CALLING:
                 return True
-            return task.elevator in self._ways.closures.closed and phase != ElevatorPhase.INSIDE
-        return task is not None and task.kind == TaskKind.CHARGE and not self.goes_to_charger
+            is_closed = task.elevator in self._ways.closures.closed or self._ways.is_on_fire
+            return is_closed and phase != ElevatorPhase.INSIDE
+        if task and task.kind == TaskKind.NAVIGATE:
+            if self._ways.is_on_fire:
+                return task.pose != self.refuge
+            is_closed = (
+                task.place in self._ways.closures.places
+                and task.place != self._ways.site.home(self.name).name
+            )
+            is_for_nothing = task.charger and not self._has_turn_at(task)
+            return bool(is_closed or is_for_nothing) or self._meets_closure(task, self._ways.travel)
+        return task is not None and task.kind == TaskKind.CHARGE and not self._has_turn_at(task)
+
+    def _has_turn_at(self, task: Task) -> bool:
+        return self.goes_to_charger and task.charger == self.charging.outlet.charger
+
+    def _meets_closure(self, task: Task, travel: Travel) -> bool:
+        closed, pose = self._ways.travel.floor_plans.closed, self.tracker.status.pose
+        if not closed or task.kind != TaskKind.NAVIGATE or task.floor not in travel.site.floors:
+            return False
+        plan = travel.floor_plans[task.floor]
+        crossed = {crossing.passage for crossing in plan.crossings(pose, task.pose) or ()}
+        return bool(crossed & closed - plan.passages.at(pose))
 
     def _places_at_hand(self) -> list[str]:
         status, site = self.tracker.status, self._ways.site

@@ -56,6 +56,11 @@ class TaskBook:
         """Return the requests that the robot might load."""
         return _loaded_by([entry.task for entry in self.entries.values() if not entry.void])
 
+    def note_pose(self, task: Task) -> None:
+        """Note the spot at which a drive is to end."""
+        if entry := self.entries.get(task.id):
+            entry.task = replace(entry.task, pose=task.pose)
+
     def close(self, name: str) -> Task | None:
         """Take out a task that has an outcome. None means that the outcome is no news."""
         return self.entries.pop(name).task if name in self.entries else None

@@ -12,10 +12,24 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.site_problem import RobotStart
-from amr_scheduler.protocol import ElevatorPhase, RobotStatus, Task, TaskKind, TaskOutcome
+from amr_scheduler.protocol import (
+    FOR_GRANT,
+    ElevatorPhase,
+    RobotStatus,
+    Task,
+    TaskKind,
+    TaskOutcome,
+)
 
 NEAR = 1.5
 """Metres within which a robot is at a waypoint."""
+
+
+class Stood(NamedTuple):
+    """Seconds of a drive."""
+
+    for_robots: float = 0.0
+    for_doors: float = 0.0
 
 
 class Finished(NamedTuple):
@@ -25,6 +39,7 @@ class Finished(NamedTuple):
     """It failed, and the robot has not moved since its last failure either."""
     is_drive: bool
     """It ended while the robot drove, or got into a cabin."""
+    stood: Stood
 
 
 class Whereabouts(NamedTuple):
@@ -42,10 +57,15 @@ class Tracker:
         self.failures = 0
         """How many of its last tasks have failed in a row."""
         self.last_failure: tuple[Task, str] | None = None
+        self.delay = Normal(0.0)
+        """How long its drive is expected to wait for robots that are known to be ahead."""
         self.mobility = Mobility()
+        self.at_charger = ""
+        """The one at which its last task ended."""
         self.left_floor = ""
         """The floor on which it was, before it named another without having moved."""
         self._book = book
+        self._stood, self._heard = Stood(), 0.0
         self._turns_to: Whereabouts | None = None
         self._has_ridden_last = self._has_served_last = self._has_just_failed = False
         self._arrival: tuple[Waypoint, Pose] | None = None
@@ -62,9 +82,19 @@ class Tracker:
 
     def receive(self, status: RobotStatus, heard: float, *, is_first: bool) -> list[Finished]:
         """Take in a status, and return the outcomes in it that are new."""
-        if is_first or status.task != self.status.task:
-            self.since, self._turns_to = heard, None
         before, finished = self.status, []
+        seconds, self._heard = (
+            heard - self._heard if before.waits_for and not is_first else 0.0,
+            heard,
+        )
+        is_door = before.waits_for != FOR_GRANT
+        self._stood = stood = Stood(
+            self._stood[0] + seconds * (not is_door), self._stood[1] + seconds * is_door
+        )
+        if is_first or status.task != before.task:
+            self.since, self._turns_to, self._stood = heard, None, Stood()
+        if status.pose.distance_to(before.pose) > NEAR:
+            self.at_charger = ""
         self._note_floor(status)
         self.status = status
         self.mobility.note_pose(status)
@@ -75,7 +105,15 @@ class Tracker:
                     before.task == task.id and before.elevator_phase == ElevatorPhase.INSIDE
                 )
                 is_drive = task.kind == TaskKind.NAVIGATE or was_inside
-                finished.append(Finished(task, outcome, is_repeat, is_drive))
+                finished.append(
+                    Finished(
+                        task,
+                        outcome,
+                        is_repeat,
+                        is_drive,
+                        stood if before.task == task.id else Stood(),
+                    )
+                )
                 self._note(task, outcome, is_drive=is_drive)
         self._book.confirm(status.revision, status.task)
         self.mobility.note_task(status, self._book.task(status.task), heard)
@@ -113,6 +151,17 @@ class Tracker:
         nearest = travel.nearest(floor, pose)
         return nearest and Whereabouts(nearest, pose.distance_to(travel.site.goal(nearest, name)))
 
+    def way_out(self, where: Whereabouts, travel: Travel) -> Whereabouts:
+        """Return a waypoint on the robot's side of all closed passages, and outside them."""
+        plan = travel.floor_plans[where.waypoint.floor]
+        if not plan.closed:
+            return where
+        ways = dict(plan.ways_out(self.task.pose if self.task else self.status.pose))
+        ways = {at: metres for at, metres in ways.items() if at in travel.reachable} or ways
+        if where.waypoint in ways or not ways:
+            return where
+        return Whereabouts(*min(ways.items(), key=lambda way: way[1]))
+
     def task_with_estimate(self, now: float) -> Task | None:
         """Return the task under way, with its eta as things now stand."""
         task = self.task
@@ -123,14 +172,16 @@ class Tracker:
         left = self._remaining(task, now)
         return replace(task, eta=now + left.mean, eta_sd=left.sd)
 
-    def start(self, travel: Travel, now: float) -> RobotStart | None:
+    def start(self, travel: Travel, open_ways: Travel, now: float) -> RobotStart | None:
         """Return where and when a plan can begin."""
         name, where = self._book.robot, self.whereabouts(travel)
         if where is None:
             return None
+        where = self.way_out(where, open_ways)
         if task := self.task:
             # Charging ends whenever the robot is needed.
             free = Normal(0.0) if task.kind == TaskKind.CHARGE else self._remaining(task, now)
+            free += Normal(where.metres_off * travel.site.pace_of(name))
             return RobotStart(name, where.waypoint, free, has_served=task.hands_over)
         if where.metres_off <= NEAR and not self._turns_to:
             return RobotStart(name, where.waypoint, has_served=self._has_served_last)
@@ -158,7 +209,9 @@ class Tracker:
 
     def _note(self, task: Task, outcome: TaskOutcome, *, is_drive: bool) -> None:
         at = Waypoint(task.place, task.floor)
-        self._arrival = (at, self.status.pose) if outcome.success else None
+        # A charger need not be on its place's pose.
+        self._arrival = (at, self.status.pose) if outcome.success and not task.charger else None
+        self.at_charger = task.charger if outcome.success else ""
         self._has_ridden_last = outcome.success and task.kind == TaskKind.ELEVATOR
         self._has_served_last = outcome.success and task.hands_over
         has_just_failed, self._has_just_failed = self._has_just_failed, not outcome.success
@@ -173,6 +226,8 @@ class Tracker:
                 self.mobility.note_failure()
 
     def _remaining(self, task: Task, now: float) -> Normal:
-        begins = max(self.since, task.not_before or self.since)
+        # Doors are in its duration, and standing for others is not.
+        stood = self._stood.for_robots + (now - self._heard) * (self.status.waits_for == FOR_GRANT)
+        begins = max(self.since, task.not_before or self.since) + stood
         left = Normal(round(begins - now, 3) + task.duration, task.duration_sd**2)
-        return left.at_least(0.0)
+        return left.at_least(0.0) + self.delay

@@ -1,16 +1,22 @@
-"""Which elevators are closed: by their own word or silence, by a robot in them, or by a failure."""
+"""What is closed: by an operator, a robot in it, a failure, or an elevator's word or silence.
+
+An elevator goes by its name here, and a zone or a door by its key.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from amr_scheduler.hospital.names import Names
+from amr_scheduler.hospital.passages import door_key, zone_key
 from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.protocol import ElevatorState
 
 AVOID_SECONDS = 600.0
-"""How long an elevator that has failed a robot is planned around."""
+"""How long an elevator or a door that has failed a robot is planned around."""
 RETRY_SECONDS = 60.0
 """The same, if there is no way round it. It doubles with each failure in a row."""
 BLOCKED_SECONDS = 20.0
@@ -32,7 +38,11 @@ class Closures:
     def __init__(self, intact: Travel, silence: float) -> None:
         """An elevator that has been heard is closed after ``silence`` seconds without a word."""
         self.closed: dict[str, str] = {}
-        """The elevators that are not to be used, and why."""
+        """The elevators and passages that are not to be used, and why."""
+        self.places: frozenset[str] = frozenset()
+        """Those at which no robot is to stop."""
+        self.orders: dict[str, float | None] = {}
+        """What operators have closed, by its name in the site file, and until when."""
         self.unused: Unused = frozenset()
         """Those, and the landings that an elevator says it does not serve."""
         self._intact, self._silence = intact, silence
@@ -57,13 +67,39 @@ class Closures:
             self._unserved = self._unserved - landings | missing
         return (state.outage, state.floors) != (before.outage, before.floors)
 
+    @property
+    def closable(self) -> list[str]:
+        site = self._intact.site
+        return [*site.zones, *site.doors, *site.elevators, *site.places]
+
+    def key_of(self, name: str) -> str:
+        site = self._intact.site
+        return (
+            zone_key(name) if name in site.zones else door_key(name) if name in site.doors else name
+        )
+
+    def restore(self, orders: Mapping[str, float | None]) -> None:
+        """What has left the site file needs no closing."""
+        names = Names(self.closable)
+        self.orders = {
+            names.spelling(name): until for name, until in orders.items() if name in names
+        }
+
+    def order(self, name: str, until: float | None) -> None:
+        self.orders[name] = until
+
+    def lift(self, name: str) -> None:
+        """Take an operator's word that it is open, and works."""
+        self.orders.pop(name, None)
+        self._failures.pop(self.key_of(name), None)
+
     def serving(self, elevator: str) -> str:
         """Return the robot whose session an elevator shows, if any."""
         session = self._states[elevator][0].session if elevator in self._states else ""
         return session.rpartition("/")[2]
 
     def note_blocked(self, robots: Mapping[str, str], now: float) -> None:
-        """``robots`` are by elevator those that are stuck in it."""
+        """``robots`` are, by elevator or passage, those that are stuck in it."""
         before = self._blocked
         self._blocked = {e: (r, before.get(e, (r, now))[1]) for e, r in robots.items()}
 
@@ -90,9 +126,14 @@ class Closures:
             if failure.is_avoided and now >= failure.at + failure.retry_seconds:
                 is_recent = now < failure.at + AVOID_SECONDS
                 failure.is_avoided = is_recent and self._has_way_round(name, now)
-        before, self.closed = self.unused, self._closed(now)
+        if self.orders:
+            self.orders = {
+                n: until for n, until in self.orders.items() if now < (until or math.inf)
+            }
+        before, self.closed = (self.unused, self.places), self._closed(now)
         self.unused = frozenset((*self.closed, *self._unserved))
-        return self.unused != before
+        self.places = frozenset(self.orders.keys() & self._intact.site.places.keys())
+        return (self.unused, self.places) != before
 
     def trouble_with(self, elevator: str, now: float) -> str | None:
         """Say why an elevator is closed, that it skips floors, or that it is being tried again."""
@@ -102,10 +143,19 @@ class Closures:
         is_recent = failure and now < failure.at + AVOID_SECONDS
         return f"{failure.reason}, and is being tried again" if failure and is_recent else None
 
-    def why_cut_off(self, floor: str) -> str:
+    def why_cut_off(self, at: Waypoint) -> str:
+        if at.name in self.places:
+            return f"{at.name} {self.why_ordered(at.name)}"
         names = self._intact.site.elevators
-        causes = (f"elevator {name} {why}" for name in names if (why := self._why_unused(name)))
-        return f"floor {floor} is cut off: {', '.join(causes)}"
+        causes = [f"elevator {name} {why}" for name in names if (why := self._why_unused(name))]
+        passages = [f"{key} {why}" for key, why in self.closed.items() if key not in names]
+        what = at.name if passages else f"floor {at.floor}"
+        return f"{what} is cut off: {', '.join(causes + passages)}"
+
+    def why_ordered(self, name: str) -> str:
+        until = self.orders[name]
+        ends = f" until {self._intact.site.local(until):%Y-%m-%d %H:%M}" if until else ""
+        return f"is closed by an operator{ends}"
 
     def _why_unused(self, elevator: str) -> str | None:
         missing = ", ".join(sorted(at.floor for at in self._unserved if at.name == elevator))
@@ -115,17 +165,20 @@ class Closures:
         return f"serves {served:.200}, not {missing}; correct the floors' names in the site file"
 
     def _closed(self, now: float) -> dict[str, str]:
+        site = self._intact.site
         closed = {name: f.reason for name, f in self._failures.items() if f.is_avoided}
         for name, (robot, since) in self._blocked.items():
             if now - since >= BLOCKED_SECONDS:
-                closed[name] = f"is blocked by {robot}; get that out, and end its session"
+                cure = "end its session" if name in site.elevators else "open this if it is lost"
+                closed[name] = f"is blocked by {robot}; get that out, and {cure}"
         for name, (state, heard) in sorted(self._states.items()):
             if now - heard > self._silence:
                 closed[name] = "sends no fresh state; check its adapter"
             elif state.outage:
                 is_offline = state.outage == "offline"
                 closed[name] = "is offline" if is_offline else f"is in {state.outage} mode"
-        return closed
+        ordered = (name for name in self.orders if name not in site.places)
+        return closed | {self.key_of(name): self.why_ordered(name) for name in ordered}
 
     def _has_way_round(self, elevator: str, now: float) -> bool:
         unused: set[str | Waypoint] = {*self._closed(now), *self._unserved}

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from amr_scheduler.fleet.traffic.grants import Grants
+from amr_scheduler.fleet.traffic.reservations import Reservations
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.site import Site, Waypoint
 from amr_scheduler.hospital.travel import Step, Travel
@@ -49,8 +49,10 @@ class _Option(NamedTuple):
 
 
 class ElevatorQueues:
-    def __init__(self, site: Site, grants: Grants, is_stuck: Callable[[str], bool]) -> None:
-        self._grants, self._is_stuck = grants, is_stuck
+    def __init__(
+        self, site: Site, reservations: Reservations, is_stuck: Callable[[str], bool]
+    ) -> None:
+        self._reservations, self._is_stuck = reservations, is_stuck
         self._bookings: dict[str, _Booking | None] = dict.fromkeys(site.robots)
         """Each robot's next ride."""
 
@@ -100,7 +102,7 @@ class ElevatorQueues:
         for name, booking in self._bookings.items():
             if not booking or booking.elevator != elevator or self._is_stuck(name):
                 continue
-            if (since := self._grants.since(name, elevator)) is not None:
+            if (since := self._reservations.since(name, elevator)) is not None:
                 ahead.append((False, since, booking._replace(arrives=Normal(since))))
             elif (booking.arrives.mean, name) < (arrives.mean, robot):
                 ahead.append((True, booking.arrives.mean, booking))

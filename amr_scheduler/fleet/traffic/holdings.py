@@ -55,7 +55,9 @@ class Holdings:
             return False
         self.number += 1
         self.withdrawn = {key: old for key, old in self.withdrawn.items() if key not in after}
-        self.withdrawn |= {k: Withdrawn(self.number, s) for k, s in before.items() if k not in after}
+        self.withdrawn |= {
+            k: Withdrawn(self.number, s) for k, s in before.items() if k not in after
+        }
         return True
 
     def release(self, keys: Container[str]) -> None:

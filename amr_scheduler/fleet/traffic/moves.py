@@ -75,7 +75,9 @@ class Moves:
         if not self._is_on_place(task) and pose != self._home(robot).pose:
             return spot_at(task.floor, pose, task.place)
         key = "" if site.is_roomy(task.place) else place_key(task.place)
-        return Stand(key or (task.charger and charger_key(task.charger)), task.floor, pose, task.place)
+        return Stand(
+            key or (task.charger and charger_key(task.charger)), task.floor, pose, task.place
+        )
 
     def at_hand(self, robot: Traveller) -> Stand | None:
         """Return the home or the place that a robot stands on, if any."""
@@ -84,14 +86,18 @@ class Moves:
             return home
         for name, place in self._site.places.items():
             if place.floor == floor and robot.pose.distance_to(place.pose) <= AT_STAND:
-                return Stand("" if self._site.is_roomy(name) else place_key(name), floor, place.pose, name)
+                return Stand(
+                    "" if self._site.is_roomy(name) else place_key(name), floor, place.pose, name
+                )
         return None
 
     def beside(self, robot: Traveller, stand: Stand) -> Stand:
         last = self._stretches(robot)[-1]
         path = self._path(stand.floor, last.start, stand.pose) or [last.start, stand.pose]
         pose = along(path, max(0.0, length(path) - _BESIDE))
-        return stand._replace(key=f"spot beside {stand.arrives}", pose=replace(pose, yaw=stand.pose.yaw))
+        return stand._replace(
+            key=f"spot beside {stand.arrives}", pose=replace(pose, yaw=stand.pose.yaw)
+        )
 
     def needs(self, robot: Traveller, stand: Stand) -> Needs | None:
         """Return the passages and elevators up to a stand. None if that is not on its way."""
@@ -146,13 +152,22 @@ class Moves:
         return plan.crossings(stand.pose, gate.entry) == []
 
     def aside(
-        self, robot: str, floor: str, pose: Pose, is_free: Callable[[Stand], bool], *, to_refuge: bool = False
+        self,
+        robot: str,
+        floor: str,
+        pose: Pose,
+        is_free: Callable[[Stand], bool],
+        *,
+        to_refuge: bool = False,
     ) -> Iterator[tuple[Stand, Needs]]:
         """Yield near stands on a floor that are in nobody's way, with the passages to them."""
         if floor not in self._site.floors:
             return
         stands, home = self.stands[floor], self._home(robot)._replace(arrives="")
-        near = [*islice(filter(is_free, stands.around(pose)), 3 * _TRIED), *[home] * (home.floor == floor)]
+        near = [
+            *islice(filter(is_free, stands.around(pose)), 3 * _TRIED),
+            *[home] * (home.floor == floor),
+        ]
         near.sort(key=lambda stand: pose.distance_to(stand.pose))
         is_home = near[:1] == [home] and pose.distance_to(home.pose) <= AT_STAND
         refuges = stands.refuges(pose) if to_refuge and not is_home else ()

@@ -1,6 +1,6 @@
 """Who may be where only one robot fits. docs/traffic.md has the rules, and why none waits for ever.
 
-A robot is granted a whole move or nothing: a stand, and every passage and elevator on the way there.
+A robot is granted a whole move or nothing: a stand, and every passage and elevator on the way.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from amr_scheduler.fleet.traffic.moves import Gate, Moves, Needs, elevator_key
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.traveller import Traveller
 from amr_scheduler.hospital.passages import passage_keys
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.stands import AT_STAND, LOOKAHEAD, Stand
 from amr_scheduler.protocol import ElevatorPhase, Grant, TaskKind
 
@@ -52,11 +53,12 @@ class _Robot:
     shunned: str = ""
     """The stand that it last failed to reach."""
     leg: tuple[str, ...] = ()
+    """Where its way ends, if it has one."""
+    is_sheltered: bool = False
 
 
 class Reservations:
     def __init__(self, ways: OpenWays) -> None:
-        self.is_on_fire = False
         self._ways, self._moves = ways, Moves(ways)
         self._robots = {name: _Robot() for name in ways.site.robots}
         self._passages = set(passage_keys(ways.site))
@@ -83,6 +85,14 @@ class Reservations:
         own = self._robots[robot]
         return own.since if own.wait else None
 
+    def ahead_of(self, robot: str) -> int:
+        """Return how many have waited longer than a robot for what it waits for."""
+        own = self._robots[robot]
+        alike = (
+            o for o in self._robots.values() if o.wait and own.wait and o.wait.key == own.wait.key
+        )
+        return sum((other.since or 0.0) < (own.since or 0.0) for other in alike)
+
     def elevator_of(self, robot: str) -> str:
         """Return the elevator that a robot may call, or ''."""
         keys = self._robots[robot].held.way
@@ -99,27 +109,33 @@ class Reservations:
             key: name
             for key in self._passages & self._holders.keys()
             for name in self._holders[key]
-            if (seen := self._robots[name].seen) and seen.is_stuck and not self.is_on_fire
+            if (seen := self._robots[name].seen) and seen.is_stuck and not self._ways.is_on_fire
             if seen.is_lost or key in self._near(seen)
         }
 
     def grant(self, robot: str) -> Grant:
         own, closed = self._robots[robot], self._ways.travel.floor_plans.closed
         stand = self._next_stand(own)
+        stand, wait = stand or Stand("", "", Pose()), own.wait or Wait("", ())
         return Grant(
             own.held.number,
             tuple(own.held.listed),
-            *(stand[1:] if stand else ("", None, "")),
-            tuple(sorted(closed)),
-            *(own.wait or ("", ())),
-            self.is_on_fire,
+            stand.floor,
+            stand.pose if stand.floor else None,
+            stand.arrives,
+            closed=tuple(sorted(closed)),
+            waits_for=wait.key,
+            behind=wait.behind,
+            fire=self._ways.is_on_fire,
         )
 
     # What happens.
 
-    def restore(self, robot: str, held: Holdings) -> None:
+    def restore(self, robot: str, held: Holdings, now: float) -> None:
         self._robots[robot].held = held
-        self._note(robot, 0.0)
+        # Closures and the alarm may not be as its last grant had them.
+        held.number += 1
+        self._note(robot, now)
 
     def renew_all(self) -> None:
         """Have every robot hear that a closure or the alarm has changed."""
@@ -128,11 +144,17 @@ class Reservations:
             own.held.number += 1
             self._changed.add(name)
 
-    def set_fire(self, is_on: bool) -> None:
-        self.is_on_fire = is_on
+    def note_alarm(self) -> None:
         self.renew_all()
         for own in self._robots.values():
-            own.since, own.leg = None, ("",)
+            own.since, own.is_sheltered = None, False
+
+    def shelter(self, robot: Traveller, now: float) -> Stand | None:
+        """Return where a robot is to stand in a fire."""
+        own = self._robots[robot.name]
+        if not (own.is_sheltered and own.held.stand) and not robot.status.elevator_phase:
+            own.is_sheltered = self._send_aside(own, robot, now)
+        return own.held.stand if own.is_sheltered else None
 
     def note_failure(self, robot: str, now: float) -> None:
         own = self._robots[robot]
@@ -194,7 +216,10 @@ class Reservations:
     def _near(self, robot: Traveller) -> set[str]:
         if not self._passages:
             return set()
-        stand, radius = self._robots[robot.name].held.stand, self._ways.site.robots[robot.name].size.radius
+        stand, radius = (
+            self._robots[robot.name].held.stand,
+            self._ways.site.robots[robot.name].size.radius,
+        )
         is_standing = robot.is_stuck or (stand and _is_on(robot, stand))
         return self._moves.passages_near(robot, 0.0 if is_standing else radius + _BRAKING)
 
@@ -210,13 +235,20 @@ class Reservations:
                 kept[key] = ""
         elif robot.is_stuck and not self._elevators.keys().isdisjoint(held.way):
             stand = None
-        if first and not leg and not first.moves and not (stand and stand.arrives == first.place):
+        if self._ways.is_on_fire and own.is_sheltered:
+            is_new, leg = False, []
+        elif first and not leg and not first.moves and not (stand and stand.arrives == first.place):
             # It is there already, whatever it was granted.
             there = moves.stand_of(robot.name, first)
             stand = there if robot.is_working or (_is_on(robot, there) and not stand) else stand
         if stand and is_new and not (_is_on(robot, stand) or kept or self._is_ahead(robot, stand)):
             stand = None
-        if stand and not robot.obeys and leg and stand.arrives not in (leg[0].place, leg[0].elevator):
+        if (
+            stand
+            and not robot.obeys
+            and leg
+            and stand.arrives not in (leg[0].place, leg[0].elevator)
+        ):
             stand = None
         way = moves.needs(robot, stand) if stand else None
         if stand and _is_on(robot, stand) and way is not None:
@@ -247,8 +279,8 @@ class Reservations:
 
     def _asks(self, own: _Robot, robot: Traveller) -> bool:
         stand, leg = own.held.stand, robot.leg
-        if robot.is_lost or self.is_on_fire:
-            return self.is_on_fire and not robot.is_lost and bool(own.leg == ("",) or not stand or stand.arrives)
+        if robot.is_lost or self._ways.is_on_fire:
+            return not robot.is_lost and not (own.is_sheltered and stand)
         if not leg:
             return False
         if leg[0].kind == TaskKind.ELEVATOR:
@@ -273,14 +305,14 @@ class Reservations:
         for _, name, own, robot in asking:
             while own.since is not None and not (wait := self._advance(own, robot, earmarked, now)):
                 own.since = now if self._asks(own, robot) else None
-            if own.since is not None and wait:
+            if own.since is not None and wait and wait.key:
                 waits[name] = wait
         for name, own in self._robots.items():
             if own.wait != waits.get(name):
                 own.wait = waits.get(name)
                 self._changed.add(name)
         awaited = {wait.key for wait in waits.values()}
-        for name, own in self._robots.items():
+        for own in self._robots.values():
             if own.seen and self._is_in_the_way(own, own.seen, awaited):
                 self._send_aside(own, own.seen, now)
 
@@ -288,9 +320,8 @@ class Reservations:
         self, own: _Robot, robot: Traveller, earmarked: dict[str, str], now: float
     ) -> Wait | None:
         """Grant a robot its next move, or return what it waits for."""
-        if self.is_on_fire:
-            self._send_aside(own, robot, now)
-            own.leg, own.since = (), None
+        if self._ways.is_on_fire:
+            own.since = None if self.shelter(robot, now) else own.since
             return Wait("", ())
         gates = self._moves.gates(robot)
         move = next(self._options(own, robot, gates, earmarked), None)
@@ -309,7 +340,7 @@ class Reservations:
         if robot.is_stuck and not self._elevators.keys().isdisjoint(keys):
             return Wait(next(key for key in keys if key in self._elevators), ())
         if move is None or not self._grant(robot.name, move, now):
-            return Wait(gates[-1].key, ())
+            return Wait(gates[-1].key or gates[0].key, ())
         return None
 
     def _options(
@@ -328,20 +359,28 @@ class Reservations:
         end = moves.stand_of(robot.name, leg[-1])
         if end.key and any(map(self._will_stay, self._occupants(robot.name, end))):
             end = moves.beside(robot, end)
-        is_end_free = self._is_free(robot.name, end) and earmarked.get(end.key, robot.name) == robot.name
+        is_end_free = (
+            self._is_free(robot.name, end) and earmarked.get(end.key, robot.name) == robot.name
+        )
         passed = self._gate_of(now_at, gates) if now_at else None
         if leg[0].kind == TaskKind.ELEVATOR:
-            passed = next((i for i, g in enumerate(gates) if g.key == elevator_key(leg[0].elevator)), -1)
+            passed = next(
+                (i for i, g in enumerate(gates) if g.key == elevator_key(leg[0].elevator)), -1
+            )
         for index, gate in enumerate(gates):
             is_last = index == len(gates) - 1
             # In a lay-by before an elevator, it moves up to a spot.
-            is_queuing = index == passed and gate.key in self._elevators and leg[0].kind == TaskKind.NAVIGATE
+            is_queuing = (
+                index == passed and gate.key in self._elevators and leg[0].kind == TaskKind.NAVIGATE
+            )
             if passed is not None and index <= passed and not is_queuing:
                 continue
             if is_last and is_end_free and not self._is_contested(robot, end):
                 break
             for stand in moves.before(gate, is_free):
-                if (stand.arrives or not is_queuing) and (way := moves.needs(robot, stand)) is not None:
+                if (stand.arrives or not is_queuing) and (
+                    way := moves.needs(robot, stand)
+                ) is not None:
                     yield _Move(stand, way)
             if is_queuing and any(self._will_move_on(robot.name, spot) for spot in gate.spots):
                 return
@@ -419,7 +458,9 @@ class Reservations:
         if robot.is_stuck and key in self._passages and key not in self._near(robot):
             self._grant(name, _Move(None, dict.fromkeys(self._near(robot), "")), now)
         elif stand and stand.key == key and robot.leg and self._is_contested(robot, stand):
-            for spot in self._moves.before(self._moves.gates(robot)[-1], partial(self._is_free, name)):
+            for spot in self._moves.before(
+                self._moves.gates(robot)[-1], partial(self._is_free, name)
+            ):
                 way = self._moves.needs(robot, spot)
                 if way is not None and way.items() <= own.held.way.items():
                     self._grant(name, _Move(spot, own.held.way), now)
@@ -436,25 +477,31 @@ class Reservations:
         is_at_work = bool(robot.tasks) and not robot.leg and not robot.tasks[0].not_before
         return bool(stand.arrives) and not is_at_work and not awaited.isdisjoint(own.held.listed)
 
-    def _send_aside(self, own: _Robot, robot: Traveller, now: float) -> None:
-        name, held, is_on_fire = robot.name, own.held, self.is_on_fire
+    def _send_aside(self, own: _Robot, robot: Traveller, now: float) -> bool:
+        name, held, is_on_fire = robot.name, own.held, self._ways.is_on_fire
 
         def is_free(stand: Stand) -> bool:
             return stand.key != own.shunned and self._is_free(name, stand)
 
-        found = self._moves.aside(name, robot.status.floor, robot.pose, is_free, to_refuge=is_on_fire)
+        found = self._moves.aside(
+            name, robot.status.floor, robot.pose, is_free, to_refuge=is_on_fire
+        )
         inside = self._moves.passages_near(robot, 0.0)
         # In a fire it enters nothing, unless it must to get out of what it is in.
         options = sorted(found, key=lambda option: not option[1].keys() <= inside)
         for stand, way in options:
             may_enter = not self._unheard and (bool(inside) or not is_on_fire)
             is_open = (
-                key in inside or (may_enter and not self._before(name, key, end)) for key, end in way.items()
+                key in inside or (may_enter and not self._before(name, key, end))
+                for key, end in way.items()
             )
-            if all(is_open) and not any(self._before(name, k, way[k]) for k in way if k in held.ends):
+            if all(is_open) and not any(
+                self._before(name, k, way[k]) for k in way if k in held.ends
+            ):
                 rides = {key: "" for key in held.way if key in self._elevators and is_on_fire}
                 self._grant(name, _Move(stand, way | rides), now)
-                return
+                return True
+        return False
 
     def _grant(self, robot: str, move: _Move, now: float) -> bool:
         if has_changed := self._robots[robot].held.change(*move):
@@ -468,7 +515,9 @@ class Reservations:
             if robot not in self._holders.setdefault(key, set()):
                 self._holders[key].add(robot)
                 self._since[key] = now
-        for key in [key for key, names in self._holders.items() if robot in names and key not in keys]:
+        for key in [
+            key for key, names in self._holders.items() if robot in names and key not in keys
+        ]:
             self._holders[key].remove(robot)
             if not self._holders[key]:
                 del self._holders[key], self._since[key]

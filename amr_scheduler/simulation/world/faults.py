@@ -127,6 +127,7 @@ FAULTS = {
     "overloaded": Fault("robot", partial(_quirk, "abort_seconds", ABORT_SECONDS)),
     "lagging_pose": Fault("robot", partial(_quirk, "lags", True)),
     "door_marks": Fault("robot", partial(_quirk, "marks_doors", True)),
+    "strays": Fault("robot", partial(_quirk, "strays", True)),
     "halted": Fault("robot", _halted),
     "battery_unknown": Fault("robot", partial(_quirk, "battery_reading", -1.0)),
     "battery_full": Fault("robot", partial(_quirk, "battery_reading", 1.0)),

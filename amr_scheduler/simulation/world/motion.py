@@ -33,6 +33,9 @@ class Motion:
         share = max(0.0, 1 - CIRCLE / max(length(self.path), CIRCLE))
         return self.begins + share * (self.arrives - self.begins)
 
+    def time_at(self, metres: float) -> float:
+        return self.begins + (self.arrives - self.begins) * metres / (length(self.path) or 1.0)
+
     def circle(self) -> None:
         end = self.pose_at(self.nears)
         self.begins = self.arrives = self.nears

@@ -26,3 +26,5 @@ class Quirks:
     """By which a goal that succeeds is missed."""
     battery_reading: float | None = None
     """What its battery's driver says, whatever the charge."""
+    strays: bool = False
+    """It takes the shortest path whatever the via poses, as when they lie behind an obstacle."""

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.execution.ports import Localisation, Reply
 from amr_scheduler.hospital.floor_plan import length
+from amr_scheduler.hospital.passages import Crossing
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.simulation.world.battery import SimulatedBattery
@@ -24,6 +25,8 @@ from amr_scheduler.simulation.world.surroundings import ON_CHARGER, Surroundings
 
 SCAN_PERIOD = 0.1
 DOCKING_SECONDS = 12.0
+_DETOUR = 1.3
+"""Via poses that make a path so many times as long are no lane, but another way."""
 _WATCHED = 8
 """So many of a circling robot's poses are told as they come, a scan's drive apart."""
 DISCOVERY_SECONDS = 3.0
@@ -42,7 +45,7 @@ class SimulatedRobot:
         delays: Delays,
         clock: Callable[[], float],
     ) -> None:
-        site = travel.site
+        self.name, site = name, travel.site
         self._travel, self._around, self._delays, self._clock = travel, surroundings, delays, clock
         self._speed = site.robots[name].speed
         self.floor = self._home_floor = site.home(name).floor
@@ -79,6 +82,15 @@ class SimulatedRobot:
     @property
     def stands_at(self) -> Pose | None:
         return None if self.is_moving else self.true_pose
+
+    @property
+    def is_sound(self) -> bool:
+        quirks = self.quirks
+        return (
+            self.takes_goals
+            and not (quirks.is_blocked or quirks.is_wedged)
+            and self.cells.charge(self._clock()) != 0
+        )
 
     @property
     def localiser(self) -> str:
@@ -149,15 +161,19 @@ class SimulatedRobot:
             self._drive.reply.settle(False, "a newer goal took over")
             self._drive.reply = Reply()
             return self._drive.reply
+        is_rolling = self.is_moving and not (self._drive and self._drive.circles)
         self._stop(False, "a newer goal took over")
-        start = self._standing
+        start, vias = self._standing, [] if self.quirks.strays else vias
         way = self._travel.floor_plans[self.floor].path(start, goal)
         if self.cells.charge(self._clock()) == 0:
             return Reply(False, "the battery is empty")
         if way is None or self.docked_at or self.quirks.is_blocked or self._is_shut(start, goal):
             return Reply(False, NO_PATH)
         # Nav2 cuts the corner to a spot or a bay beside the corridor.
-        self._drive, self._is_behind = self._motion([start, *way[2:-2], goal], vias), False
+        self._drive, self._is_behind = (
+            self._motion([start, *way[2:-2], goal], vias, is_rolling),
+            False,
+        )
         if mean := self.quirks.abort_seconds:
             self._after("abort", self._delays.abort(mean), lambda: self._stop(False, "timed out"))
         self.feel_charger()
@@ -249,6 +265,7 @@ class SimulatedRobot:
         """Do what is due now."""
         now = self._clock()
         if self._drive and self._drive.ends <= now:
+            self._around.note_arrival(self, self._drive.goal)
             self._stop(True)
         for name, (due, action) in list(self._events.items()):
             if due <= now:
@@ -278,7 +295,7 @@ class SimulatedRobot:
         else:
             action()
 
-    def _motion(self, way: list[Pose], vias: Sequence[Pose]) -> Motion:
+    def _motion(self, way: list[Pose], vias: Sequence[Pose], is_rolling: bool) -> Motion:
         """The way's length gives the time, whichever side of it the robot takes."""
         now, start, goal = self._clock(), way[0], way[-1]
         if self.quirks.is_wedged:
@@ -288,17 +305,39 @@ class SimulatedRobot:
         )
         if short := self.quirks.short_metres:
             way, path = short_of(way, short), short_of(path, short)
-        seconds = self._delays.drive(now, length(way) / self._speed)
+        is_detour = length(path) > _DETOUR * length(way) + 2 * CIRCLE
+        seconds = self._delays.drive(now, length(path if is_detour else way) / self._speed)
         # Getting in and out is part of an elevator's wait.
-        if not self._around.cabins_with(self.floor, start, goal):
+        if not (is_rolling or self._around.cabins_with(self.floor, start, goal)):
             seconds += self._delays.manoeuvre()
         motion = Motion(goal, path, now, now + seconds)
         self._events["look"] = motion.nears, lambda: self._look(motion, _WATCHED)
+        crossings = self._travel.floor_plans[self.floor].passages.along(path)
+        self._await_passage(motion, [c for c in crossings if c.end > 0])
         return motion
+
+    def _await_passage(self, motion: Motion, crossings: list[Crossing]) -> None:
+        if not crossings:
+            return
+        (passage, begins, _), *later = crossings
+
+        def enter() -> None:
+            if begins and self._around.is_barred(passage):
+                self._stop(False, NO_PATH)
+                return
+            if begins:
+                self._around.note_entry(
+                    self, passage, self._travel.floor_plans[self.floor].passages
+                )
+            self._await_passage(motion, later)
+
+        # Just outside, or a robot that a door has stopped would count as being through it.
+        self._events["passage"] = motion.time_at(max(0.0, begins - 0.01)), enter
 
     def _look(self, motion: Motion, times: int) -> None:
         """Find out, a metre before it, whether the goal is free."""
         if not motion.circles and self._around.is_occupied(self, motion.goal):
+            self._around.note_arrival(self, motion.goal)
             motion.circle()
         if motion.circles and times:
             self._after("look", CIRCLE / 4, lambda: self._look(motion, times - 1))
@@ -319,6 +358,6 @@ class SimulatedRobot:
             self.localisation = Localisation(believed, self._clock())
             self._drive.reply.settle(success, reason)
             self._drive = None
-            for event in ("cancel", "abort", "look"):
+            for event in ("cancel", "abort", "look", "passage"):
                 self._events.pop(event, None)
             self.feel_charger()

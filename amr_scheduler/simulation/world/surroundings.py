@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Mapping
 from typing import Protocol
 
+from amr_scheduler.execution.ports import DoorMode
+from amr_scheduler.hospital.passages import Passages, door_key, zone_key
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.simulation.world.door import SimulatedDoor
 from amr_scheduler.simulation.world.elevator import SimulatedElevator
 
 ON_CHARGER = 0.95
@@ -16,6 +20,14 @@ _BODY = 0.6
 
 class Body(Protocol):
     floor: str
+    name: str
+
+    @property
+    def true_pose(self) -> Pose: ...
+
+    @property
+    def is_sound(self) -> bool:
+        """It could drive away."""
 
     @property
     def stands_at(self) -> Pose | None:
@@ -23,7 +35,16 @@ class Body(Protocol):
 
 
 class Surroundings:
-    def __init__(self, site: Site, elevators: Collection[SimulatedElevator]) -> None:
+    def __init__(
+        self,
+        site: Site,
+        elevators: Collection[SimulatedElevator],
+        doors: Mapping[str, SimulatedDoor],
+    ) -> None:
+        self.conflicts: list[str] = []
+        """Each time that a robot has come where another was, and only one fits."""
+        self._doors = {door_key(name): door for name, door in doors.items()}
+        self._follow = {zone_key(name) for name, zone in site.zones.items() if zone.follow}
         self.bodies: list[Body] = []
         self.unreachable: set[str] = set()
         """The places to which every goal is aborted."""
@@ -57,17 +78,42 @@ class Surroundings:
         cabins = self.cabins_with(floor, goal)
         return any(e.holds(floor, other) for e in cabins for other in self._others(robot))
 
+    def is_barred(self, passage: str) -> bool:
+        return passage in self._doors and self._doors[passage].mode != DoorMode.OPEN
+
+    def note_entry(self, robot: Body, passage: str, passages: Passages) -> None:
+        def direction(body: Body) -> bool:
+            pose, own = body.true_pose, (s for s in passages.strips if s.passage == passage)
+            heading = min(own, key=lambda strip: strip.distance_to(pose)).heading
+            return heading.real * math.cos(pose.yaw) + heading.imag * math.sin(pose.yaw) > 0
+
+        for other in self.bodies:
+            is_inside = other.floor == robot.floor and passage in passages.at(other.true_pose)
+            follows = is_inside and passage in self._follow and direction(other) == direction(robot)
+            if is_inside and other is not robot and not follows:
+                self.conflicts.append(f"{robot.name} and {other.name} in {passage}")
+
+    def note_arrival(self, robot: Body, goal: Pose) -> None:
+        """A robot that has broken down on a pose is an obstacle, which no reservation prevents."""
+        for other in self._on(robot, goal):
+            if other.is_sound:
+                where = f"({goal.x:.1f}, {goal.y:.1f}) on floor {robot.floor}"
+                self.conflicts.append(f"{robot.name} and {other.name} at {where}")
+
     def is_walled_in(self, floor: str, pose: Pose) -> bool:
         return self._is_on(self.unreachable, floor, pose)
 
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
-        is_roomy = any(
-            place.floor == robot.floor and goal.distance_to(place.pose) < _BODY
-            for place in self._roomy
+        return self._is_on(self.occupied, robot.floor, goal) or bool(self._on(robot, goal))
+
+    def _on(self, robot: Body, goal: Pose) -> list[Body]:
+        """Return the other robots that stand on a pose which has room for only one."""
+        if any(p.floor == robot.floor and goal.distance_to(p.pose) < _BODY for p in self._roomy):
+            return []
+        others = (
+            other for other in self.bodies if other is not robot and other.floor == robot.floor
         )
-        return self._is_on(self.occupied, robot.floor, goal) or (
-            not is_roomy and any(other.distance_to(goal) < _BODY for other in self._others(robot))
-        )
+        return [o for o in others if (pose := o.stands_at) and pose.distance_to(goal) < _BODY]
 
     def _others(self, robot: Body) -> Iterator[Pose]:
         for other in self.bodies:

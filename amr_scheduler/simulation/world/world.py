@@ -41,7 +41,7 @@ class World:
         self.fire = False
         """The building's alarm."""
         self.floor_plans = travel.floor_plans
-        self.surroundings = Surroundings(site, self.elevators.values())
+        self.surroundings = Surroundings(site, self.elevators.values(), self.doors)
         self.robots = {
             name: SimulatedRobot(travel, name, self.surroundings, delays, lambda: self.now)
             for name in site.robots
@@ -51,8 +51,8 @@ class World:
     @property
     def due(self) -> float:
         """When something next happens by itself."""
-        parts = *self.robots.values(), *self.elevators.values(), *self.doors.values()
-        return min((part.due for part in parts), default=math.inf)
+        kinds = self.robots, self.elevators, self.doors
+        return min((part.due for kind in kinds for part in kind.values()), default=math.inf)
 
     def advance(self, until: float) -> None:
         while (due := self.due) <= until:
