@@ -36,8 +36,8 @@ handling:
   service: {mean: 10, sd: 2}
 
 # Each carries its own categories, so that both have to cross the link and to visit the ward.
-categories: {medicine: {}, specimen: {}}
+categories: {medicine: {}, specimen: {}, supplies: {}}
 
 robots:
   amr1: {capacity: 30, carries: [medicine]}
-  amr2: {capacity: 30, carries: [specimen], home: laboratory}
+  amr2: {capacity: 30, carries: [specimen, supplies], home: laboratory}

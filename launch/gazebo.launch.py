@@ -1,4 +1,4 @@
-"""A site in Gazebo Harmonic: robots with Nav2, elevators, executors, the scheduler and a feed."""
+"""A site in Gazebo Harmonic: robots with Nav2, elevators, doors, executors and the scheduler."""
 
 from collections.abc import Sequence
 from pathlib import Path

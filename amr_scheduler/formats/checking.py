@@ -11,6 +11,9 @@ from amr_scheduler.formats.requests.reading_flags import Reading
 from amr_scheduler.formats.requests.request_file import position, read_requests
 from amr_scheduler.formats.site.map_files import missing_maps
 from amr_scheduler.formats.site.site_file import read_site
+from amr_scheduler.formats.site.spots import spots_of
+from amr_scheduler.formats.site.tightness import Tightness
+from amr_scheduler.formats.site.waiting_room import nowhere_to_wait
 from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.hospital.names import as_ros_name, is_ros_name
 from amr_scheduler.hospital.request import (
@@ -43,6 +46,7 @@ def check(site_file: Path, requests_file: Path | None, start: str | None, how: R
     travel = Travel(site) if isinstance(site, Site) else None
     if travel:
         _check_building(travel, of_site)
+        _check_room(travel.site, of_site)
     absent_maps = _check_maps(travel.site, of_site) if travel else []
     findings, count = [*of_site.errors, *of_site.remarks], None
     if requests_file:
@@ -71,6 +75,17 @@ def _check_building(travel: Travel, findings: Findings) -> None:
         findings.warn(key, cause)
 
 
+def _check_room(site: Site, findings: Findings) -> None:
+    for key, cause in nowhere_to_wait(site):
+        findings.error(key, cause)
+    spots = list(spots_of(site))
+    names = {*site.places, *site.junctions, *site.elevators, *site.zones, *site.doors}
+    for floor in site.floors:
+        tightness, own = Tightness(site, floor), (spot for spot in spots if spot.floor == floor)
+        for key, cause in (*tightness.of_spots(own), *tightness.of_corridors(names)):
+            findings.warn(key, cause)
+
+
 def _check_maps(site: Site, findings: Findings) -> list[Path]:
     """Warn of each missing map. If the site has none at all, only return those that it lacks."""
     usual, missing = findings.path.absolute().parent / "maps", missing_maps(site, site.maps)
@@ -83,6 +98,9 @@ def _check_maps(site: Site, findings: Findings) -> list[Path]:
 
 def cut_off_chargers(travel: Travel) -> Iterator[tuple[str, str]]:
     """Yield the key and the cause for each."""
+    for name, charger in travel.site.chargers.items():
+        if cause := why_cut_off(charger.place, travel):
+            yield f"chargers.{name}", f"no robot can charge there and return to work: {cause}"
     for name, robot in travel.site.robots.items():
         if robot.charger and (cause := why_cut_off(robot.charger, travel)):
             yield f"robots.{name}.charger", f"{name} cannot charge and return to work: {cause}"

@@ -15,6 +15,7 @@ from amr_scheduler.worlds.building.furnishing import Furnishing
 from amr_scheduler.worlds.building.robot_ways import bays_on, goals_on
 from amr_scheduler.worlds.building.shafts import shafts_of
 from amr_scheduler.worlds.building.walls import walls_of
+from amr_scheduler.worlds.models.door import door_models
 from amr_scheduler.worlds.models.elevator import elevator_model
 from amr_scheduler.worlds.models.floor import floor_model
 from amr_scheduler.worlds.models.window import gui
@@ -36,7 +37,7 @@ def write_world(
 ) -> list[str]:
     """Write the world, its meshes and the maps. Warn of what a robot of a radius cannot reach.
 
-    ``bays`` stay free of furniture, as the site's own do. ``fleet`` goes before elevators' topics.
+    ``bays`` stay free of furniture, as the site's own do. ``fleet`` goes before the topics.
     """
     for below, above in pairwise(site.floors):
         if site.elevations[above] - site.elevations[below] < _LOWEST_STOREY:
@@ -71,7 +72,7 @@ def write_world(
         grid.save(map_in(folder / "maps", floor))
         floors.append(floor_model(site, floor, built, furnishing, meshes))
     elevators = [elevator_model(name, shaft, fleet) for name, shaft in shafts_of(site).items()]
-    world = world_sdf(window, [*floors, *elevators, *models])
+    world = world_sdf(window, [*floors, *elevators, *door_models(site, fleet), *models])
     (folder / "world.sdf").write_text(world, encoding="utf-8")
     return warnings
 

@@ -22,7 +22,8 @@ def command(
 ) -> None:
     """List every problem in a site file and a request file, each with its key or row.
 
-    A request that cannot be served is an error too. With any error, the exit status is 2.
+    A request that cannot be served is an error too, and so is a zone with nowhere to wait for it.
+    With any error, the exit status is 2.
 
     \b
     Example:

@@ -40,6 +40,12 @@ elevators:
     floors: [G, "1", "2"]
     wait: {mean: 20, sd: 10} # per ride: the call, the doors, getting in and out
 
+# Where corridors are drawn, robots can take turns at narrow ones and ask doors to open:
+# corridors: [[pharmacy, outpatients, laboratory, emergency], [pharmacy, main]]
+# zones: {link: {corridors: [[outpatients, laboratory]]}}
+# doors: {emergency_door: {between: [laboratory, emergency], wait: {mean: 8, sd: 2}}}
+# chargers: {charger_1: {place: pharmacy}}
+
 travel:
   pace: {mean: 1.1, sd: 0.1} # seconds per metre
   ride: {mean: 2.7, sd: 0.5} # seconds per level

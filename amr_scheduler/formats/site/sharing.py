@@ -10,6 +10,7 @@ from typing import Any
 from shapely import LineString, Point
 
 from amr_scheduler.formats.findings import Findings
+from amr_scheduler.formats.site.corridors import Corridor
 from amr_scheduler.formats.site.layout import read_normal, read_pose, read_spots
 from amr_scheduler.formats.site.standing_room import StandingRooms
 from amr_scheduler.hospital.pose import Pose
@@ -21,8 +22,6 @@ _OFF_CORRIDOR = 1.0
 """Metres by which a door's position may miss its corridor's line."""
 SAME_POSE = 0.5
 """Metres within which two chargers would be one."""
-
-Corridor = tuple[Waypoint, Waypoint]
 
 
 def with_sharing(site: Site, data: dict[str, Any], findings: Findings) -> Site:

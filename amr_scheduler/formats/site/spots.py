@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from amr_scheduler.formats.site.spot_candidates import at_landing
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 
@@ -15,6 +16,8 @@ class Spot(NamedTuple):
     number: int
     floor: str
     pose: Pose
+    is_in_a_lobby: bool = False
+    """It is one that a landing has by default."""
 
     @property
     def key(self) -> str:
@@ -35,4 +38,5 @@ def spots_of(site: Site) -> Iterator[Spot]:
     for name, elevator in site.elevators.items():
         for floor, landing in elevator.landings.items():
             for number, pose in enumerate(landing.spots):
-                yield Spot(f"elevators.{name}.landings.{floor}", number, floor, pose)
+                is_default = pose in (landing.exit, *at_landing(elevator, landing))
+                yield Spot(f"elevators.{name}.landings.{floor}", number, floor, pose, is_default)

@@ -11,6 +11,7 @@ from itertools import product
 import shapely
 from shapely import LineString, Point, STRtree
 
+from amr_scheduler.formats.site.corridors import Corridors
 from amr_scheduler.hospital.passages import HALF_WIDTH, Passages, Strip
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Elevator, Site, Waypoint
@@ -53,10 +54,8 @@ class StandingRoom:
         )
 
     def is_off_the_ways(self, pose: Pose, beside: frozenset[Waypoint] | None) -> bool:
-        corridors, lines = self._corridors
-        near = lines.query(Point(pose.x, pose.y), "dwithin", _PITCH - 0.01) if corridors else ()
         return (
-            all(corridors[index] == beside for index in near)
+            all(frozenset(pair) == beside for pair in self.corridors.within(pose, _PITCH - 0.01))
             and not self.is_at_a_cabin(pose)
             and not self.is_at_a_passage(pose)
         )
@@ -117,12 +116,8 @@ class StandingRoom:
         return STRtree([_area(strip) for strip in self.passages.strips])
 
     @cached_property
-    def _corridors(self) -> tuple[list[frozenset[Waypoint]], STRtree]:
-        site = self._site
-        pairs = [pair for pair in site.corridors + site.one_way if pair[0].floor == self._floor]
-        at = site.positions() if pairs else {}
-        ends = [[(at[end].x, at[end].y) for end in pair] for pair in pairs]
-        return list(map(frozenset, pairs)), STRtree(shapely.linestrings(ends) if ends else [])
+    def corridors(self) -> Corridors:
+        return Corridors(self._site, self._floor)
 
 
 class StandingRooms(dict[str, StandingRoom]):

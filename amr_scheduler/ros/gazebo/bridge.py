@@ -5,7 +5,8 @@ from __future__ import annotations
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
 from amr_scheduler.worlds.building.shafts import shafts_of
-from amr_scheduler.worlds.models import elevator, person, robot
+from amr_scheduler.worlds.models import door, elevator, person, robot
+from amr_scheduler.worlds.models.leaves import JOINT_STATES
 from amr_scheduler.worlds.models.world import WORLD
 
 _CLOCK = "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"
@@ -29,8 +30,10 @@ def bridge_config(site: Site, fleet: str, people: int) -> list[dict[str, str]]:
     }
     for shaft in shafts_of(site).values():
         at = elevator.carriage_of(shaft).topic
-        topics[f"{at}/{elevator.JOINT_STATES}"] = _JOINTS
+        topics[f"{at}/{JOINT_STATES}"] = _JOINTS
         topics |= {f"{at}/{name}": _COMMAND for name in elevator.commands_of(shaft)}
+    for at in door.topics_of(site).values():
+        topics |= {f"{at}/{JOINT_STATES}": _JOINTS, f"{at}/{door.COMMAND}": _COMMAND}
     for carriage in map(person.carriage_of, range(people)):
         topics |= {f"{carriage.topic}/{axis}": _COMMAND for axis in carriage.axes}
     topics = {names.under(fleet, topic): kind for topic, kind in topics.items()}

@@ -52,7 +52,7 @@ class Stage:
         return ["gz", "sim", "-r", "-s", *rendering, str(self.world)]
 
     def fleet(self, requests: Path | None, start: str = "") -> list[NodeSpec]:
-        """Return the scheduler, elevators, executors, people and a feed, all on Gazebo's clock."""
+        """Return the scheduler, the building's nodes, executors and a feed, on Gazebo's clock."""
         origin = iso(parse_start(start, self.site), self.site.timezone)
         timed: dict[str, Value] = {"site": str(self.site_file), "use_sim_time": True}
         seeded: dict[str, Value] = {**timed, "clock_origin": origin, "seed": self.seed}
@@ -64,6 +64,8 @@ class Stage:
                 for r in self.site.robots
             ),
         ]
+        if self.site.doors:
+            nodes.append(NodeSpec("gazebo_doors", "doors", timed | {"seed": self.seed}))
         if self.people:
             crowd = timed | {"people": self.people, "seed": self.seed}
             nodes.append(NodeSpec("gazebo_people", "people", crowd))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
@@ -12,9 +13,10 @@ from scipy.spatial import KDTree
 from shapely import LineString, MultiLineString
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.hospital.passages import Passages
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
-from amr_scheduler.worlds.building.robot_ways import LANES, bays_on, goals_on
+from amr_scheduler.worlds.building.robot_ways import LANES, bays_on, goals_on, spots_on
 from amr_scheduler.worlds.building.shapes import point
 from amr_scheduler.worlds.building.walls import walls_of
 
@@ -46,7 +48,7 @@ def _with_those_at(
     goals = [point(pose) for pose in goals_on(site, home.floor).values()]
     taken, berth = [point(bay) for bay in bays.values()], 2 * radius + _SPARE
     needed = [g for g in goals if room.intersects(g) and all(g.distance(taken) > berth)]
-    spots = iter(_spots(site, home, room, radius))
+    spots = _clear_of_traffic(_spots(site, home, room, radius), site, home.floor, radius)
     for name in [name for name in site.robots if name not in bays and site.home(name) == home]:
         for spot in spots:
             # Twice a robot's width stays free between two that stand.
@@ -66,6 +68,15 @@ def _with_those_at(
         at = Pose(round(float(spot.x), 3), round(float(spot.y), 3))
         bays[name] = Pose(at.x, at.y, round(at.heading_to(centre), 3))
     return bays
+
+
+def _clear_of_traffic(points: list[Any], site: Site, floor: str, radius: float) -> Iterator[Any]:
+    """A bay any nearer to a default spot would move that, once it is in the site file."""
+    passages, gap = Passages(site, floor), max(1.5, 2 * radius + 0.3)
+    spots = shapely.STRtree([point(spot) for spot in spots_on(site, floor)])
+    for at in points:
+        if not len(spots.query(at, "dwithin", gap)) and not passages.at(Pose(at.x, at.y), gap):
+            yield at
 
 
 def _check_own(bays: dict[str, Pose], walls: Any, radius: float) -> None:

@@ -16,7 +16,14 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.building import furniture
 from amr_scheduler.worlds.building.furniture import Kind
-from amr_scheduler.worlds.building.robot_ways import LANES, bays_on, goals_on, line, ways_on
+from amr_scheduler.worlds.building.robot_ways import (
+    LANES,
+    bays_on,
+    goals_on,
+    line,
+    steps_aside,
+    ways_on,
+)
 from amr_scheduler.worlds.building.shapes import THICKNESS, Block, ahead_of, point, xy
 from amr_scheduler.worlds.building.walls import FloorWalls
 
@@ -145,4 +152,6 @@ def _kept_clear(site: Site, floor: str, bays: Mapping[str, Pose], radius: float)
             drives += [(landing.exit, spot) for spot in landing.spots]
             reach = math.hypot(elevator.width, elevator.depth) / 2
             parts.append(line(landing.cabin, landing.exit).buffer(max(reach, LANES)))
+    # In a lane they need no more room than the lane has.
+    parts += [line(*ends).buffer(radius + 0.25) for ends in steps_aside(site, floor)]
     return shapely.union_all([*parts, *(line(*ends).buffer(margin) for ends in drives)])

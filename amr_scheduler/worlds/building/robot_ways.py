@@ -23,9 +23,12 @@ def bays_on(site: Site, floor: str, made: Mapping[str, Pose] | None = None) -> d
 
 
 def goals_on(site: Site, floor: str) -> dict[str, Pose]:
-    """Return every pose of a floor that a robot can be sent to, by what a user calls it."""
+    """Return every pose of a floor that a robot must be able to reach, by what a user calls it."""
     goals = {name: place.pose for name, place in site.places.items() if place.floor == floor}
     goals |= {f"the bay of {name}": bay for name, bay in bays_on(site, floor).items()}
+    for name, charger in site.chargers.items():
+        if site.places[charger.place].floor == floor:
+            goals[f"charger {name}"] = charger.pose
     for name, elevator in site.elevators.items():
         if landing := elevator.landings.get(floor):
             goals |= {
@@ -34,6 +37,24 @@ def goals_on(site: Site, floor: str) -> dict[str, Pose]:
                 **{f"spot {n} of {name}": at for n, at in enumerate(landing.spots, 1)},
             }
     return goals
+
+
+def spots_on(site: Site, floor: str) -> list[Pose]:
+    """Return those of places, zones and doors, and the chargers. The landings' are goals."""
+    named = (*site.places.values(), *site.junctions.values())
+    return [
+        *(spot for place in named if place.floor == floor for spot in place.spots),
+        *(spot.pose for zone in site.zones.values() for spot in zone.spots if spot.floor == floor),
+        *(spot for door in site.doors.values() if door.floor == floor for spot in door.spots),
+        *(c.pose for c in site.chargers.values() if site.places[c.place].floor == floor),
+    ]
+
+
+def steps_aside(site: Site, floor: str) -> list[tuple[Pose, Pose]]:
+    """Return each of ``spots_on`` with the nearest point of the ways, from which it is reached."""
+    spots = spots_on(site, floor)
+    steps = shapely.shortest_line(ways_on(site, floor), [point(spot) for spot in spots])
+    return [(Pose(*step.coords[0]), spot) for step, spot in zip(steps, spots, strict=True)]
 
 
 def corridors_on(site: Site, floor: str) -> list[tuple[Pose, Pose]]:

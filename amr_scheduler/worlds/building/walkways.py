@@ -12,7 +12,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.building.robot_ways import LANES, corridors_on, goals_on, line
 from amr_scheduler.worlds.building.shafts import shafts_of
-from amr_scheduler.worlds.building.shapes import ahead_of, point, xy
+from amr_scheduler.worlds.building.shapes import THICKNESS, Block, ahead_of, point, xy
 from amr_scheduler.worlds.building.walls import walls_of
 from amr_scheduler.worlds.models.person import RADIUS
 
@@ -31,7 +31,12 @@ class Walkway:
         stops = [site.goal(at) for at in site.positions() if at.floor == floor]
         ways = corridors_on(site, floor) or list(pairwise(stops))
         shafts = [s.plan(floor, 0.1, 0.5) for s in shafts_of(site).values() if floor in s.cabins]
-        free = built.indoors.difference(shapely.union_all([built.solid(), *shafts]))
+        doors = [
+            Block(door.pose, THICKNESS, door.width).polygon()
+            for door in site.doors.values()
+            if door.floor == floor
+        ]
+        free = built.indoors.difference(shapely.union_all([built.solid(), *shafts, *doors]))
         # Wide enough to get past a robot that stands in the middle.
         widest = max(robot.size.radius for robot in site.robots.values())
         half = widest + RADIUS + SQUEEZE + _OFF_WALLS + 0.05

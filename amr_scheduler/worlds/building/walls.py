@@ -12,6 +12,7 @@ from shapely import MultiLineString, MultiPoint
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.worlds.building.jambs import jambs
 from amr_scheduler.worlds.building.outline import made_outline, own_outline
 from amr_scheduler.worlds.building.robot_ways import goals_on
 from amr_scheduler.worlds.building.shafts import Shaft, shafts_of
@@ -60,6 +61,7 @@ def walls_of(site: Site, floor: str) -> FloorWalls:
         corners = Block(shaft.cabins[floor], *size).corners()
         # The last side is the door's.
         pairs += pairwise(corners if shaft in served else [*corners, corners[0]])
+    pairs += jambs(site, floor, MultiLineString([xy(pair) for pair in pairs]))
     walls = [_wall(a, b) for a, b in pairs if a.distance_to(b) > 1e-3]
     points = [*goals_on(site, floor).values(), *(at for wall in walls for at in wall.corners())]
     left, bottom, right, top = MultiPoint(xy(points)).bounds

@@ -33,8 +33,7 @@ class Carriage:
 
     def build(self, model: Element, fleet: str, pose: Pose, z: float) -> Element:
         """Add it to a model that lies at the world's origin, and return the body's link."""
-        weigh(SubElement(model, "link", name=BASE), 1.0, 1.0)
-        add(SubElement(model, "joint", name="anchor", type="fixed"), parent="world", child=BASE)
+        anchor(model)
         parent = BASE
         for axis in self.axes:
             is_last = axis == self.axes[-1]
@@ -60,6 +59,12 @@ class Carriage:
     def lead(self, speed: float, acceleration: float) -> float:
         """Return by how much a command must be ahead for the body to be on time."""
         return 2 * speed / self.stiffness + acceleration / self.stiffness**2
+
+
+def anchor(model: Element) -> None:
+    """Add the link ``BASE``, which is fixed to the world."""
+    weigh(SubElement(model, "link", name=BASE), 1.0, 1.0)
+    add(SubElement(model, "joint", name="anchor", type="fixed"), parent="world", child=BASE)
 
 
 def joint_name(name: str) -> str:

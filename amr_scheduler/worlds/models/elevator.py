@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.worlds.building.shafts import Position, Shaft
-from amr_scheduler.worlds.building.shapes import HEIGHT, THICKNESS, Block, ahead_of
-from amr_scheduler.worlds.building.walls import LEAVES
-from amr_scheduler.worlds.models.carriage import BASE, Carriage, controller, joint, joint_name
+from amr_scheduler.worlds.building.shapes import HEIGHT, THICKNESS, Block
+from amr_scheduler.worlds.models.carriage import BASE, Carriage
+from amr_scheduler.worlds.models.leaves import Leaves, publish_joints, stroke_for
 from amr_scheduler.worlds.parts.elements import (
-    ELEVATORS,
-    add,
+    MOVING,
     box,
     model_name,
-    numbers,
     paint,
-    placed,
     solid,
-    system,
-    weigh,
 )
 from amr_scheduler.worlds.parts.palette import Colour
 
 CABIN, CABIN_DOOR = "cabin", "cabin_door"
-JOINT_STATES = "joint_states"
-DOOR_SECONDS = 2.0
-"""To open, or to close. An assumption."""
-DOOR_HEIGHT = 2.0
-_DOOR_FORCE = 60.0
-"""Newtons. A door that meets a robot stalls, and so never reports that it is closed."""
-_LEAF = 0.02
 
 
 def carriage_of(shaft: Shaft) -> Carriage:
@@ -53,8 +41,7 @@ def commands_of(shaft: Shaft) -> list[str]:
 
 
 def stroke_of(shaft: Shaft) -> float:
-    """Return the command that opens a door. Zero closes it."""
-    return shaft.elevator.width / LEAVES
+    return stroke_for(shaft.elevator.width)
 
 
 def elevator_model(name: str, shaft: Shaft, fleet: str) -> Element:
@@ -62,20 +49,19 @@ def elevator_model(name: str, shaft: Shaft, fleet: str) -> Element:
     model = Element("model", name=model_name("elevator", name))
     carriage, start = carriage_of(shaft), next(iter(shaft.stops.values()))
     _cabin(carriage.build(model, fleet, start.pose, start.z), shaft)
-    topic = f"{fleet}/{carriage.topic}"
-    _door(model, shaft, CABIN_DOOR, CABIN, start, topic)
+    leaves = Leaves(shaft.elevator.width, _group(shaft), f"{fleet}/{carriage.topic}")
+    front = shaft.elevator.depth / 2
+    leaves.build(model, CABIN_DOOR, CABIN, start.pose, start.z, front + 0.015)
     for floor, door in doors_of(shaft).items():
-        _door(model, shaft, door, BASE, shaft.stops[floor], topic)
-    states = system(model, "joint-state-publisher", "JointStatePublisher")
-    add(states, topic=f"{topic}/{JOINT_STATES}")
-    for command in commands_of(shaft):
-        add(states, joint_name=joint_name(command))
+        stop = shaft.stops[floor]
+        leaves.build(model, door, BASE, stop.pose, stop.z, front + 0.06)
+    publish_joints(model, leaves.topic, commands_of(shaft))
     return model
 
 
 def _group(shaft: Shaft) -> int:
     """Not that of a neighbour, with which it may share a wall."""
-    return ELEVATORS[shaft.number % len(ELEVATORS)]
+    return MOVING[shaft.number % len(MOVING)]
 
 
 def _cabin(link: Element, shaft: Shaft) -> None:
@@ -92,30 +78,3 @@ def _cabin(link: Element, shaft: Shaft) -> None:
     ):
         solid(link, wall, 0.0, HEIGHT, _group(shaft))
         paint(box(link, "visual", wall, 0.0, HEIGHT + 0.01), Colour.WOOD)
-
-
-def _door(model: Element, shaft: Shaft, name: str, on: str, at: Position, topic: str) -> None:
-    """Each inner leaf rides on an outer one, so that one command moves them all."""
-    stroke = stroke_of(shaft)
-    leaves: list[str] = []
-    plane = shaft.elevator.depth / 2 + (0.015 if on == CABIN else 0.06)
-    for side in (1, -1):
-        parent = on
-        for rank in range(LEAVES // 2):
-            leaf = f"{name}_{len(leaves)}" if leaves else name
-            link = SubElement(model, "link", name=leaf)
-            add(link, pose=placed(at.pose, at.z))
-            weigh(link, 2.0, 1.0)
-            y = side * (shaft.elevator.width / 2 - (rank + 0.5) * stroke)
-            panel = Block(Pose(plane + (1 - rank) * _LEAF, y), _LEAF, stroke)
-            solid(link, panel, 0.02, HEIGHT, _group(shaft))
-            paint(
-                box(link, "visual", panel, 0.01, DOOR_HEIGHT), Colour.LINO if rank else Colour.STEEL
-            )
-            towards = ahead_of(Pose(yaw=at.yaw), 0, side)
-            axis = joint(model, leaf, "prismatic", parent, leaf, numbers(towards.x, towards.y, 0))
-            add(SubElement(axis, "limit"), lower=-1e16, upper=1e16, effort=_DOOR_FORCE)
-            parent = leaf
-            leaves.append(leaf)
-    plugin = controller(model, leaves, f"{topic}/{name}")
-    add(plugin, use_velocity_commands="true", cmd_max=stroke / DOOR_SECONDS)

@@ -11,7 +11,7 @@ from PIL import Image
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.worlds.building.shapes import HEIGHT, THICKNESS, Block, ahead_of
-from amr_scheduler.worlds.models.elevator import DOOR_HEIGHT
+from amr_scheduler.worlds.models.leaves import DOOR_HEIGHT
 from amr_scheduler.worlds.parts import lettering
 from amr_scheduler.worlds.parts.mesh import Mesh, Vertex
 from amr_scheduler.worlds.parts.palette import Colour

@@ -10,8 +10,11 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.worlds.building.shapes import Block
 from amr_scheduler.worlds.parts.palette import Colour
 
-BUILDING, PEOPLE, ELEVATORS = 0, 1, range(2, 16)
-"""Groups of solids. A solid meets robots and its own group, and passes through the others."""
+BUILDING, PEOPLE, MOVING = 0, 1, range(2, 16)
+"""Groups of solids. A solid meets robots and its own group, and passes through the others.
+
+Elevators and doors take turns at the last ones.
+"""
 
 
 def add(parent: Element, /, **children: str | float) -> None:

@@ -11,7 +11,8 @@ from amr_scheduler.hospital.site import Place
 from amr_scheduler.ros.gazebo.elevators.elevator import MANOEUVRING, GazeboElevator
 from amr_scheduler.simulation.world.delays import Delays
 from amr_scheduler.worlds.building.shafts import shafts_of
-from amr_scheduler.worlds.models.elevator import CABIN_DOOR, DOOR_SECONDS, commands_of, stroke_of
+from amr_scheduler.worlds.models.elevator import CABIN_DOOR, commands_of, stroke_of
+from amr_scheduler.worlds.models.leaves import DOOR_SECONDS
 
 STEP = 0.05
 

@@ -1,6 +1,6 @@
 """Ends with status 0 when a file's requests are delivered, by robots that Gazebo shows there.
 
-No two robots may touch on the way.
+No two robots may touch on the way, or be in a passage that takes one.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ import amr_scheduler.msg as msg
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.formats.requests.request_file import load_requests
+from amr_scheduler.hospital.passages import Passages, zone_key
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.size import Size
 from amr_scheduler.protocol import RobotState
@@ -48,6 +49,8 @@ class CheckNode(Node):
         self._robots = dict.fromkeys(site.robots, "silent")
         self._bodies = Bodies(self, site)
         self._least_gap = math.inf
+        self._passages = {floor: Passages(site, floor) for floor in site.floors}
+        self._shared = {zone_key(name) for name, zone in site.zones.items() if zone.follow}
         self._timing, self._messages = Timing(site), Messages()
         for robot in site.robots:
             topic = names.task_sequence(robot)
@@ -61,6 +64,7 @@ class CheckNode(Node):
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(seconds, self._time_out, clock=wall)
         self.create_timer(_LOOK_SECONDS, self._require_apart, clock=wall)
+        self.create_timer(_LOOK_SECONDS, self._require_turns, clock=wall)
 
     def _on_sequence(self, sequence: msg.TaskSequence) -> None:
         self._timing.note_sequence(self._messages.from_sequence(sequence))
@@ -109,6 +113,13 @@ class CheckNode(Node):
             if gap < _TOUCHING:
                 where = f"at {at.pose.x:.1f}, {at.pose.y:.1f} on floor {at.floor}"
                 self._fail(f"{name} and {other} have touched {where}")
+
+    def _require_turns(self) -> None:
+        inside: dict[str, str] = {}
+        for name, at in self._bodies.places.items():
+            for passage in sorted(self._passages[at.floor].at(at.pose) - self._shared):
+                if (other := inside.setdefault(passage, name)) != name:
+                    self._fail(f"{other} and {name} are both in {passage}")
 
     def _time_out(self) -> None:
         states = (f"{name} is {is_}" for name, is_ in (*self._open.items(), *self._robots.items()))

@@ -21,11 +21,11 @@ from amr_scheduler.worlds.building.shafts import Position, Shaft
 from amr_scheduler.worlds.building.shapes import THICKNESS
 from amr_scheduler.worlds.models.elevator import (
     CABIN_DOOR,
-    DOOR_SECONDS,
     carriage_of,
     doors_of,
     stroke_of,
 )
+from amr_scheduler.worlds.models.leaves import DOOR_SECONDS
 
 MANOEUVRING = 11.0
 """Seconds of a site's ``wait`` that the robot itself takes to get in and out, under Nav2."""

@@ -18,7 +18,8 @@ from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.running import run
 from amr_scheduler.simulation.world.delays import Delays
 from amr_scheduler.worlds.building.shafts import shafts_of
-from amr_scheduler.worlds.models.elevator import JOINT_STATES, commands_of
+from amr_scheduler.worlds.models.elevator import commands_of
+from amr_scheduler.worlds.models.leaves import JOINT_STATES
 
 _TICK, _HEARTBEAT = 0.05, 1.0
 

@@ -1,0 +1,1 @@
+"""The node that works the doors in corridors."""
