@@ -6,3 +6,4 @@
     robot_timeout: 30.0
     request_topics: [delivery_requests]
     lift_state_topic: lift_states
+    fire_alarm_topic: fire_alarm_trigger

@@ -19,12 +19,14 @@
           <topic>delivery_requests</topic>
           <topic>robot_status</topic>
           <topic>lift_states</topic>
+          <topic>fire_alarm_trigger</topic>
         </topics>
         <services reply="ALLOW">
           <service>submit_delivery</service>
           <service>cancel_delivery</service>
           <service>settle_delivery</service>
           <service>set_in_service</service>
+          <service>set_closed</service>
           <service>replan</service>
           <service>~/*</service>
         </services>
@@ -37,11 +39,16 @@
           <topic>robot_status</topic>
           <topic>lift_requests</topic>
           <topic>adapter_lift_requests</topic>
+          <topic>door_requests</topic>
+          <topic>adapter_door_requests</topic>
           <topic>/rosout</topic>
           <topic>/parameter_events</topic>
         </topics>
         <topics subscribe="ALLOW">
           <topic>lift_states</topic>
+          <topic>door_states</topic>
+          <topic>door_supervisor_heartbeat</topic>
+          <topic>fire_alarm_trigger</topic>
           <topic>/parameter_events</topic>
         </topics>
         <services reply="ALLOW">
@@ -119,6 +126,7 @@
           <service>cancel_delivery</service>
           <service>settle_delivery</service>
           <service>set_in_service</service>
+          <service>set_closed</service>
           <service>replan</service>
           <service>*/confirm_hand_over</service>
         </services>
@@ -134,6 +142,39 @@
         </topics>
         <topics subscribe="ALLOW">
           <topic>lift_requests</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <services reply="ALLOW">
+          <service>~/*</service>
+        </services>
+      </profile></profiles>
+    </enclave>
+    <!-- The building's door adapter. Put its node's name here. -->
+    <enclave path="/doors">
+      <profiles><profile ns="/" node="door_adapter">
+        <topics publish="ALLOW">
+          <topic>door_states</topic>
+          <topic>/rosout</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <topics subscribe="ALLOW">
+          <topic>door_requests</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <services reply="ALLOW">
+          <service>~/*</service>
+        </services>
+      </profile></profiles>
+    </enclave>
+    <!-- Raises and ends the fire alarm. Put its node's name here. -->
+    <enclave path="/fire_alarm">
+      <profiles><profile ns="/" node="fire_panel">
+        <topics publish="ALLOW">
+          <topic>fire_alarm_trigger</topic>
+          <topic>/rosout</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <topics subscribe="ALLOW">
           <topic>/parameter_events</topic>
         </topics>
         <services reply="ALLOW">

@@ -26,5 +26,6 @@ TaskOutcome[] outcomes
 string detail
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
-# Keys: held_up (why its drive gets nowhere) and abilities (separated by commas, as in pickups).
+# Keys: held_up (why its drive gets nowhere), abilities (separated by commas, as in pickups,zones),
+# grant (the number of the one that it keeps to) and waits_for (grant, or as in door icu).
 diagnostic_msgs/KeyValue[] extra

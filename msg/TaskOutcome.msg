@@ -9,4 +9,5 @@ string reason
 bool skipped  # It was not tried, because the robot was not where or as the task assumed.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
+# Keys: door (the one that did not open).
 diagnostic_msgs/KeyValue[] extra

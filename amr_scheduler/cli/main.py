@@ -28,6 +28,8 @@ COMMANDS = {
     "confirm": "live.confirm",
     "settle": "live.settle",
     "robot": "live.robot",
+    "close": "live.close",
+    "open": "live.open",
 }
 """Each one's module, which is imported only when it is needed."""
 

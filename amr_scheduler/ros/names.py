@@ -52,6 +52,7 @@ DIAGNOSTICS = "/diagnostics"
 CLOCK = "/clock"
 
 BURST = QoSProfile(depth=5000)
+RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 FROM_ANY_PUBLISHER = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 

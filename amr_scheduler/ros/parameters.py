@@ -56,6 +56,9 @@ class Parameters:
         about = "The topic of the elevators' states."
         return self.topic("lift_state_topic", names.LIFT_STATES, about)
 
+    def fire_alarm_topic(self) -> str:
+        return self.topic("fire_alarm_topic", names.FIRE_ALARM, "The topic of the fire alarm.")
+
     def journal(self) -> Path | None:
         about = "The path of the journal, which is made if it is missing, or none."
         if (text := self.text("journal", "", about)) not in ("", "none"):

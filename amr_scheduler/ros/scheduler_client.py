@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -41,6 +41,11 @@ class Overview:
     deliveries: list[DeliveryStatus]
     checks: list[Check]
     learned_times: dict[str, str]
+
+    @property
+    def present(self) -> datetime:
+        """The plan can be a cycle old, which only a simulated clock has to put up with."""
+        return datetime.fromtimestamp(self.now if self.origin else time.time(), self.timezone)
 
 
 def checks_of(plan: msg.FleetPlan) -> list[Check]:
@@ -116,6 +121,12 @@ class Client:
         return self._call(
             srv.SetInService, names.SET_IN_SERVICE, robot=robot, in_service=in_service
         )
+
+    def set_closed(
+        self, name: str, closed: bool, until: float | None = None, origin: float = 0.0
+    ) -> Answer:
+        ends = Messages(origin).to_time(until)
+        return self._call(srv.SetClosed, names.SET_CLOSED, name=name, closed=closed, until=ends)
 
     def confirm(self, robot: str, name: str) -> Answer:
         service, server = names.confirm_hand_over(robot), f"executor of {robot}"

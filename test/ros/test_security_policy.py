@@ -54,4 +54,5 @@ def test_only_the_pharmacy_publishes_requests_and_no_robot_is_driven_by_another(
 
     assert publishers("/delivery_requests") == ["pharmacy"]
     assert publishers("/amr2/task_sequence") == ["scheduler"]
+    assert publishers("/fire_alarm_trigger") == ["fire_alarm"]
     assert publishers("/amr2/goal_pose") == []

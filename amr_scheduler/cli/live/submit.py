@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
-
 import click
 
 from amr_scheduler.cli import common
@@ -73,9 +71,7 @@ def command(
     with connection.connect(namespace, timeout) as client:
         if given := {key: text for key in TIMES if (text := times[key])}:
             overview = client.overview()
-            clock_origin, zone = overview.origin, overview.timezone
-            # The plan can be a cycle old, which only a simulated clock has to put up with.
-            now = datetime.fromtimestamp(overview.now, zone) if clock_origin else datetime.now(zone)
+            now, clock_origin = overview.present, overview.origin
             moments = parse_typed(given, now, "--")
             for key, moment in moments.items():
                 # More than the hour and the minute: another day, or a repeated hour.

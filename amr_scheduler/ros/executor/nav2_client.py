@@ -25,6 +25,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros import names
 from amr_scheduler.ros.executor.action_goals import ActionGoals
 from amr_scheduler.ros.executor.calls import Calls
+from amr_scheduler.ros.executor.dock_goals import DockGoals
 from amr_scheduler.ros.executor.topic_goals import TopicGoals
 from amr_scheduler.ros.messages.geometry import from_pose, from_time, seconds_now, with_covariance
 
@@ -69,6 +70,7 @@ class Nav2Client:
             if by_topic
             else ActionGoals(node, namespace, settings, self._on_feedback, on_event)
         )
+        self._docking = DockGoals(node, namespace, settings, on_event)
         self._load_map = node.create_client(LoadMap, name(names.LOAD_MAP))
         self._costmaps = [
             node.create_client(ClearEntireCostmap, name(n)) for n in names.CLEAR_COSTMAPS
@@ -105,6 +107,7 @@ class Nav2Client:
         """Find out what Nav2 does not tell by itself."""
         self._find_localiser()
         self._goals.poll()
+        self._docking.poll()
 
     def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
         return self._goals.go_to(goal, Course(lane.vias(self._space), goal) if lane else None)
@@ -117,6 +120,17 @@ class Nav2Client:
 
     def cancel(self) -> None:
         self._goals.cancel()
+        self._docking.cancel()
+
+    @property
+    def can_dock(self) -> bool:
+        return self._docking.is_served
+
+    def dock(self, dock: str) -> Reply:
+        return self._docking.dock(dock)
+
+    def undock(self) -> Reply:
+        return self._docking.undock()
 
     def load_map(self, floor: str) -> Reply:
         if floor not in self._maps:

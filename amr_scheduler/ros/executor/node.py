@@ -10,17 +10,19 @@ from amr_scheduler.execution.executor import Executor
 from amr_scheduler.execution.journal import ExecutorJournal
 from amr_scheduler.protocol import RobotStatus
 from amr_scheduler.ros import names
+from amr_scheduler.ros.executor.door_client import DoorClient
 from amr_scheduler.ros.executor.elevator_client import ElevatorClient
 from amr_scheduler.ros.executor.nav2_client import Nav2Client
 from amr_scheduler.ros.executor.parameters import read_parameters
 from amr_scheduler.ros.executor.steady_time import seconds_on, steady_clock
+from amr_scheduler.ros.fire_alarm import FireAlarm
 from amr_scheduler.ros.messages.fleet import Messages
 from amr_scheduler.ros.messages.geometry import seconds_now
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.running import run
 
-# An elevator's state comes once a second. It is too old to act on after this many seconds, or as
-# many status periods if that is longer.
+# An elevator's or a door's state comes once a second. It is too old to act on after this many
+# seconds, or as many status periods if that is longer.
 _STATE_SECONDS = 5
 
 
@@ -38,18 +40,25 @@ class ExecutorNode(Node):
             self._step,
             by_topic=given.by_topic,
         )
+        max_age = max(_STATE_SECONDS, _STATE_SECONDS * settings.status_period)
         elevators = ElevatorClient(
-            self,
-            given.lift_request_topic,
-            given.lift_state_topic,
-            max(_STATE_SECONDS, _STATE_SECONDS * settings.status_period),
-            self._step,
+            self, given.lift_request_topic, given.lift_state_topic, max_age, self._step
         )
         # Stable across restarts, and of the form that Open-RMF uses: <fleet>/<robot>.
         session = f"{self.get_namespace().strip('/') or 'amr_scheduler'}/{robot}"
+        topics = given.door_request_topic, given.door_state_topic
+        doors = DoorClient(self, site.doors, session, *topics, max_age, self._step)
         self._journal = ExecutorJournal(given.journal, robot) if given.journal else None
         self._robot = Executor(
-            site, robot, given.floor, self._navigation, elevators, settings, session, self._journal
+            site,
+            robot,
+            given.floor,
+            self._navigation,
+            elevators,
+            settings,
+            session,
+            self._journal,
+            doors=doors,
         )
         self._messages = Messages()
         self._logged: set[str] = set()
@@ -57,9 +66,10 @@ class ExecutorNode(Node):
         self.create_subscription(
             msg.TaskSequence, names.task_sequence(robot), self._on_sequence, names.LATCHED
         )
+        FireAlarm(self, given.fire_alarm_topic, self._on_fire)
         self.create_service(srv.ConfirmHandOver, names.confirm_hand_over(robot), self._on_confirm)
         self.create_timer(settings.status_period, self._poll, clock=self._steady)
-        self._alarm = self.create_timer(settings.status_period, self._step, clock=self._steady)
+        self._waker = self.create_timer(settings.status_period, self._step, clock=self._steady)
 
     def destroy_node(self) -> None:
         # Nav2 would drive on with nobody to hear that it has arrived.
@@ -73,6 +83,10 @@ class ExecutorNode(Node):
             self._robot.receive(self._messages.from_sequence(message))
         except ValueError as error:
             self.get_logger().error(f"ignoring revision {message.revision}: {error}")
+        self._step()
+
+    def _on_fire(self, is_on: bool) -> None:
+        self._robot.set_fire(is_on)
         self._step()
 
     def _on_confirm(
@@ -96,8 +110,8 @@ class ExecutorNode(Node):
         if status := self._robot.step(now, wall):
             self._statuses.publish(self._messages.to_robot_status(status))
             self._log(status)
-        self._alarm.timer_period_ns = max(int((self._robot.wake - now) * 1e9), 1_000_000)
-        self._alarm.reset()
+        self._waker.timer_period_ns = max(int((self._robot.wake - now) * 1e9), 1_000_000)
+        self._waker.reset()
 
     def _log(self, status: RobotStatus) -> None:
         lines = {f"task {o.task} failed: {o.reason}" for o in status.outcomes if not o.success}

@@ -26,6 +26,9 @@ class ExecutorParameters(NamedTuple):
     by_topic: bool
     lift_request_topic: str
     lift_state_topic: str
+    door_request_topic: str
+    door_state_topic: str
+    fire_alarm_topic: str
     journal: Path | None
     settings: Settings
 
@@ -49,6 +52,15 @@ def read_parameters(given: Parameters) -> ExecutorParameters:
         by_topic=navigation == "topic",
         lift_request_topic=requests,
         lift_state_topic=given.lift_state_topic(),
+        door_request_topic=given.topic(
+            "door_request_topic",
+            names.DOOR_REQUESTS,
+            f"{names.SUPERVISED_DOOR_REQUESTS} behind Open-RMF's door supervisor.",
+        ),
+        door_state_topic=given.topic(
+            "door_state_topic", names.DOOR_STATES, "The topic of the doors' states."
+        ),
+        fire_alarm_topic=given.fire_alarm_topic(),
         journal=given.journal(),
         settings=_settings(given, requests.rpartition("/")[2] == names.SUPERVISED_LIFT_REQUESTS),
     )
@@ -91,6 +103,8 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
         elevator_timeout=number(
             "elevator_timeout", 0.1, _DAY, "Seconds that an elevator has to come."
         ),
+        door_timeout=number("door_timeout", 0.1, _DAY, "Seconds that a door has to open."),
+        dock_timeout=number("dock_timeout", 0.1, _DAY, "Seconds to dock, or to undock."),
         pose_tolerance=number(
             "pose_tolerance", 0.01, 5, "Metres from a cabin's centre within which it may ride."
         ),

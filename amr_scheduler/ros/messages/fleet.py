@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
 
 from builtin_interfaces.msg import Time
-from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
 
 import amr_scheduler.msg as msg
@@ -22,11 +20,11 @@ from amr_scheduler.protocol import (
     TaskSequence,
     Trip,
 )
+from amr_scheduler.ros.messages.extra import to_extra, value_of, values_of
 from amr_scheduler.ros.messages.geometry import from_pose, from_time, on_map, to_pose, to_time
+from amr_scheduler.ros.messages.grants import from_grant_keys, grant_number, to_grant_keys
 from amr_scheduler.ros.names import MAP_FRAME
 
-_HELD_UP, _WITHDRAWN, _ABILITIES = "held_up", "withdrawn", "abilities"
-_CATEGORY, _SLOTS = "category", "slots"
 _UNREADABLE = -1
 """Slots that are not a whole number. Such a request is refused like any other with a bad value."""
 
@@ -38,7 +36,7 @@ class Messages:
         self.origin = origin
 
     def header(self, stamp: float | None) -> Header:
-        return Header(stamp=self._to_time(stamp))
+        return Header(stamp=self.to_time(stamp))
 
     def to_request(self, request: Request) -> msg.DeliveryRequest:
         return msg.DeliveryRequest(
@@ -46,16 +44,14 @@ class Messages:
             origin=request.origin,
             destination=request.destination,
             weight=float(request.weight),
-            ready=self._to_time(request.ready),
-            earliest=self._to_time(request.earliest),
-            latest=self._to_time(request.latest),
+            ready=self.to_time(request.ready),
+            earliest=self.to_time(request.earliest),
+            latest=self.to_time(request.latest),
             service=float(request.service or 0.0),
             priority=int(request.priority),
-            extra=_extra(
-                {
-                    _CATEGORY: request.category,
-                    _SLOTS: "" if request.slots == Request.slots else str(request.slots),
-                }
+            extra=to_extra(
+                category=request.category,
+                slots="" if request.slots == Request.slots else str(request.slots),
             ),
         )
 
@@ -65,13 +61,13 @@ class Messages:
             origin=message.origin,
             destination=message.destination,
             weight=message.weight,
-            ready=self._from_time(message.ready),
-            earliest=self._from_time(message.earliest),
-            latest=self._from_time(message.latest),
+            ready=self.from_time(message.ready),
+            earliest=self.from_time(message.earliest),
+            latest=self.from_time(message.latest),
             service=message.service or None,
             priority=message.priority,
-            category=_value(message.extra, _CATEGORY),
-            slots=_slots(_value(message.extra, _SLOTS)),
+            category=value_of(message.extra, "category"),
+            slots=_slots(value_of(message.extra, "slots")),
         )
 
     def to_delivery_status(self, status: DeliveryStatus, now: float) -> msg.DeliveryStatus:
@@ -81,10 +77,10 @@ class Messages:
             request=self.to_request(status.request),
             state=int(status.state),
             robot=status.robot,
-            eta=self._to_time(status.eta),
+            eta=self.to_time(status.eta),
             on_time=float(status.on_time),
             reason=status.reason,
-            deadline=self._to_time(status.deadline),
+            deadline=self.to_time(status.deadline),
             promised=-1.0 if status.promised is None else float(status.promised),
         )
 
@@ -93,10 +89,10 @@ class Messages:
             request=self.from_request(message.request),
             state=DeliveryState(message.state),
             robot=message.robot,
-            eta=self._from_time(message.eta),
+            eta=self.from_time(message.eta),
             on_time=message.on_time,
             reason=message.reason,
-            deadline=self._from_time(message.deadline),
+            deadline=self.from_time(message.deadline),
             promised=None if message.promised < 0 else message.promised,
         )
 
@@ -109,32 +105,33 @@ class Messages:
                 msg.Trip(tasks=[self._to_task(t) for t in trip.tasks], weight=float(trip.weight))
                 for trip in sequence.trips
             ],
-            load_until=self._to_time(sequence.load_until),
+            load_until=self.to_time(sequence.load_until),
             elevator_grant=sequence.elevator_grant,
-            status_stamp=self._to_time(sequence.status_stamp),
+            status_stamp=self.to_time(sequence.status_stamp),
             taken_off=list(sequence.taken_off),
-            extra=[KeyValue(key=_WITHDRAWN, value=name) for name in sequence.withdrawn],
+            extra=[*to_extra(withdrawn=sequence.withdrawn), *to_grant_keys(sequence.grant)],
         )
 
     def from_sequence(self, message: msg.TaskSequence) -> TaskSequence:
-        """Raise ``ValueError`` for a task of an unknown kind."""
+        """Raise ``ValueError`` for a task of an unknown kind, or a malformed grant."""
         return TaskSequence(
             robot=message.robot,
-            stamp=self._from_time(message.header.stamp) or self.origin,
+            stamp=self.from_time(message.header.stamp) or self.origin,
             revision=message.revision,
             trips=tuple(
                 Trip(tuple(map(self._from_task, t.tasks)), t.weight) for t in message.trips
             ),
-            load_until=self._from_time(message.load_until),
+            load_until=self.from_time(message.load_until),
             elevator_grant=message.elevator_grant,
-            status_stamp=self._from_time(message.status_stamp),
+            status_stamp=self.from_time(message.status_stamp),
             taken_off=tuple(message.taken_off),
-            withdrawn=tuple(pair.value for pair in message.extra if pair.key == _WITHDRAWN),
+            withdrawn=values_of(message.extra, "withdrawn"),
+            grant=from_grant_keys(message.extra),
         )
 
     def to_robot_status(self, status: RobotStatus) -> msg.RobotStatus:
         return msg.RobotStatus(
-            header=Header(stamp=self._to_time(status.stamp), frame_id=MAP_FRAME),
+            header=Header(stamp=self.to_time(status.stamp), frame_id=MAP_FRAME),
             name=status.name,
             floor=status.floor,
             pose=to_pose(status.pose),
@@ -149,22 +146,28 @@ class Messages:
                     task=outcome.task,
                     requests=list(outcome.requests),
                     success=outcome.success,
-                    started=self._to_time(outcome.started),
-                    finished=self._to_time(outcome.finished),
+                    started=self.to_time(outcome.started),
+                    finished=self.to_time(outcome.finished),
                     reason=outcome.reason,
                     skipped=outcome.skipped,
+                    extra=to_extra(door=outcome.door),
                 )
                 for outcome in status.outcomes
             ],
             detail=status.detail,
-            extra=_extra({_HELD_UP: status.held_up, _ABILITIES: ",".join(status.abilities)}),
+            extra=to_extra(
+                held_up=status.held_up,
+                abilities=",".join(status.abilities),
+                grant=str(status.grant or ""),
+                waits_for=status.waits_for,
+            ),
         )
 
     def from_robot_status(self, message: msg.RobotStatus) -> RobotStatus:
-        """Read a state that is unknown as a fault, and an unknown phase as inside."""
+        """Read an unknown state as a fault, an unknown phase as inside, and a bad grant as none."""
         return RobotStatus(
             name=message.name,
-            stamp=self._from_time(message.header.stamp),
+            stamp=self.from_time(message.header.stamp),
             floor=message.floor,
             pose=from_pose(message.pose),
             battery=message.battery,
@@ -178,16 +181,19 @@ class Messages:
                     task=outcome.task,
                     requests=tuple(outcome.requests),
                     success=outcome.success,
-                    started=self._from_time(outcome.started),
-                    finished=self._from_time(outcome.finished),
+                    started=self.from_time(outcome.started),
+                    finished=self.from_time(outcome.finished),
                     reason=outcome.reason,
                     skipped=outcome.skipped,
+                    door=value_of(outcome.extra, "door"),
                 )
                 for outcome in message.outcomes
             ),
             detail=message.detail,
-            held_up=_value(message.extra, _HELD_UP),
-            abilities=tuple(_value(message.extra, _ABILITIES).replace(",", " ").split()),
+            held_up=value_of(message.extra, "held_up"),
+            abilities=tuple(value_of(message.extra, "abilities").replace(",", " ").split()),
+            grant=grant_number(value_of(message.extra, "grant")) or 0,
+            waits_for=value_of(message.extra, "waits_for"),
         )
 
     def _to_task(self, task: Task) -> msg.Task:
@@ -203,12 +209,13 @@ class Messages:
             to_floor=task.floor if task.elevator else "",
             from_cabin=to_pose(task.from_cabin),
             to_cabin=to_pose(task.to_cabin),
-            not_before=self._to_time(task.not_before),
+            not_before=self.to_time(task.not_before),
             duration=float(task.duration),
             duration_sd=float(task.duration_sd),
-            eta=self._to_time(task.eta),
+            eta=self.to_time(task.eta),
             eta_sd=float(task.eta_sd),
             on_time=float(task.on_time),
+            extra=to_extra(charger=task.charger, dock=task.dock),
         )
 
     def _from_task(self, message: msg.Task) -> Task:
@@ -223,28 +230,22 @@ class Messages:
             from_floor=message.from_floor,
             from_cabin=from_pose(message.from_cabin),
             to_cabin=from_pose(message.to_cabin),
-            not_before=self._from_time(message.not_before),
+            not_before=self.from_time(message.not_before),
             duration=message.duration if message.duration > 0 else 0.0,
             duration_sd=message.duration_sd,
-            eta=self._from_time(message.eta),
+            eta=self.from_time(message.eta),
             eta_sd=message.eta_sd,
             on_time=message.on_time,
+            charger=value_of(message.extra, "charger"),
+            dock=value_of(message.extra, "dock"),
         )
 
-    def _to_time(self, moment: float | None) -> Time:
+    def to_time(self, moment: float | None) -> Time:
         return to_time(None if moment is None else moment - self.origin)
 
-    def _from_time(self, message: Time) -> float | None:
+    def from_time(self, message: Time) -> float | None:
         seconds = from_time(message)
         return None if seconds is None else seconds + self.origin
-
-
-def _extra(values: Mapping[str, str]) -> list[KeyValue]:
-    return [KeyValue(key=key, value=value) for key, value in values.items() if value]
-
-
-def _value(extra: Iterable[KeyValue], key: str) -> str:
-    return next((pair.value for pair in extra if pair.key == key), "")
 
 
 def _slots(text: str) -> int:

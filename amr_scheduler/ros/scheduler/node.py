@@ -24,6 +24,7 @@ from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import MAX_REQUESTS
 from amr_scheduler.planning.search import ALGORITHMS, Search, Solution
 from amr_scheduler.ros import names
+from amr_scheduler.ros.fire_alarm import FireAlarm
 from amr_scheduler.ros.messages.diagnostics import to_diagnostics
 from amr_scheduler.ros.messages.fleet import Messages
 from amr_scheduler.ros.messages.geometry import from_time, seconds_now
@@ -83,8 +84,9 @@ class SchedulerNode(Node):
         )
         lift_states = given.lift_state_topic()
         self.create_subscription(LiftState, lift_states, self._on_elevator, any_publisher)
+        FireAlarm(self, given.fire_alarm_topic(), self._on_fire)
         serve_submissions(self, self._messages, self._submit)
-        serve_orders(self, self._fleet, self._now, self._fire_cycle)
+        serve_orders(self, self._fleet, self._messages, self._now, self._start_cycle)
         self.create_service(Trigger, names.REPLAN, self._on_replan)
         self.create_timer(period, self._on_period)
         self.create_timer(settings.robot_timeout / 30, self._watch)
@@ -105,7 +107,7 @@ class SchedulerNode(Node):
         self._submit(self._messages.from_request(message))
 
     def _on_replan(self, _: Trigger.Request, answer: Trigger.Response) -> Trigger.Response:
-        self._fire_cycle()
+        self._start_cycle()
         answer.success, answer.message = True, "the new plan will be on fleet_plan"
         return answer
 
@@ -129,6 +131,10 @@ class SchedulerNode(Node):
         if self._fleet.report_elevator(state, now, is_fresh=is_fresh):
             self._publish_soon()
 
+    def _on_fire(self, is_on: bool) -> None:
+        self._fleet.set_fire(is_on, self._now())
+        self._start_cycle()
+
     def _on_cycle_done(self, proposal: Proposal | None) -> None:
         self._publish()
         if proposal:
@@ -144,7 +150,7 @@ class SchedulerNode(Node):
         self._publish_soon()
         return receipt
 
-    def _fire_cycle(self) -> None:
+    def _start_cycle(self) -> None:
         self._planner.is_due = True
         self._publish()
 

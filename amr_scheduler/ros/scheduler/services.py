@@ -30,7 +30,11 @@ def serve_submissions(node: Node, messages: Messages, submit: Callable[[Request]
 
 
 def serve_orders(
-    node: Node, fleet: Fleet, clock: Callable[[], float], publish: Callable[[], None]
+    node: Node,
+    fleet: Fleet,
+    messages: Messages,
+    clock: Callable[[], float],
+    publish: Callable[[], None],
 ) -> None:
     def serve(kind: Any, name: str, order: Callable[[Any], str | None]) -> None:
         def on_call(call: Any, answer: Any) -> Any:
@@ -53,6 +57,10 @@ def serve_orders(
             )
         return fleet.settle(call.id, Settlement(call.settlement), call.note, clock())
 
+    def set_closed(call: Any) -> str | None:
+        return fleet.set_closed(call.name, call.closed, messages.from_time(call.until), clock())
+
+    serve(srv.SetClosed, names.SET_CLOSED, set_closed)
     serve(srv.CancelDelivery, names.CANCEL_DELIVERY, lambda call: fleet.cancel(call.id, clock()))
     serve(srv.SettleDelivery, names.SETTLE_DELIVERY, settle)
     serve(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
-from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+from nav2_msgs.action import DockRobot, NavigateThroughPoses, NavigateToPose, UndockRobot
 from nav2_msgs.srv import ClearEntireCostmap, LoadMap
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -27,6 +27,8 @@ from amr_scheduler.ros.messages.geometry import from_pose, on_map, with_covarian
 from amr_scheduler.simulation.world.robot import NO_PATH, SimulatedRobot
 
 _NO_VALID_PATH = 208
+_DRIVES = (NavigateToPose, NavigateThroughPoses)
+_ENDED_EARLY = "it was cancelled, or another goal took over"
 # A status message lists every goal that is kept, so rclpy's 15 minutes would make it huge.
 _RESULT_SECONDS = 5
 
@@ -36,6 +38,10 @@ class _Goal(NamedTuple):
     """The action's type."""
     handle: Any
     reply: Reply
+
+    @property
+    def is_drive(self) -> bool:
+        return self.action in _DRIVES
 
 
 class Nav2Server:
@@ -68,6 +74,8 @@ class Nav2Server:
             for action, relative in (
                 (NavigateToPose, names.NAVIGATE_TO_POSE),
                 (NavigateThroughPoses, names.NAVIGATE_THROUGH_POSES),
+                (DockRobot, names.DOCK_ROBOT),
+                (UndockRobot, names.UNDOCK_ROBOT),
             )
         ]
         self._poses = node.create_publisher(
@@ -113,7 +121,7 @@ class Nav2Server:
         """Tell what has happened to the robot."""
         robot = self._robot
         if self._goal and self._goal.handle.is_cancel_requested:
-            robot.cancel()
+            self._cancel(self._goal)
         if heartbeat and robot.cells.pack:
             self._battery.publish(BatteryState(percentage=robot.battery))
         if heartbeat and not self._topic_goal.is_settled:
@@ -125,7 +133,7 @@ class Nav2Server:
             self._loads.pop(0)[1].set_result(None)
         if self._goal and self._goal.reply.is_settled:
             self._finish(self._goal)
-        elif self._goal and heartbeat and robot.is_running:
+        elif self._goal and self._goal.is_drive and heartbeat and robot.is_running:
             pose = on_map(robot.pose, self._clock())
             self._goal.handle.publish_feedback(self._goal.action.Feedback(current_pose=pose))
 
@@ -133,15 +141,30 @@ class Nav2Server:
         return GoalResponse.ACCEPT if self._robot.takes_goals else GoalResponse.REJECT
 
     def _on_goal(self, action: Any, handle: Any) -> None:
-        given = handle.request
-        # One navigator does not take over from another.
-        is_busy = self._goal and self._goal.action is not action
-        targets = [given.pose] if action is NavigateToPose else given.poses
-        goal = _Goal(action, handle, Reply(False) if is_busy else self._go_to(targets))
+        if self._goal and not self._goal.is_drive:
+            self._cancel(self._goal)
+            self._finish(self._goal)
+        goal = _Goal(action, handle, self._begin(action, handle.request))
+        if self._goal and self._goal.reply.is_settled:
+            self._finish(self._goal)
         if goal.reply.is_settled:
             self._finish(goal)
         else:
             self._goal = goal
+
+    def _begin(self, action: Any, given: Any) -> Reply:
+        if action not in _DRIVES:
+            return self._robot.dock(given.dock_id) if action is DockRobot else self._robot.undock()
+        # One navigator does not take over from another.
+        if self._goal and self._goal.action is not action:
+            return Reply(False)
+        return self._go_to([given.pose] if action is NavigateToPose else given.poses)
+
+    def _cancel(self, goal: _Goal) -> None:
+        if not goal.reply.is_settled:
+            self._robot.cancel()
+        if not goal.is_drive:
+            goal.reply.settle(False, _ENDED_EARLY)
 
     def _on_goal_pose(self, target: PoseStamped) -> None:
         if self._robot.takes_goals:
@@ -151,10 +174,7 @@ class Nav2Server:
         if {target.header.frame_id for target in targets} != {names.MAP_FRAME}:
             return Reply(False)
         *vias, goal = (from_pose(target.pose) for target in targets)
-        reply = self._robot.go_through(vias, goal)
-        if self._goal and self._goal.reply.is_settled:
-            self._finish(self._goal)
-        return reply
+        return self._robot.go_through(vias, goal)
 
     def _finish(self, goal: _Goal) -> None:
         action, handle, reply = goal
@@ -162,19 +182,33 @@ class Nav2Server:
         def end(_: Any) -> Any:
             if reply.success:
                 handle.succeed()
-            elif handle.is_cancel_requested:
+                return action.Result()
+            if handle.is_cancel_requested:
                 handle.canceled()
             else:
                 handle.abort()
-                # As in Nav2, a goal that is preempted or lost has no error code.
-                return action.Result(error_code=_NO_VALID_PATH * (reply.reason == NO_PATH))
-            return action.Result()
+            return self._failure(goal)
 
         # rclpy takes a result only from an execute callback. One that waited for the robot would
         # keep the executor spinning, so it is started when the result is there.
         if self._goal is goal:
             self._goal = None
         handle.execute(end)
+
+    def _failure(self, goal: _Goal) -> Any:
+        """As in Nav2, a goal that is preempted or lost has no error code."""
+        result = goal.action.Result
+        if goal.is_drive:
+            return result(error_code=_NO_VALID_PATH * (goal.reply.reason == NO_PATH))
+        if goal.reply.reason == _ENDED_EARLY:
+            code = result.NONE
+        elif goal.action is UndockRobot:
+            code = result.FAILED_TO_CONTROL
+        elif any(c.dock == goal.handle.request.dock_id for c in self._site.chargers.values()):
+            code = result.FAILED_TO_DETECT_DOCK
+        else:
+            code = result.DOCK_NOT_IN_DB
+        return result(success=False, error_code=code)
 
     def _on_refresh(self, _: Empty.Request, answer: Empty.Response) -> Empty.Response:
         self._robot.refresh_pose()

@@ -1,4 +1,4 @@
-"""The simulator: it stands where Nav2 and the elevators stand, and publishes the clock."""
+"""The simulator: it stands in for Nav2 and the building, and publishes the clock."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 from rosgraph_msgs.msg import Clock as ClockMessage
+from std_msgs.msg import Bool
 
 import amr_scheduler.srv as srv
 from amr_scheduler.errors import InputError
@@ -21,6 +22,7 @@ from amr_scheduler.ros.messages.geometry import to_time
 from amr_scheduler.ros.messages.lifts import from_lift_request, to_lift_state
 from amr_scheduler.ros.parameters import Parameters, is_number
 from amr_scheduler.ros.running import run
+from amr_scheduler.ros.simulator.door_server import DoorServer
 from amr_scheduler.ros.simulator.nav2_server import Nav2Server
 from amr_scheduler.simulation.world import faults
 from amr_scheduler.simulation.world.world import World
@@ -52,6 +54,11 @@ class SimulatorNode(Node):
             qos = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             topic = names.SUPERVISED_LIFT_REQUESTS
             self.create_subscription(LiftRequest, topic, self._on_supervised_request, qos)
+        about = f"Stand for Open-RMF's door supervisor too, on {names.SUPERVISED_DOOR_REQUESTS}."
+        has_door_supervisor = given.flag("door_supervisor", False, about)
+        self._doors = DoorServer(self, self._world, is_supervised=has_door_supervisor)
+        self._alarms = self.create_publisher(Bool, names.FIRE_ALARM, names.LATCHED)
+        self._told_fire = False
         self.create_service(srv.SimulateFault, names.SIMULATE_FAULT, self._on_fault)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -100,6 +107,11 @@ class SimulatorNode(Node):
         for server in self._servers.values():
             server.publish(heartbeat=is_heartbeat)
         self._publish_elevators(everything=is_heartbeat)
+        self._doors.publish(everything=is_heartbeat)
+        # Only changes, so that it overrides no alarm that somebody else publishes.
+        if world.fire != self._told_fire:
+            self._told_fire = world.fire
+            self._alarms.publish(Bool(data=world.fire))
 
     def _serve_nav2(self) -> None:
         # A Nav2 that has been killed stays in the graph, and says nothing, until its next run.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+from nav2_msgs.action import DockRobot, NavigateThroughPoses, NavigateToPose, UndockRobot
 from nav2_msgs.srv import LoadMap
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionServer
@@ -98,3 +98,31 @@ def test_map_on_another_computer_loads_under_its_plain_or_its_older_name(graph, 
     reply = nav2.load_map("Étage 1")
     graph.wait_until(lambda: reply.is_settled)
     assert reply.success == loads
+
+
+@pytest.mark.parametrize(
+    ("action", "ending", "result", "reason"),
+    [
+        (DockRobot, "succeed", {}, ""),
+        (DockRobot, "abort", {}, "(error 0)"),
+        (DockRobot, "abort", {"success": False, "error_code": 904}, "not detected, error 904"),
+        (UndockRobot, "abort", {"success": False, "error_code": 905}, "steered"),
+        # As Nav2 answers for a robot that is in no dock.
+        (UndockRobot, "abort", {}, ""),
+    ],
+)
+def test_docking_ends_as_the_docking_server_says(graph, action, ending, result, reason):
+    serve(graph, NavigateToPose, "navigate_to_pose")
+    nav2 = client(graph)
+    assert not nav2.can_dock
+    assert nav2.dock("d1").rejected
+    served = {DockRobot: "dock_robot", UndockRobot: "undock_robot"}
+    handles = {kind: serve(graph, kind, name) for kind, name in served.items()}[action]
+    graph.wait_until(lambda: nav2.can_dock)
+    reply = nav2.dock("d1") if action is DockRobot else nav2.undock()
+    (handle,) = graph.wait_until(lambda: handles[:])
+    assert getattr(handle.request, "dock_id", "d1") == "d1"
+    handle.execute(lambda _: getattr(handle, ending)() or action.Result(**result))
+    graph.wait_until(lambda: reply.is_settled)
+    assert reply.success == (not reason)
+    assert reason in reply.reason

@@ -5,8 +5,18 @@ import pytest
 from diagnostic_msgs.msg import KeyValue
 from support.sites import START, three_wards
 
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.travel import Travel
+from amr_scheduler.protocol import (
+    Grant,
+    RobotStatus,
+    Task,
+    TaskKind,
+    TaskOutcome,
+    TaskSequence,
+    Trip,
+)
 from amr_scheduler.ros.messages.fleet import Messages
 
 MESSAGES = Messages()
@@ -48,3 +58,54 @@ def test_abilities_are_separated_by_commas(text, abilities, again):
     message = msg.RobotStatus(extra=[KeyValue(key="abilities", value=text)])
     status = MESSAGES.from_robot_status(message)
     assert (status.abilities, pairs(MESSAGES.to_robot_status(status))) == (abilities, again)
+
+
+def with_extra(kind, text):
+    pairs = (part.split("=") for part in text.split("&"))
+    return kind(extra=[KeyValue(key=key, value=value) for key, value in pairs])
+
+
+WHOLE = Grant(
+    7,
+    ("zone a, b", "door é=1"),
+    "G",
+    Pose(0.1, -2, 3.14),
+    "icu",
+    ("zone c",),
+    "place x",
+    ("r",),
+    True,
+)
+
+
+@pytest.mark.parametrize("grant", [None, Grant(0), Grant(1, floor="G", pose=Pose()), WHOLE])
+def test_sequence_keeps_its_grant_and_its_tasks_their_chargers(grant):
+    charge = Task("t", TaskKind.CHARGE, charger="b1", dock="dock_1")
+    sent = TaskSequence("amr1", 5.0, 2, (Trip((charge,)),), withdrawn=("a",), grant=grant)
+    assert MESSAGES.from_sequence(MESSAGES.to_sequence(sent)) == sent
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("reserved=zone a", "whole number"),
+        ("grant=-1", "whole number"),
+        ("grant=" + "9" * 5000, "whole number"),
+        ("grant=1&grant=2", "more than once"),
+        ("grant=1&stand=1 2 0", "stand_floor"),
+        ("grant=1&stand_floor=G&stand=1 2", "three numbers"),
+        ("grant=1&stand_floor=G&stand=nan 2 0", "three numbers"),
+        ("grant=1&stand_floor=G&stand=1,2,0", "three numbers"),
+    ],
+    ids=lambda text: text[:40],
+)
+def test_malformed_grant_is_not_read_as_another_or_as_none(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        MESSAGES.from_sequence(with_extra(msg.TaskSequence, text))
+
+
+def test_status_keeps_its_grant_and_a_malformed_one_acknowledges_nothing():
+    failure = TaskOutcome("t", (), False, door="icu")
+    sent = RobotStatus("amr1", outcomes=(failure,), grant=12, waits_for="door icu")
+    assert MESSAGES.from_robot_status(MESSAGES.to_robot_status(sent)) == sent
+    assert MESSAGES.from_robot_status(with_extra(msg.RobotStatus, "grant=1e9")).grant == 0
