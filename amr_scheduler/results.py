@@ -24,6 +24,9 @@ _MEANS = (
     "trips",
     "elevator_rides",
     "cost",
+    "conflicts",
+    "waiting_seconds",
+    "undelivered",
 )
 
 
@@ -95,6 +98,12 @@ class Simulation:
     """Why each request that cannot be served is left out, by id."""
     why_undelivered: Mapping[str, str] = field(default_factory=dict)
     """By id, why an accepted request was not delivered, on the first day that it was not."""
+    conflicts: float = 0.0
+    """Times that two robots were where only one fits."""
+    waiting_seconds: float = 0.0
+    """That robots stood waiting for each other, all together."""
+    undelivered: float = 0.0
+    """Accepted, and not delivered."""
     detail: tuple[Scenario, Summary] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
+from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages.diagnostics import LEARNED_TIMES, PREFIX
@@ -41,6 +42,7 @@ class Overview:
     deliveries: list[DeliveryStatus]
     checks: list[Check]
     learned_times: dict[str, str]
+    sharing: Sharing
 
     @property
     def present(self) -> datetime:
@@ -86,11 +88,18 @@ class Client:
         )
         plan = plans[-1]
         deliveries = [status for status in plan.deliveries if not only or status.id in only]
+        messages = Messages(plan.clock_origin)
+        try:
+            sharing = Sharing(map(messages.from_sequence, plan.sequences))
+        except ValueError as error:
+            raise InputError(
+                f"a sequence cannot be read ({error}); is the scheduler of a later version?"
+            ) from error
         return Overview(
             now=plan.clock_origin + (from_time(plan.header.stamp) or 0.0),
             origin=plan.clock_origin,
             timezone=ZoneInfo(plan.timezone) if plan.timezone else tzlocal(),
-            deliveries=list(map(Messages(plan.clock_origin).from_delivery_status, deliveries)),
+            deliveries=list(map(messages.from_delivery_status, deliveries)),
             checks=checks_of(plan),
             learned_times={
                 v.key: v.value
@@ -98,6 +107,7 @@ class Client:
                 if d.name == LEARNED_TIMES
                 for v in d.values
             },
+            sharing=sharing,
         )
 
     def submit(self, request: Request, origin: float) -> Answer:

@@ -18,6 +18,8 @@ def command(
 ) -> None:
     """Show a running scheduler's requests, robots and alerts, as of its last planning cycle.
 
+    It also says who holds what, who waits for whom, and what is closed.
+
     \b
     Example:
       amr-scheduler status rx-101

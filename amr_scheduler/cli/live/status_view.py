@@ -20,6 +20,7 @@ def document(overview: Overview) -> dict[str, Any]:
         "requests": [delivery_entry(status, overview.timezone) for status in overview.deliveries],
         "checks": list(map(check_entry, overview.checks)),
         "learned_times": overview.learned_times,
+        **overview.sharing.entries(),
     }
 
 
@@ -55,6 +56,10 @@ def print_overview(overview: Overview) -> None:
     out.print(f"As of {clock(overview.now)} on {now:%Y-%m-%d}\n")
     out.print(rows if rows.row_count else "No requests.")
     out.print()
+    for robot in overview.sharing.robots:
+        out.print(printable(f"{robot} {overview.sharing.about(robot)}"))
+    if overview.sharing.robots:
+        out.print()
     for subject, level, message in overview.checks:
         if level != Level.OK or subject.startswith("robot "):
             style = None if level == Level.OK else "bold red"

@@ -55,9 +55,12 @@ def command(
     fleet = f"{result.robots} robots, policy {result.policy}"
     click.echo(f"Means of {result.days} simulated days with {fleet}\n")
     click.echo(f"Delivered         {result.delivered:.1f} of {result.requests:.0f}")
+    click.echo(f"Undelivered       {result.undelivered:.1f}")
     click.echo(f"On time           {result.on_time:.1%} (95% interval: {interval})")
     click.echo(f"Promised on time  {result.promised_on_time:.1%}")
     click.echo(f"Trips             {result.trips:.0f}")
     click.echo(f"Elevator rides    {result.elevator_rides:.0f}")
     click.echo(f"Travel            {result.travel_seconds / 60:.0f} min")
+    click.echo(f"Waiting           {result.waiting_seconds / 60:.0f} min, for other robots")
+    click.echo(f"Conflicts         {result.conflicts:.3g}")
     click.echo(f"Cost              {result.cost:.0f}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Iterable, Iterator
 from colorsys import hsv_to_rgb
 from functools import cached_property
@@ -13,7 +14,9 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.floor_drawing import drawings_of
+from amr_scheduler.hospital.passages import HALF_WIDTH, Passages
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import RobotStatus, Task, TaskKind, TaskSequence
@@ -26,6 +29,7 @@ _PERIOD = 0.5
 Colour = tuple[float, float, float]
 _WALL, _CORRIDOR, _TEXT = (0.85, 0.85, 0.85), (0.45, 0.45, 0.45), (1.0, 1.0, 1.0)
 _PLACE, _DEPOT, _CABIN = (0.1, 0.45, 0.8), (0.1, 0.6, 0.3), (0.55, 0.6, 0.65)
+_FREE, _CLOSED = (0.45, 0.35, 0.65), (0.9, 0.1, 0.1)
 _GOLDEN_TURN = 0.618
 
 
@@ -37,12 +41,18 @@ class PlanMarkers:
         self.sequences: dict[str, TaskSequence] = {}
         self._site = site
         self._drawings = drawings_of(site)
+        self._colours = {
+            robot: hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.75, 1.0)
+            for number, robot in enumerate(site.robots)
+        }
         self._publisher = node.create_publisher(MarkerArray, names.PLAN_MARKERS, 1)
         node.create_timer(_PERIOD, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _publish(self) -> None:
         if self._publisher.get_subscription_count():
-            self._publisher.publish(MarkerArray(markers=[*self._building, *self._fleet()]))
+            sharing = Sharing(self.sequences.values())
+            markers = [*self._building, *self._shared(sharing), *self._fleet(sharing)]
+            self._publisher.publish(MarkerArray(markers=markers))
 
     @cached_property
     def _building(self) -> list[Marker]:
@@ -68,21 +78,60 @@ class PlanMarkers:
             yield _marker(Marker.CUBE, pose, z, size, _CABIN)
             yield _label(name, pose, z + 0.6, _TEXT)
 
-    def _fleet(self) -> Iterator[Marker]:
-        for number, robot in enumerate(self._site.robots):
-            drawn = self._robot(robot, hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.75, 1.0))
-            for group in ("robots", "robot names", "routes", "pickups"):
+    @cached_property
+    def _areas(self) -> list[tuple[str, Pose, float, tuple[float, float]]]:
+        """The zones, doorways and chargers as rectangles: key, centre, elevation and size."""
+        site, areas = self._site, []
+        for floor, z in site.elevations.items():
+            for key, start, heading, length in Passages(site, floor).strips:
+                middle = start + heading * length / 2
+                centre = Pose(middle.real, middle.imag, cmath.phase(heading))
+                areas.append((key, centre, z, (length, 2 * HALF_WIDTH)))
+        for name, charger in site.chargers.items():
+            z = site.elevations[site.places[charger.place].floor]
+            areas.append((f"charger {name}", charger.pose, z, (0.8, 0.8)))
+        return areas
+
+    def _shared(self, sharing: Sharing) -> Iterator[Marker]:
+        named = set()
+        for number, (key, centre, z, size) in enumerate(self._areas):
+            holders, is_closed = sharing.holders(key), key in sharing.closed
+            colour = _CLOSED if is_closed else self._colours[holders[0]] if holders else _FREE
+            drawn = {"reservations": _marker(Marker.CUBE, centre, z - 0.05, (*size, 0.05), colour)}
+            if key not in named:
+                named.add(key)
+                state = ", ".join(["closed"] * is_closed + holders)
+                text = f"{key}: {state}" if state else key
+                drawn["reservation names"] = _label(text, centre, z + 1.0, _TEXT)
+            for group, marker in drawn.items():
+                marker.ns, marker.id = group, number
+                yield marker
+        top = self._site.floors[-1]
+        alarm = _label(
+            "FIRE ALARM", self._drawings[top].low, self._site.elevations[top] + 4, _CLOSED
+        )
+        alarm.ns, alarm.scale.z = "fire alarm", 3.0
+        alarm.action = Marker.ADD if sharing.fire else Marker.DELETE
+        yield alarm
+
+    def _fleet(self, sharing: Sharing) -> Iterator[Marker]:
+        for number, (robot, colour) in enumerate(self._colours.items()):
+            drawn = self._robot(robot, colour, sharing)
+            for group in ("robots", "robot names", "routes", "pickups", "waiting"):
                 marker = drawn.get(group) or Marker(action=Marker.DELETE)
                 marker.ns, marker.id = group, number
                 yield marker
 
-    def _robot(self, robot: str, colour: Colour) -> dict[str, Marker]:
+    def _robot(self, robot: str, colour: Colour, sharing: Sharing) -> dict[str, Marker]:
         status = self.statuses.get(robot)
         if status is None or status.floor not in self._site.elevations:
             return {}
         z = self._site.elevations[status.floor]
         cargo = f"\n{len(status.on_board)} on board" if status.on_board else ""
         text = f"{robot}: {status.state.name.lower().replace('_', ' ')}{cargo}"
+        text += "".join(
+            f"\n{line}" for line in (sharing.holding(robot), sharing.waiting(robot)) if line
+        )
         drawn = {
             "robots": _marker(Marker.ARROW, status.pose, z + 0.3, (1.0, 0.4, 0.4), colour),
             "robot names": _label(text, status.pose, z + 1.6, colour),
@@ -90,6 +139,14 @@ class PlanMarkers:
         ends = [end for a, b in pairwise(self._route(status)) if a != b for end in (a, b)]
         if ends:
             drawn["routes"] = _lines(ends, 0.15, colour)
+        ahead = (self.statuses.get(other) for other in sharing.ahead_of(robot))
+        if ties := [
+            _point(end.pose, self._site.elevations[end.floor] + 0.8)
+            for other in ahead
+            if other and other.floor in self._site.elevations
+            for end in (status, other)
+        ]:
+            drawn["waiting"] = _lines(ties, 0.05, colour)
         if loads := [task for task in self._to_do(status) if task.kind == TaskKind.LOAD]:
             boxes = drawn["pickups"] = _marker(Marker.CUBE_LIST, Pose(), 0.0, (0.6,) * 3, colour)
             boxes.points = [_point(t.pose, self._site.elevations[t.floor] + 1.2) for t in loads]

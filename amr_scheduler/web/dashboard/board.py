@@ -8,6 +8,7 @@ from threading import Lock
 
 from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
+from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import ElevatorState, RobotState, RobotStatus, Task, TaskSequence
 from amr_scheduler.web.drawings.timeline import as_it_happened, as_reported, span
@@ -63,6 +64,7 @@ class Scene:
     deliveries: Sequence[DeliveryStatus]
     elevators: Mapping[str, ElevatorState]
     checks: Sequence[Check]
+    sharing: Sharing
 
 
 class Board:
@@ -151,6 +153,7 @@ class Board:
                 [status for _, status in self._deliveries.values()],
                 dict(self._elevators),
                 self._checks,
+                Sharing(self._sequences.values()),
             )
 
     def _keep_newer(self, stamp: float, status: DeliveryStatus) -> None:

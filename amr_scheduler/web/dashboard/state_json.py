@@ -33,4 +33,5 @@ def state_document(scene: Scene, site: Site) -> dict[str, Any]:
             if (told := robot.status)
         ],
         "checks": list(map(check_entry, scene.checks)),
+        **scene.sharing.entries(),
     }

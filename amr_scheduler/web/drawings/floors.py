@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from amr_scheduler.hospital.floor_drawing import FloorDrawing, drawings_of
+from amr_scheduler.hospital.passages import Passages, door_key, zone_key
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
 from amr_scheduler.protocol import Task, TaskKind
@@ -18,6 +19,7 @@ WIDTH = 420
 _TALLEST = 300
 _MARGIN_X, _MARGIN_Y = 36, 29
 _EDGE = 12
+_HALF_DOOR = 7
 
 
 class Spot(NamedTuple):
@@ -25,6 +27,17 @@ class Spot(NamedTuple):
     x: float
     y: float
     label: Label | None
+
+
+class Fixture(NamedTuple):
+    """A zone, a door or a charger."""
+
+    key: str
+    """As a grant names it."""
+    x: float
+    y: float
+    line: str = ""
+    label: Label | None = None
 
 
 class Stretch(NamedTuple):
@@ -50,7 +63,9 @@ class Floor:
         labeller = Labeller(WIDTH, height)
         for corridor in corridors:
             labeller.avoid(*corridor)
-        for point in named.values():
+        zones, doors = list(self._zones()), list(self._doors())
+        self.chargers = list(self._chargers(list(named.values())))
+        for point in (*named.values(), *((f.x, f.y) for f in doors + self.chargers)):
             labeller.keep_clear(point)
         spots = [
             Spot(spot, *named[spot], labeller.place(named[spot], spot))
@@ -58,6 +73,13 @@ class Floor:
         ]
         self.places = [spot for spot in spots if spot.name in site.places]
         self.elevators = [spot for spot in spots if spot.name in site.elevators]
+
+        # These are named last, in the room that is left.
+        def labelled(fixture: Fixture) -> Fixture:
+            name = fixture.key.partition(" ")[2]
+            return fixture._replace(label=labeller.place((fixture.x, fixture.y), name))
+
+        self.zones, self.doors = list(map(labelled, zones)), list(map(labelled, doors))
 
     def point(self, pose: Pose) -> Point:
         """A pose beyond the drawing is put at its edge, so that no robot goes missing."""
@@ -78,6 +100,35 @@ class Floor:
                 if a != b:
                     passes[min(a, b), max(a, b)] += count
         return [Stretch(_line(ends), count) for ends, count in reversed(passes.most_common())]
+
+    def _zones(self) -> Iterator[Fixture]:
+        site = self._drawing.site
+        strips = Passages(site, self.name).strips
+        for key in map(zone_key, site.zones):
+            spans = [(s.start, s.start + s.heading * s.length) for s in strips if s.passage == key]
+            lines = [[self.point(Pose(end.real, end.imag)) for end in span] for span in spans]
+            if lines:
+                (ax, ay), (bx, by) = max(lines, key=lambda line: math.dist(*line))
+                yield Fixture(key, (ax + bx) / 2, (ay + by) / 2, " ".join(map(_line, lines)))
+
+    def _doors(self) -> Iterator[Fixture]:
+        for name, door in self._drawing.site.doors.items():
+            if door.floor == self.name:
+                x, y = self.point(door.pose)
+                dx, dy = (round(_HALF_DOOR * f(door.pose.yaw), 1) for f in (math.sin, math.cos))
+                yield Fixture(door_key(name), x, y, _line([(x - dx, y - dy), (x + dx, y + dy)]))
+
+    def _chargers(self, taken: list[Point]) -> Iterator[Fixture]:
+        """At this scale a charger often lies under its place, so it is moved aside."""
+        site = self._drawing.site
+        for name, charger in site.chargers.items():
+            if site.places[charger.place].floor == self.name:
+                x, y = self.point(charger.pose)
+                step = 4 if x < WIDTH / 2 else -4
+                while any(math.dist((x, y), other) < 13 for other in taken):
+                    x += step
+                taken.append((x, y))
+                yield Fixture(f"charger {name}", x, y)
 
     def _corners(self, start: Pose, goal: Pose) -> list[Point]:
         return [self.point(pose) for pose in self._drawing.route(start, goal)]

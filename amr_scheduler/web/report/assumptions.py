@@ -23,6 +23,7 @@ def about_site(site: Site, requests: Sequence[Request]) -> dict[str, str]:
         for p in site.peaks
     )
     waits = (f"{name} {_spread(elevator.wait)}" for name, elevator in site.elevators.items())
+    doors = [f"{name} {_spread(door.wait)}" for name, door in site.doors.items()]
     rules = {name: site.priorities[priority] for priority, name in _PRIORITIES.items()}
     elsewhere = f" at {site.depot}, {_spread(site.pickup)} elsewhere" if site.pickup else ""
     further = f", and {_spread(site.item)} a further item at a stop" if site.item else ""
@@ -34,6 +35,7 @@ def about_site(site: Site, requests: Sequence[Request]) -> dict[str, str]:
         "Driving": f"{_spread(site.pace)} a metre"
         + f", and {_spread(site.manoeuvre)} a drive" * bool(site.manoeuvre.mean),
         "Elevator waits": ", ".join(waits) or "no elevators",
+        **({"Door waits": ", ".join(doors)} if doors else {}),
         "Riding": f"{_spread(site.ride)} a level",
         "Peak hours": "; ".join(peaks) or "none",
         "Loading": f"{_spread(site.load)} a stop{elsewhere}{further}",
@@ -48,7 +50,15 @@ def about_site(site: Site, requests: Sequence[Request]) -> dict[str, str]:
 def about_simulation(scenario: Scenario) -> dict[str, str]:
     site, world = scenario.site, scenario.world or scenario.site
     told, true = about_site(site, ()), about_site(world, ())
-    times = ("Driving", "Elevator waits", "Riding", "Peak hours", "Loading", "Hand-over")
+    times: tuple[str, ...] = (
+        "Driving",
+        "Elevator waits",
+        "Riding",
+        "Peak hours",
+        "Loading",
+        "Hand-over",
+    )
+    times += ("Door waits",) if world.doors else ()
     lessons = f", after {counted(scenario.learning_days, 'day')} of practice"
     limit = f", cut short after {scenario.time_limit or 0:g} s, so the day shown may differ"
     return {
@@ -58,7 +68,7 @@ def about_simulation(scenario: Scenario) -> dict[str, str]:
         "Delays": "lognormal, with a long tail" if scenario.skewed else "normal",
         "Faults": f"{scenario.faults} a day" if scenario.faults else "none",
         "Learning": "on" + lessons * bool(scenario.learning_days) if scenario.learn else "off",
-    } | {f"{key}, in truth": true[key] for key in times if true[key] != told[key]}
+    } | {f"{key}, in truth": true[key] for key in times if true[key] != told.get(key)}
 
 
 def _origins(site: Site, requests: Sequence[Request]) -> str:

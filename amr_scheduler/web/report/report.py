@@ -15,6 +15,7 @@ from amr_scheduler.simulation.sizing import kinds_of
 from amr_scheduler.web.pages import clock_on, counted, render
 from amr_scheduler.web.report.assumptions import about_simulation, about_site
 from amr_scheduler.web.report.day_view import DayView, planned_day, simulated_day
+from amr_scheduler.web.report.waiting import waits_of
 
 Progress = Callable[[str, float], object]
 
@@ -29,7 +30,7 @@ def plan_report(
     """``files`` names what was read, for the assumptions."""
     method = {
         "Knowledge": "every request is known at the start",
-        "Not planned for": "robots queuing for an elevator, charging, and faults",
+        "Not planned for": "robots waiting for each other, charging, and faults",
         "Service level": f"{100 * service_level:g}% for each request" if service_level else "none",
         "Search": f"seed {seed}, {counted(plan.detail.solution.iterations, 'iteration')}",
     }
@@ -75,7 +76,8 @@ def _simulated(
     day = simulated_day(replay(scenario, worst, show))
     site = about_site(scenario.site, scenario.requests)
     assumptions = {**files, **site, **about_simulation(scenario)}
-    return _page(template, day, scenario.start, assumptions, simulation=simulation, **values)
+    values |= {"simulation": simulation, "waits": waits_of(summary.days)}
+    return _page(template, day, scenario.start, assumptions, **values)
 
 
 def _page(
