@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
 
 from amr_scheduler.execution.driving.clearance import Clearance
 from amr_scheduler.execution.driving.ways import Ways
@@ -12,7 +11,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.stands import AT_STAND, Stands
 
-_TRIED = 40
+_TRIED, _SHARES = 40, 4
 
 
 def own_refuges(site: Site, robot: str, fix: Fix, ways: Ways, clearance: Clearance) -> list[Pose]:
@@ -23,7 +22,7 @@ def own_refuges(site: Site, robot: str, fix: Fix, ways: Ways, clearance: Clearan
         crossed = {crossing.passage for crossing in clearance.crossings(pose)}
         return bool(clearance.path(pose)) and crossed <= inside
 
-    poses = list(islice(_candidates(site, robot, fix, ways, clearance), _TRIED))
+    poses = list(_candidates(site, robot, fix, ways, clearance))
     # Between two passages, it leaves through those that it holds.
     return [*filter(is_at_hand, poses)] or [*filter(clearance.may_reach, poses)]
 
@@ -42,4 +41,8 @@ def _candidates(
         yield from (stand.pose for stand in refuge[list(site.robots).index(robot) :][:1])
     if grant and not grant.arrives and clearance.stand:
         yield clearance.stand
-    yield from (stand.pose for stand in stands.around(fix.pose))
+    # Another robot may have been granted a spot, and few go for the same lay-bys.
+    shares = min(len(site.robots), _SHARES)
+    own = set(stands.lay_bys[list(site.robots).index(robot) % shares :: shares])
+    near = stands.around(fix.pose)
+    yield from (stand.pose for stand in sorted(near[:_TRIED], key=lambda stand: stand not in own))

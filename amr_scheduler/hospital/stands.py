@@ -50,7 +50,7 @@ class Stands:
 
     def around(self, pose: Pose, reach: float = math.inf) -> list[Stand]:
         """Return the spots and lay-bys within reach, the nearest first."""
-        lay_bys = self._lay_bys if self._plan.corridors else self._clear(self._grid(pose))
+        lay_bys = self.lay_bys if self._plan.corridors else self._clear(self._grid(pose))
         near = (
             stand for stand in (*self._given, *lay_bys) if pose.distance_to(stand.pose) <= reach
         )
@@ -88,7 +88,7 @@ class Stands:
         return [*named, *bays, *chargers, *(stand.pose for stand in self._given)]
 
     @cached_property
-    def _lay_bys(self) -> list[Stand]:
+    def lay_bys(self) -> list[Stand]:
         poses = []
         for a, b in self._plan.corridors:
             start, room = Pose(a.x, a.y, a.heading_to(b)), a.distance_to(b) - 2 * _FROM_CORNERS

@@ -1,8 +1,13 @@
 """Synthetic buildings with zones, doors and chargers."""
 
+from dataclasses import replace
 from random import Random
 
+from amr_scheduler.hospital.request import Request
+from support.days import CheckedDay
 from support.sites import three_wards
+
+LINK = "zone link"
 
 
 
@@ -54,10 +59,11 @@ def random_building(seed):
             zones[f"zone{number}"] = {"corridors": [pair], "follow": draw < 0.08}
         elif draw < 0.42 and "lift" not in pair:
             doors[f"door{number}"] = {"between": pair, "wait": {"mean": 6, "sd": 2}}
-    wards = list(places)[1:]
+    narrow = [*(z["corridors"][0] for z in zones.values()), *(d["between"] for d in doors.values())]
+    wards = [name for name in list(places)[1:] if not any(name in pair for pair in narrow)]
     battery = {"hours": 2, "charge_hours": 0.5}
-    chargers = {f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {}) for n, place in enumerate(random.sample(wards, 2))}
-    has_chargers = random.random() < 0.5
+    chargers = {f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {}) for n, place in enumerate(wards[:2])}
+    has_chargers = wards and random.random() < 0.5
     robots = {f"amr{n + 1}": {"capacity": 50} | {"battery": battery} for n in range(random.randint(2, 6))}
     return three_wards(
         floors=floors,
@@ -72,3 +78,28 @@ def random_building(seed):
         handling={"load": {"mean": 20, "sd": 5}, "service": {"mean": 30, "sd": 8}},
         robots=robots if has_chargers else {name: {"capacity": 50} for name in robots},
     )
+
+
+def is_in_link(day, robot):
+    pose = day.world.robots[robot].true_pose
+    return 15.5 < pose.x < 32.5 and abs(pose.y) < 1
+
+
+def standing(day):
+    return [name for name, report in day.reports.items() if report.waits_for]
+
+
+def both_ends(site=None, **options):
+    """A day on which one robot sets out from each side, to get to the link at the same time."""
+    robots = {"amr1": {"capacity": 50}, "amr2": {"capacity": 50, "home": "laboratory"}}
+    own = link(robots)
+    site = replace(site, robots=own.robots) if site else own
+    truth = options.pop("truth", None)
+    day = CheckedDay(site, truth=truth and replace(truth, robots=own.robots), **options)
+    if truth:
+        day.world.floor_plans = None
+        for robot in site.robots:
+            day.restart_executor(robot)
+    day.submit(Request("out", "ward", priority=2))
+    day.submit(Request("back", "store", origin="laboratory", priority=2))
+    return day

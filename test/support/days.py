@@ -224,3 +224,16 @@ def goals_of(day):
 
 def failures(day):
     return [outcome.reason for _, outcome in day.record.outcomes.values() if not outcome.success]
+
+
+def without_abilities(day, *robots):
+    """They list none and read no grants, as executors of release 1.0."""
+    heard = day.heard
+    day.heard = lambda s: heard(replace(s, abilities=(), grant=0) if s.name in robots else s)
+    for robot in robots:
+        site = replace(day.site, zones={}, doors={})
+        day.site, whole = site, day.site
+        day.restart_executor(robot)
+        day.site, executor = whole, day.executors[robot]
+        executor.receive = lambda q, receive=executor.receive: receive(replace(q, grant=None))
+    return day

@@ -245,8 +245,15 @@ class Driver:
             yield from waiter.until(has_ended)
             if reply.is_settled:
                 return reply
-            if trespass or progress.is_near:
-                return Reply(False, trespass or "something stands at the goal")
+            if trespass and guard:
+                # Or each attempt would take it a little further in.
+                self._navigation.cancel()
+                yield from self.halt()
+                self._reply = back = self._navigation.go_to(guard.safe)
+                yield from waiter.until(lambda: back.is_settled, STALL_SECONDS)
+                return Reply(False, trespass)
+            if progress.is_near:
+                return Reply(False, "something stands at the goal")
             return Reply(False, "the robot does not get on; it is wedged, or its way is blocked")
         except _Outdated:
             # Cancelling would stop the robot, and Nav2 would abort the next goal along with it.

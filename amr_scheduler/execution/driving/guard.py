@@ -10,7 +10,7 @@ from amr_scheduler.hospital.pose import Pose
 
 _MARGIN = 0.5
 """Metres from a passage. A robot in the far lane of the corridor outside is further away."""
-_NEARER = 0.15
+_NEARER, _SAFE = 0.15, 2.0
 _BACKWARDS = 4.0
 """Metres against a one-way corridor. A way from a spot beside it, or a recovery, has fewer."""
 
@@ -23,11 +23,13 @@ class Guard:
         self._inside = plan.passages.at(pose)
         self._at_first = plan.passages.distances(pose)
         self._backwards = 0.0
+        self.safe = pose
+        """Where the robot last was well away from trouble."""
 
     @property
     def metres_unwatched(self) -> float:
         """How far the robot may go before it must be looked at again."""
-        away = (metres - _MARGIN for metres in self._forbidden(self._pose).values())
+        away = (m - (_SAFE if m > 2 * _SAFE else _MARGIN) for m in self._forbidden(self._pose).values())
         return min(*away, _BACKWARDS / 2 if self._plan.has_one_way else math.inf, math.inf)
 
     def why_stop(self, pose: Pose) -> str:
@@ -40,7 +42,10 @@ class Guard:
             self._backwards = self._backwards + backwards if backwards else 0.0
         if self._backwards > _BACKWARDS:
             return "Nav2 drives against a one-way corridor; the planned way may be blocked"
-        for key, metres in self._forbidden(pose).items():
+        forbidden = self._forbidden(pose)
+        if not self._backwards and min(forbidden.values(), default=_SAFE) >= _SAFE:
+            self.safe = pose
+        for key, metres in forbidden.items():
             if metres < min(_MARGIN, self._at_first[key] - _NEARER):
                 return (
                     f"Nav2 heads for {key}, which it may not enter; the planned way may be blocked"

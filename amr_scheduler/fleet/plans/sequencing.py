@@ -16,6 +16,7 @@ from amr_scheduler.fleet.traffic.spots import with_own_poses
 from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.fleet.traffic.traveller import Traveller
 from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.passages import passage_keys
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import Task, TaskKind, TaskSequence
 
@@ -116,6 +117,9 @@ class Sequencer:
         """A robot that the journal does not know keeps its old sequence until it is fit."""
         if robot.book.revision:
             return robot.contact.has_reported or robot.contact.is_lost
+        # It could not pass a zone or a door on a grant that nobody renews.
+        if robot.tracker.status.grant and passage_keys(self._traffic.ways.site):
+            return True
         has_items = self._deliveries.on_board(robot.name) or robot.taken_off
         return robot.fitness.hindrance is None or robot.fitness.only_charges or bool(has_items)
 

@@ -182,7 +182,7 @@ class Reservations:
             # From a scheduler before this one.
             held.number = status.grant + 1
             self._changed.add(robot.name)
-        if status.grant == held.number or robot.is_lost or (status.stamp and not robot.obeys):
+        if status.grant == held.number or robot.is_lost or (status.stamp and not status.grant):
             self.give_up_on(robot.name)
         if status.grant != held.number and robot.obeys:
             self._changed.add(robot.name)
@@ -287,9 +287,7 @@ class Reservations:
             return elevator_key(leg[0].elevator) not in own.held.way
         if stand is None:
             return True
-        if stand.arrives in (leg[0].place, leg[-1].place) or stand.floor != robot.status.floor:
-            return False
-        return robot.pose.distance_to(stand.pose) <= LOOKAHEAD
+        return stand.arrives not in (leg[0].place, leg[-1].place) and not _is_far(robot, stand)
 
     # Granting.
 
@@ -446,8 +444,8 @@ class Reservations:
     def _is_contested(self, robot: Traveller, stand: Stand) -> bool:
         """Tell whether another robot may well get there first."""
         others = (own for name, own in self._robots.items() if name != robot.name)
-        is_far = stand.floor != robot.status.floor or robot.pose.distance_to(stand.pose) > LOOKAHEAD
-        return bool(stand.key) and is_far and any(own.leg == (stand.arrives,) for own in others)
+        is_wanted = any(own.leg == (stand.arrives,) for own in others)
+        return bool(stand.key) and _is_far(robot, stand) and is_wanted
 
     def _displace(self, name: str, key: str, now: float) -> None:
         """Take something from a robot that is stuck outside it, or still far from its pose."""
@@ -462,7 +460,8 @@ class Reservations:
                 self._moves.gates(robot)[-1], partial(self._is_free, name)
             ):
                 way = self._moves.needs(robot, spot)
-                if way is not None and way.items() <= own.held.way.items():
+                # From near the spot, it would ask for the pose again at once.
+                if way is not None and way.items() <= own.held.way.items() and _is_far(robot, spot):
                     self._grant(name, _Move(spot, own.held.way), now)
                     return
 
@@ -533,3 +532,7 @@ class Reservations:
 
 def _is_on(robot: Traveller, stand: Stand) -> bool:
     return robot.status.floor == stand.floor and robot.pose.distance_to(stand.pose) <= AT_STAND
+
+
+def _is_far(robot: Traveller, stand: Stand) -> bool:
+    return robot.status.floor != stand.floor or robot.pose.distance_to(stand.pose) > LOOKAHEAD

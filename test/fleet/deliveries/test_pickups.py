@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support.days import CheckedDay, alone, carrying, failures
+from support.days import CheckedDay, alone, carrying, failures, without_abilities
 from support.sites import CATEGORIES, START, three_wards, three_wards_document, with_attic
 
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
@@ -25,13 +25,6 @@ def handlings(day):
 def seconds_of(day, kind):
     outcomes = (o for n, (_, o) in day.record.outcomes.items() if day.record.tasks[n].kind == kind)
     return [round(outcome.finished - outcome.started) for outcome in outcomes]
-
-
-def without_abilities(day, *robots):
-    """Their statuses are as an executor of release 1.0 sends them."""
-    heard = day.heard
-    day.heard = lambda s: heard(replace(s, abilities=()) if s.name in robots else s)
-    return day
 
 
 @pytest.mark.parametrize("policy", [None, policies.greedy, policies.Dispatch()])

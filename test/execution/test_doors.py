@@ -1,0 +1,78 @@
+import pytest
+from support.buildings import both_ends, link
+from support.days import CheckedDay, carrying, failures
+
+from amr_scheduler.execution.ports import DoorMode, DoorRequest
+from amr_scheduler.fleet.deliveries.status import DeliveryState as State
+from amr_scheduler.simulation import day_faults
+
+DOOR = {"hall": {"between": ["a", "b"], "wait": {"mean": 12, "sd": 0}}}
+
+
+def with_door(robots=1, **changes):
+    steady = {"travel": {"pace": {"mean": 1, "sd": 0}}, "handling": {"load": {"mean": 60}}}
+    return link(robots, **{"zones": None, "doors": DOOR} | steady | changes)
+
+
+def is_left_shut(day):
+    day.wait(5)
+    door = day.world.doors["hall"]
+    return door.mode == DoorMode.CLOSED and not door.sessions
+
+
+@pytest.mark.parametrize("supervised", [False, True])
+def test_a_door_is_opened_passed_and_closed_in_the_time_that_was_estimated(supervised):
+    day = CheckedDay(with_door(), supervised=supervised)
+    day.order("a", "ward")
+    assert day.statuses["a"].eta == pytest.approx(day.now + 60 + 80 + 12)
+    day.wait_until(lambda: day.world.robots["amr1"].true_pose.x > 40)
+    assert is_left_shut(day)
+    day.finish()
+    assert day.statuses["a"].eta == pytest.approx(day.start + 60 + 80 + 12, abs=4)
+    assert (failures(day), is_left_shut(day)) == ([], True)
+
+
+def test_robots_from_both_sides_pass_a_door_one_at_a_time():
+    day = both_ends(with_door(2))
+    day.finish()
+    assert (failures(day), "door hall" in day.record.waited) == ([], True)
+
+
+def test_behind_a_supervisor_a_door_stays_open_for_another_fleet():
+    day = CheckedDay(with_door(), supervised=True)
+    day.world.request_door(DoorRequest("hall", "another/robot", opens=True))
+    day.order("a", "ward")
+    day.finish()
+    day.wait(10)
+    assert day.world.doors["hall"].sessions == {"another/robot"}
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("door_jammed", "did not open within 60 s"), ("door_offline", "is offline")])
+def test_a_door_that_does_not_open_is_an_alert_and_is_gone_round(fault, cause):
+    day = CheckedDay(with_door(ring=True))
+    day_faults.cause(day, fault, "hall", 5000)
+    day.order("a", "ward")
+    day.wait_until(lambda: day.state("a") == State.DELIVERED, 600)
+    assert (cause in day.alerts()["door hall"], is_left_shut(day)) == (True, True)
+
+
+def test_without_a_way_round_it_is_tried_again_and_nothing_fails():
+    day = CheckedDay(with_door())
+    day_faults.cause(day, "door_jammed", "hall", 2000)
+    day.order("a", "ward")
+    day.wait_until(lambda: "door hall has failed a robot" in day.statuses["a"].reason)
+    day.finish()
+    assert (day.state("a"), is_left_shut(day)) == (State.DELIVERED, True)
+
+
+@pytest.mark.parametrize("supervised", [False, True])
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_door_is_closed_again_when_the_robot_is_not_coming_after_all(supervised, restarts):
+    day = CheckedDay(with_door(), supervised=supervised)
+    carrying(day, destination="ward")
+    day.wait_until(lambda: day.world.doors["hall"].sessions)
+    day.fleet.cancel("a", day.now)
+    if restarts:
+        day.restart_executor("amr1")
+    day.finish()
+    assert (day.state("a"), is_left_shut(day)) == (State.CANCELLED, True)
