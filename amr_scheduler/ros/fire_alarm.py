@@ -23,7 +23,9 @@ class FireAlarm:
     """
 
     def __init__(self, node: Node, topic: str, on_change: Callable[[bool], None]) -> None:
-        self._node, self._on_change, self._is_on = node, on_change, False
+        self._node, self._on_change = node, on_change
+        self._is_on: bool | None = None
+        """The first word is always news: a grant or a journal may have told of a fire."""
         self._alarms: deque[int] = deque(maxlen=_REMEMBERED)
         """When each was sent, by its publisher's clock; 0 if the middleware does not say."""
         for qos in (names.LATCHED, names.RELIABLE, names.FROM_ANY_PUBLISHER):

@@ -63,8 +63,6 @@ class DoorClient:
     def request_door(self, request: DoorRequest) -> None:
         # The supervisor ignores a close that is dated before the open, as after a clock is set.
         self._sent = max(self._sent, seconds_now(self._node))
-        if not request.opens:
-            self._listed.discard(request.door)
         self._requests.publish(to_door_request(request, self._sent))
 
     def _on_state(self, message: rmf.DoorState) -> None:

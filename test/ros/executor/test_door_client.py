@@ -36,7 +36,8 @@ def test_supervised_door_is_open_only_while_the_supervisor_has_our_session(graph
     ours = to_heartbeat({"icu": ["f/a", "f/b"]})
     graph.wait_until(lambda: beats.publish(ours) or client.door_mode("icu") == DoorMode.OPEN)
     client.request_door(DoorRequest("icu", "f/a", opens=False))
-    assert client.door_mode("icu") == DoorMode.MOVING
+    others = to_heartbeat({"icu": ["f/b"], "other": ["f/a"]})
+    graph.wait_until(lambda: beats.publish(others) or client.door_mode("icu") == DoorMode.MOVING)
     (sent,) = graph.wait_until(lambda: requests)
     assert (sent.door_name, sent.requester_id) == ("icu", "f/a")
     assert sent.requested_mode.value == rmf.DoorMode.MODE_CLOSED

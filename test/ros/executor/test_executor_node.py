@@ -2,51 +2,16 @@
 
 import pytest
 from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
-from amr_scheduler.srv import ConfirmHandOver, SimulateFault, SubmitDelivery
+from amr_scheduler.srv import ConfirmHandOver, SubmitDelivery
 from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 from support.commands import json_of
+from support.hospital import Hospital
 from support.ros import LATCHED
 from support.sites import CATEGORIES, ONE_ROBOT, write_site
 
-from amr_scheduler.ros.bringup.nodes import simulated_hospital
-
-
-class Hospital:
-    def __init__(self, graph, folder, simulator=None, executor=None, **changes):
-        self.graph = graph
-        self.statuses = graph.collect(DeliveryStatus, "delivery_status")
-        self.reports = graph.collect(RobotStatus, "robot_status")
-        self.elevator = graph.collect(LiftState, "lift_states")
-        more = {"simulator": simulator, "executor": executor}
-        specs = simulated_hospital(write_site(folder, **changes), speed=60)
-        for spec in specs:
-            graph.start(
-                spec.executable, spec.name, **spec.parameters | (more.get(spec.executable) or {})
-            )
-        robots = sum(spec.executable == "executor" for spec in specs)
-        graph.wait_until(lambda: len({r.name for r in self.reports if r.state == r.IDLE}) == robots)
-
-    def order(self, name, destination="ward_1", weight=60.0):
-        request = DeliveryRequest(id=name, destination=destination, weight=weight)
-        assert self.graph.call(SubmitDelivery, "submit_delivery", request=request).success
-
-    def cause(self, fault, target, seconds):
-        fields = {"fault": fault, "target": target, "seconds": float(seconds)}
-        return self.graph.call(SimulateFault, "simulate_fault", **fields)
-
-    def wait_for(self, condition):
-        """Return the first status from now on for which a condition holds."""
-        seen = len(self.reports)
-        return self.graph.wait_until(lambda: next(filter(condition, self.reports[seen:]), None))
-
-    def endings(self, count):
-        def ended():
-            final = {s.id: s for s in self.statuses if s.state >= DeliveryStatus.DELIVERED}
-            return len(final) == count and final
-
-        return self.graph.wait_until(ended)
+from amr_scheduler.ros.messages.extra import value_of
 
 
 def test_e3_n6_three_robots_share_a_supervised_elevator_and_each_drives_its_own_nav2(
@@ -179,7 +144,7 @@ def test_robot_starts_at_its_home_and_picks_up_elsewhere(graph, tmp_path):
     hospital = Hospital(graph, tmp_path, categories=CATEGORIES, robots=robots)
     idle = hospital.reports[-1]
     assert (idle.floor, idle.pose.position.x) == ("2", pytest.approx(60))
-    assert KeyValue(key="abilities", value="pickups") in idle.extra
+    assert "pickups" in value_of(idle.extra, "abilities").split(",")
     for name, slots in (("bad", "many"), ("good", "2")):
         extra = [KeyValue(key="category", value="waste"), KeyValue(key="slots", value=slots)]
         request = DeliveryRequest(id=name, origin="ward_1", destination="emergency", extra=extra)

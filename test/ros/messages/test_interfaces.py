@@ -19,20 +19,8 @@ UPSTREAM_JAZZY = {
         "553f54f9cadab44553fdf5627433fcb6701f71c1fc2eb55a7b4a004fdeeab952",
     "nav2_msgs/action/DockRobot":
         "d4398769495d327a0cba210e3cf1055ac742ec8a3eccc683f88b1c730b1d6405",
-    "nav2_msgs/action/DockRobot_GetResult_Request":
-        "5039076d7f1f90aeeb9c2a09c2252ff0f66ed4d668cb405dde9591f05e25d885",
-    "nav2_msgs/action/DockRobot_SendGoal_Request":
-        "309c70d1d0c40a21fe70cb766b444d0e627fbaa631ab47befb74d26ac82ce762",
-    "nav2_msgs/action/NavigateToPose_GetResult_Request":
-        "106d3457cf0db4c4a8d3373bab3ff6aa8ba8ad99ae6392ce9784830a7d04ac93",
-    "nav2_msgs/action/NavigateToPose_SendGoal_Request":
-        "e9381f2acfe9fa8c4838a277d0cde28a93c483564827b9f13496b9c2092e4f09",
     "nav2_msgs/action/UndockRobot":
         "fe446bf5f84bbdc08b5a1123365e3c9b1e522e50a412d64c36995f808df915a2",
-    "nav2_msgs/action/UndockRobot_GetResult_Request":
-        "7f4fcc0e04b17a147a94a96ca596a30619fe3016ce8f96adce3f6a47d873de6d",
-    "nav2_msgs/action/UndockRobot_SendGoal_Request":
-        "ec884ac27ce4373b831136ad8abfb3dc9b46f70d4e41c7448a7a8357ab02b295",
     "rmf_door_msgs/msg/DoorRequest":
         "3145b5d97064f89b0a0db953b8167ddeeefbc2914c24a603c3bdc51f122f143e",
     "rmf_door_msgs/msg/DoorState":

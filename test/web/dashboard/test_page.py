@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from support.browser import expect
+from support.link import link_document
 from support.sites import START, three_wards
 
 from amr_scheduler.hospital.request import Request
@@ -148,3 +149,24 @@ def test_page_from_another_origin_cannot_order(serve, page, tmp_path):
     page.get_by_role("button").click()
     expect(page.locator("body")).to_contain_text("a page from another origin may change nothing")
     assert served.day.record.statuses == {}
+
+
+def test_page_shows_who_holds_the_link_who_waits_a_closure_and_a_fire(serve, page):
+    name = "<img src=x>"
+    served = serve(three_wards(**link_document(zones={name: {"corridors": [["west", "east"]]}})))
+    served.day.submit(Request("a", "ward", category="medicine"))
+    served.day.submit(Request("b", "pharmacy", origin="laboratory", category="specimen"))
+    for _ in range(100):
+        if not served.scene().sharing.waiters(f"zone {name}"):
+            served.advance(1)
+    page.goto(served.url)
+    expect(page.locator("#timeline .waiting")).to_have_text(f"waits for zone {name}, behind amr1")
+    expect(page.locator("#timeline .holding").first).to_contain_text(f"zone {name}")
+    held = f"zone {name}, held by amr1; awaited by amr2"
+    expect(page.locator("#floors .zone.held title")).to_have_text(held)
+    served.day.fleet.set_closed("ward_door", True, None, served.day.now)
+    served.day.fleet.set_fire(True, served.day.now)
+    served.advance(5)
+    expect(page.locator("#floors .door.closed title")).to_contain_text("door ward_door, closed")
+    expect(page.locator("#alerts .outage")).to_contain_text("Fire alarm")
+    assert page.locator("img").count() == 0

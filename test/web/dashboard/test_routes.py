@@ -20,7 +20,16 @@ def test_request_is_submitted_shown_and_cancelled(serve):
     order = ORDER | {"priority": "Urgent", "weight": 2, "latest": "+20"}
     assert call(url + "api/submit", order).json == {"success": True, "id": "rx", "reason": ""}
     state = call(url + "api/state").json
-    assert list(state) == ["time", "connected", "requests", "robots", "checks"]
+    assert list(state) == [
+        "time",
+        "connected",
+        "requests",
+        "robots",
+        "checks",
+        "grants",
+        "closed",
+        "fire_alarm",
+    ]
     (request,) = state["requests"]
     assert request.pop("robot") in ("amr1", "amr2")
     assert request == {

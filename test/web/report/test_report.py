@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 from click.testing import CliRunner
 from support.browser import expect
+from support.link import link_document
 from support.sites import HOSPITAL, START, THREE_WARDS, three_wards, write_site
 
 from amr_scheduler import api
@@ -24,7 +25,7 @@ easy,emergency,07:30,09:00
 later,ward_1,13:00,
 lost,<b>nowhere,07:30,
 """
-SECTIONS = ["answer", "timeline", "routes", "risks", "assumptions"]
+SECTIONS = ["answer", "timeline", "routes", "waiting", "risks", "assumptions"]
 
 
 @pytest.fixture
@@ -42,7 +43,8 @@ def report(tmp_path, page):
         page.on("request", lambda request: loaded.append(request.url))
         page.goto(path.as_uri())
         assert loaded == [path.as_uri()]
-        assert [part.get_attribute("id") for part in page.locator("section").all()] == SECTIONS
+        sections = [name for name in SECTIONS if (command, name) != ("plan", "waiting")]
+        assert [part.get_attribute("id") for part in page.locator("section").all()] == sections
         assert page.locator("img, script").count() == 0
         return json.loads(re.search(r"^\{.*", result.stdout, re.MULTILINE)[0])
 
@@ -150,3 +152,16 @@ def test_every_place_is_named_and_a_stray_robot_stays_in_the_picture():
     assert all(spot.label for floor in floors for spot in floor.places + floor.elevators)
     x, y = floors[0].point(Pose(1e9, 1e9))
     assert (0 < x < floors[0].width, 0 < y < floors[0].height) == (True, True)
+
+
+def test_simulation_report_shows_where_robots_waited(report, page, tmp_path):
+    site = write_site(tmp_path, **link_document(zones={MARKUP: {"corridors": [["west", "east"]]}}))
+    requests = "id,origin,destination,category\na,,ward,medicine\nb,laboratory,pharmacy,specimen\n"
+    result = report("simulate", "--days", 2, site=site, requests=requests)
+    assert (result["conflicts"], result["undelivered"]) == (0, 0)
+    expect(page.locator("#waiting tbody th").first).to_have_text(f"zone {MARKUP}")
+    minutes = sum(map(float, page.locator("#waiting td.number").all_inner_texts()))
+    assert 0 < minutes == pytest.approx(result["waiting_seconds"] / 60, abs=0.15)
+    expect(page.locator("#routes .floor :is(.zone, .door) title")).to_have_text(
+        [f"zone {MARKUP}", "door ward_door"]
+    )
