@@ -80,7 +80,7 @@ WHOLE = Grant(
 
 @pytest.mark.parametrize("grant", [None, Grant(0), Grant(1, floor="G", pose=Pose()), WHOLE])
 def test_sequence_keeps_its_grant_and_its_tasks_their_chargers(grant):
-    charge = Task("t", TaskKind.CHARGE, floor="G", pose=Pose(), charger="b1", dock="dock_1")
+    charge = Task(TaskKind.CHARGE, "store", "G", Pose(), charger="b1", dock="dock_1")
     sent = TaskSequence("amr1", 5.0, 2, (Trip((charge,)),), withdrawn=("a",), grant=grant)
     assert MESSAGES.from_sequence(MESSAGES.to_sequence(sent)) == sent
 

@@ -160,9 +160,9 @@ def test_page_shows_who_holds_the_link_who_waits_a_closure_and_a_fire(serve, pag
         if not served.scene().sharing.waiters(f"zone {name}"):
             served.advance(1)
     page.goto(served.url)
-    expect(page.locator("#timeline .waiting")).to_have_text(f"waits for zone {name}, behind amr1")
-    expect(page.locator("#timeline .holding").first).to_contain_text(f"zone {name}")
-    held = f"zone {name}, held by amr1; awaited by amr2"
+    expect(page.locator("#timeline .waiting")).to_have_text(f"waits for zone {name}, behind amr2")
+    expect(page.locator("#timeline .holding").last).to_contain_text(f"zone {name}")
+    held = f"zone {name}, held by amr2; awaited by amr1"
     expect(page.locator("#floors .zone.held title")).to_have_text(held)
     served.day.fleet.set_closed("ward_door", True, None, served.day.now)
     served.day.fleet.set_fire(True, served.day.now)
