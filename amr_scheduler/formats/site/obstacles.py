@@ -56,13 +56,16 @@ class _Map:
         self._free = (occupancy <= float(given["free_thresh"]))[shades]
 
     def sight(self, origins: Points, headings: Points, most: float) -> NDArray[np.float64]:
-        metres = np.arange(0.0, most, abs(self._pixel) / 2)
+        step = abs(self._pixel) / 2
+        metres = np.arange(0.0, most, step)
         cells = (origins[:, None] + headings[:, None] * metres - self._origin) / self._pixel
         rows, columns = np.floor(cells.imag).astype(int), np.floor(cells.real).astype(int)
         height, width = self._free.shape
         is_free = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
         is_free[is_free] = self._free[rows[is_free], columns[is_free]]
-        return np.where(is_free, most, metres).min(axis=1, initial=most).astype(np.float64)
+        # The edge lies between the last free sample and the next.
+        edges = np.maximum(metres - step / 2, 0.0)
+        return np.where(is_free, most, edges).min(axis=1, initial=most).astype(np.float64)
 
 
 class _Walls:

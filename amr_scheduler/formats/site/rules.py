@@ -170,8 +170,9 @@ def _corridor(
 
 
 def _passages(data: Document) -> Breaches:
-    chains = [chain for key in ("corridors", "one_way") for chain in data.get(key, []) or [None]]
-    is_known = all(chain and None not in chain for chain in chains) or not any(chains)
+    sections = [data.get(key, []) for key in ("corridors", "one_way")]
+    chains = [chain for section in sections for chain in section or ()]
+    is_known = None not in sections and all(chain and None not in chain for chain in chains)
     corridors = {frozenset(pair) for chain in chains for pair in pairwise(chain or ())}
     names = {name for pair in corridors for name in pair if name}
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _HALF_GAP = 0.35
 """Metres between the middle line and a robot in its lane."""
 _PASSING = 0.15
 """Metres between a robot in its lane and one that stands clear of it."""
+_OPENING = 0.75
 _LOBBY_PITCH, _FIRST_ROW = 1.2, 0.9
 _BEARINGS = np.linspace(0, math.tau, 10, endpoint=False)
 _NEIGHBOURS = 12
@@ -119,8 +121,14 @@ class Approaches:
     def _beside(self, middle: Pose, corridor: frozenset[Waypoint]) -> Iterator[Candidate]:
         side, width = self._site.side or Side.RIGHT, self._room.width
         lane = width / 2 + _HALF_GAP
-        clear = Pose(0.0, side * (lane + width + _PASSING)).moved(Pose(), middle)
-        if self._room.is_walled(middle, clear) and self._room.has_room(middle, clear):
+        aside = side * (lane + width + _PASSING)
+        clear = Pose(0.0, aside).moved(Pose(), middle)
+        # Also before and behind it, or the opening to a room would pass for a wider corridor.
+        steps = (
+            (Pose(x).moved(Pose(), middle), Pose(x, aside).moved(Pose(), middle))
+            for x in (0.0, -_OPENING, _OPENING)
+        )
+        if self._room.is_walled(middle, clear) and all(starmap(self._room.has_room, steps)):
             yield Candidate(clear, middle, corridor)
         else:
             yield Candidate(Pose(0.0, side * lane).moved(Pose(), middle), middle, corridor)

@@ -11,7 +11,7 @@ from support.commands import json_of
 from amr_scheduler.errors import InputError
 from amr_scheduler.formats.rmf.building import load_building
 from amr_scheduler.formats.rmf.to_site import SiteImport
-from amr_scheduler.formats.site.site_file import load_site, site_from
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.travel import Travel
 
 TWO_WAY = {"graph_idx": [2, 0], "bidirectional": [4, True]}
@@ -46,7 +46,7 @@ def load(tmp_path):
         path = tmp_path / "a.building.yaml"
         path.write_text(yaml.safe_dump(document, sort_keys=False))
         made = SiteImport(load_building(path, None, layers), "store", tmp_path)
-        return site_from(made.document, path), "\n".join(made.notes)
+        return made.settle(path), "\n".join(made.notes)
 
     return load
 

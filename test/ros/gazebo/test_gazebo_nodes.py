@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from support.nav2 import CLINIC, provide_nav2
-from support.sites import write_site
+from support.sites import ROOT, write_site
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.ros.gazebo.staging import stage
@@ -124,3 +124,13 @@ def test_check_fails_when_robots_touch(graph, tmp_path):
     status, log = ending(graph, node)
     assert status == 1
     assert "have touched at 10." in log
+
+
+def test_check_fails_when_two_robots_are_in_one_zone(graph):
+    site, requests = (str(ROOT / "config" / name) for name in ("link.yaml", "link_requests.csv"))
+    node = graph.start("gazebo_check", site=site, requests=requests)
+    for robot, x in (("amr1", 9.0), ("amr2", 14.0)):
+        keep_publishing(graph, f"{robot}/true_pose", lambda x=x: true_pose(Pose(x, 0), 0.0))
+    status, log = ending(graph, node)
+    assert status == 1
+    assert "are both in zone link" in log

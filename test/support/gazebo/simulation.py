@@ -12,6 +12,7 @@ from pathlib import Path
 
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rmf_door_msgs.msg import DoorRequest, DoorState
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 from sensor_msgs.msg import LaserScan
 
@@ -73,6 +74,14 @@ class Simulation:
         node.create_subscription(
             LiftState, "lift_states", lambda state: self.lifts.update({state.lift_name: state}), 100
         )
+        self.doors = {}
+        self._door_requests = node.create_publisher(DoorRequest, "door_requests", 10)
+        node.create_subscription(
+            DoorState,
+            "door_states",
+            lambda state: self.doors.update({state.door_name: state.current_mode.value}),
+            100,
+        )
         for name in self.heights:
             node.create_subscription(
                 Odometry, f"{name}/true_pose", lambda pose, r=name: self._on_pose(r, pose), 100
@@ -86,6 +95,8 @@ class Simulation:
         self.until(lambda: len(self.places) == len(self.site.robots))
         if "gazebo_elevators" in executables:
             self.until(lambda: len(self.lifts) == len(self.site.elevators))
+        if "gazebo_doors" in executables:
+            self.until(lambda: len(self.doors) == len(self.site.doors))
 
     def until(self, condition, seconds=PATIENCE):
         """Wait for at most so many simulated seconds."""
@@ -126,6 +137,11 @@ class Simulation:
                 lift_name=elevator, session_id="test", request_type=kind, destination_floor=floor
             ),
         )
+
+    def request_door(self, door, mode):
+        request = DoorRequest(door_name=door, requester_id="test")
+        request.requested_mode.value = mode
+        self._keep_sending(self._door_requests, request)
 
     def is_open_at(self, elevator, floor):
         state = self.lifts[elevator]

@@ -1,6 +1,6 @@
 """Ends with status 0 when a file's requests are delivered, by robots that Gazebo shows there.
 
-No two robots may touch on the way, or be in a passage that takes one.
+No two robots may touch on the way, or be in a zone that takes one.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ class CheckNode(Node):
         self._bodies = Bodies(self, site)
         self._least_gap = math.inf
         self._passages = {floor: Passages(site, floor) for floor in site.floors}
-        self._shared = {zone_key(name) for name, zone in site.zones.items() if zone.follow}
+        self._for_one = {zone_key(name) for name, zone in site.zones.items() if not zone.follow}
         self._timing, self._messages = Timing(site), Messages()
         for robot in site.robots:
             topic = names.task_sequence(robot)
@@ -117,7 +117,7 @@ class CheckNode(Node):
     def _require_turns(self) -> None:
         inside: dict[str, str] = {}
         for name, at in self._bodies.places.items():
-            for passage in sorted(self._passages[at.floor].at(at.pose) - self._shared):
+            for passage in sorted(self._passages[at.floor].at(at.pose) & self._for_one):
                 if (other := inside.setdefault(passage, name)) != name:
                     self._fail(f"{other} and {name} are both in {passage}")
 
