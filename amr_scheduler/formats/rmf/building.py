@@ -182,8 +182,9 @@ def _mutexes(level: str, lanes: list[Any]) -> dict[frozenset[Key], str]:
 
 def _doors(name: str, level: Entry, transform: Transform, notes: list[str]) -> list[DrawnDoor]:
     def door(edge: list[Any]) -> DrawnDoor:
-        start, end = map(transform, entries.segment(edge, level["vertices"]))
-        return DrawnDoor(entries.parameters(edge, 2).get("name", ""), name, (start, end))
+        start, end = entries.segment(edge, level["vertices"])
+        own = entries.parameters(edge, 2).get("name", "")
+        return DrawnDoor(own, name, (transform(start), transform(end)))
 
     doors = sound(door, *listed(level, "doors"))
     if broken := len(listed(level, "doors")) - len(doors):

@@ -36,7 +36,11 @@ class Corridors:
         self._uses = Counter(end for pair in self.pairs for end in pair)
 
     def within(self, pose: Pose, metres: float) -> list[Corridor]:
-        found = self._lines.query(Point(pose.x, pose.y), "dwithin", metres) if self.pairs else ()
+        found = (
+            self._lines.query(shapely.points(pose.x, pose.y), "dwithin", metres)
+            if self.pairs
+            else ()
+        )
         return [self.pairs[index] for index in found]
 
     def nearest(self, pose: Pose) -> Way | None:

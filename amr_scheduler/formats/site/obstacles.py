@@ -65,7 +65,7 @@ class _Map:
         is_free[is_free] = self._free[rows[is_free], columns[is_free]]
         # The edge lies between the last free sample and the next.
         edges = np.maximum(metres - step / 2, 0.0)
-        return np.where(is_free, most, edges).min(axis=1, initial=most).astype(np.float64)
+        return np.asarray(np.where(is_free, most, edges).min(axis=1, initial=most))
 
 
 class _Walls:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import heapq
 import math
 from collections import defaultdict
@@ -102,10 +103,14 @@ class Approaches:
             metres, near, far, along = heapq.heappop(steps)
             corridor, start, end = frozenset((near, far)), self._at[near], self._at[far]
             length = start.distance_to(end)
-            if metres >= FIRST and along < length:
-                frame = Pose(start.x, start.y, end.heading_to(start))
-                yield from self._beside(Pose(-along).moved(Pose(), frame), corridor)
             following = max(FIRST, (metres // _STEP + 1) * _STEP)
+            if metres >= FIRST and along < length:
+                share = along / length
+                x, y = start.x + share * (end.x - start.x), start.y + share * (end.y - start.y)
+                if candidate := self._beside(Pose(x, y, end.heading_to(start)), corridor):
+                    yield candidate
+                    if self._room.is_taken(candidate.pose):  # It has become a spot.
+                        following = metres + self._room.pitch
             reached = along + following - metres
             doors = self._doors.get(corridor, ())
             if any(along <= start.distance_to(door) <= reached for door in doors):
@@ -118,20 +123,23 @@ class Approaches:
                     if source not in passed:
                         heapq.heappush(steps, _Step(metres + length - along, far, source, 0.0))
 
-    def _beside(self, middle: Pose, corridor: frozenset[Waypoint]) -> Iterator[Candidate]:
-        side, width = self._site.side or Side.RIGHT, self._room.width
-        lane = width / 2 + _HALF_GAP
-        aside = side * (lane + width + _PASSING)
-        clear = Pose(0.0, aside).moved(Pose(), middle)
+    def _beside(self, middle: Pose, corridor: frozenset[Waypoint]) -> Candidate | None:
+        side, room, heading = self._site.side or Side.RIGHT, self._room, cmath.rect(1, middle.yaw)
+
+        def at(x: float, y: float) -> Pose:
+            point = complex(middle.x, middle.y) + complex(x, side * y) * heading
+            return Pose(point.real, point.imag, middle.yaw)
+
+        inner = room.width / 2 + _HALF_GAP
+        outer = inner + room.width + _PASSING
+        in_lane, clear = at(0.0, inner), at(0.0, outer)
+        if room.is_taken(in_lane) and room.is_taken(clear):
+            return None  # Asking the walls costs more.
         # Also before and behind it, or the opening to a room would pass for a wider corridor.
-        steps = (
-            (Pose(x).moved(Pose(), middle), Pose(x, aside).moved(Pose(), middle))
-            for x in (0.0, -_OPENING, _OPENING)
-        )
-        if self._room.is_walled(middle, clear) and all(starmap(self._room.has_room, steps)):
-            yield Candidate(clear, middle, corridor)
-        else:
-            yield Candidate(Pose(0.0, side * lane).moved(Pose(), middle), middle, corridor)
+        around = (-_OPENING, 0.0), (-_OPENING, outer), (_OPENING, outer), (_OPENING, 0.0)
+        is_wide = room.is_walled(middle, clear) and room.has_room(*starmap(at, around))
+        pose = clear if is_wide else in_lane
+        return None if room.is_taken(pose) else Candidate(pose, middle, corridor)
 
     def _round(self, at: Waypoint) -> Iterator[Candidate]:
         """Robots come in straight lines, so the best is furthest from the bearing of any other."""

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import product
 
 import shapely
-from shapely import LineString, Point, STRtree
+from shapely import LineString, STRtree
 
 from amr_scheduler.formats.site.corridors import Corridors
 from amr_scheduler.hospital.passages import HALF_WIDTH, Passages, Strip
@@ -48,7 +48,7 @@ class StandingRoom:
         ``beside`` is the one corridor that it may be near.
         """
         return (
-            not self._is_taken(pose)
+            not self.is_taken(pose)
             and self.is_off_the_ways(pose, beside)
             and self.has_room(origin, pose)
         )
@@ -60,21 +60,21 @@ class StandingRoom:
             and not self.is_at_a_passage(pose)
         )
 
-    def has_room(self, origin: Pose, pose: Pose) -> bool:
-        return self.is_clear_of_walls(origin, pose, self._clearance)
+    def has_room(self, *path: Pose) -> bool:
+        return self.is_clear_of_walls(*path, metres=self._clearance)
 
     def is_at_a_cabin(self, pose: Pose) -> bool:
         return any(_is_in_the_way(elevator, self._floor, pose) for elevator in self._elevators)
 
     def is_at_a_passage(self, pose: Pose) -> bool:
         return bool(self.passages) and bool(
-            len(self._areas.query(Point(pose.x, pose.y), "dwithin", PASSAGE_GAP + 0.01))
+            len(self._areas.query(shapely.points(pose.x, pose.y), "dwithin", PASSAGE_GAP + 0.01))
         )
 
-    def is_clear_of_walls(self, origin: Pose, pose: Pose, metres: float = CLEARANCE) -> bool:
+    def is_clear_of_walls(self, *path: Pose, metres: float = CLEARANCE) -> bool:
         if not len(self._walls):
             return True
-        return not len(self._walls.query(_line(origin, pose), "dwithin", metres - 1e-9))
+        return not len(self._walls.query(_line(*path), "dwithin", metres - 1e-9))
 
     def is_walled(self, origin: Pose, pose: Pose) -> bool:
         """Tell whether a wall lies that way. If none does, the room there is unknown."""
@@ -87,7 +87,7 @@ class StandingRoom:
     def passages(self) -> Passages:
         return Passages(self._site, self._floor)
 
-    def _is_taken(self, pose: Pose) -> bool:
+    def is_taken(self, pose: Pose) -> bool:
         x, y, least = int(pose.x // self.pitch), int(pose.y // self.pitch), self.pitch - 0.01
         for cell in product((x, x - 1, x + 1), (y, y - 1, y + 1)):
             for other in self._taken.get(cell, ()):
@@ -132,8 +132,8 @@ class StandingRooms(dict[str, StandingRoom]):
         return self[floor]
 
 
-def _line(a: Pose, b: Pose) -> LineString:
-    return LineString([(a.x, a.y), (b.x, b.y)])
+def _line(*path: Pose) -> LineString:
+    return shapely.linestrings([(pose.x, pose.y) for pose in path])
 
 
 def _area(strip: Strip) -> shapely.Polygon:

@@ -21,6 +21,8 @@ _GAPS = 0.7
 """Metres that two robots need to pass, beyond their widths: between them, and to the walls."""
 _SQUEEZE = 0.2
 """Metres that a robot needs beyond its width, to get past one that stands."""
+_DOUBT = 0.05
+"""Metres by which a map may be wrong."""
 _STEP = 0.25
 _AROUND = np.exp(2j * np.pi * np.arange(16) / 16)
 _PLAIN = re.compile(r"[^\W\d]\w*")
@@ -54,7 +56,7 @@ class Tightness:
             pair: found
             for pair in site.corridors
             if pair[0].floor == self._floor and frozenset(pair) not in zoned
-            if (found := self._narrowest(pair, needed))
+            if (found := self._narrowest(pair, needed - _DOUBT))
         }
         for group in groups_of(narrow):
             a, b = worst = min(group, key=lambda pair: narrow[pair][0])
@@ -97,7 +99,7 @@ class Tightness:
         heading = np.array([(b - a) / abs(b - a)])
         if self._obstacles.sight(np.array([a]), heading, abs(b - a))[0] < abs(b - a):
             return None  # It is a mere distance, drawn through walls.
-        points = np.linspace(a, b, int(abs(b - a) / _STEP) + 1)
+        points = np.linspace(a, b, int(abs(b - a) / _STEP) + 1, dtype=np.complex128)
         left = np.repeat(1j * heading, len(points))
         widths = np.add(*(self._obstacles.sight(points, side, most) for side in (left, -left)))
         for index in np.argsort(widths, kind="stable")[: np.count_nonzero(widths < most)]:
