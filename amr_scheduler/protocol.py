@@ -67,6 +67,8 @@ class Task:
     """To be driven, over the robot's speed. It is for learning, and not in the message."""
     is_further: bool = False
     """A hand-over that follows another at the same stop. It is not in the message either."""
+    is_trial: bool = False
+    """A drive that only shows whether the robot can move. Nor is this in the message."""
     charger: str = ""
     dock: str = ""
     """Of a CHARGE task at a shared charger, or of the drive there. Keys of ``extra``."""
@@ -108,13 +110,15 @@ class Grant:
     pose: Pose | None = None
     """The stand, where the grant ends. With None, the robot stays where it is."""
     arrives: str = ""
-    """The place or elevator of a drive that ends at the stand. Any other drive waits there."""
+    """The place or elevator that the stand counts as. If empty, a drive waits there."""
     closed: tuple[str, ...] = ()
     """The zones and doors that ways go round."""
     waits_for: str = ""
     behind: tuple[str, ...] = ()
     """What it needs to go further, and the robots that have that or come first."""
     fire: bool = False
+    task: str = ""
+    """The id of the drive that ``arrives`` speaks of."""
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,9 @@ class SiteProblem:
             slots=robot.slots,
             carries=robot.carries,
             picks_up=start.picks_up,
-            places=None if start.range is None else frozenset(self._places[at] for at in start.range & self._places.keys()),
+            places=None
+            if start.range is None
+            else frozenset(self._places[at] for at in start.range & self._places.keys()),
         )
 
     def _request(

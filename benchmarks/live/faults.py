@@ -10,23 +10,25 @@ import click
 
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.simulation.hard_days import HardDay
-from benchmarks.live.scenarios import short_day
+from benchmarks.live.scenarios import narrow_hospital, short_day
 
 REQUESTS, ROBOTS, FAULTS = 8, 3, 6
 MIXED_REQUESTS, MIXED_ROBOTS = 12, ("amr1", "amr2", "amr5", "amr6")
 
 
-def hard_day(seed: int, is_mixed: bool) -> HardDay:
-    if not is_mixed:
+def hard_day(seed: int, kind: str) -> HardDay:
+    if kind == "depot":
         part = short_day(seed, REQUESTS, ROBOTS)
         return HardDay(part.site, part.requests, FAULTS, seed)
     part = short_day(seed, MIXED_REQUESTS, MIXED_ROBOTS, "mixed")
     site = replace(part.site, item=Normal(10.0, 9.0) if seed % 2 else None)
+    if kind == "narrow":
+        site = replace(narrow_hospital(), robots=site.robots, item=site.item)
     return HardDay(site, part.requests, FAULTS, seed)
 
 
-def one_day(is_mixed: bool, seed: int) -> Counter[str]:
-    day = hard_day(seed, is_mixed)
+def one_day(kind: str, seed: int) -> Counter[str]:
+    day = hard_day(seed, kind)
     wrongs = day.live()
     if wrongs:
         struck = [(kind, at, round(t - day.start), f"{s:.0f}") for kind, at, t, s in day.struck]
@@ -39,12 +41,12 @@ def one_day(is_mixed: bool, seed: int) -> Counter[str]:
 @click.option("--days", default=10_000)
 @click.option("--first", default=0, help="The first day's seed.")
 @click.option("--processes", default=2)
-@click.option("--mixed", is_flag=True, help="With pickups, categories and unlike robots.")
-def main(days: int, first: int, processes: int, mixed: bool) -> None:
+@click.option("--kind", type=click.Choice(["depot", "mixed", "narrow"]), default="depot", help="The second has pickups and unlike robots, and the third also zones, doors and chargers.")
+def main(days: int, first: int, processes: int, kind: str) -> None:
     total: Counter[str] = Counter()
     with Pool(processes) as pool:
         for counts in pool.imap_unordered(
-            partial(one_day, mixed), range(first, first + days), chunksize=10
+            partial(one_day, kind), range(first, first + days), chunksize=10
         ):
             total.update(counts)
     click.echo(f"{days} days: {dict(total)}")

@@ -9,11 +9,14 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from amr_scheduler.formats.requests.request_file import load_requests
-from amr_scheduler.formats.site.site_file import load_site
+from amr_scheduler.formats.site.site_file import load_site, site_from
+from amr_scheduler.formats.yaml_text import read_yaml
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.simulation.scenario import Scenario
 from benchmarks.demand import HOSPITAL, rows
 
 FROM_THE_DEPOT = ("rounds", "pressing", "appointments")
+_HOMES = ("pharmacy", "laboratory", "kitchen")
 
 
 def scenario(
@@ -31,6 +34,20 @@ def scenario(
             csv.writer(file).writerows(rows(pattern, demand_seed))
         day = load_requests(path, site, "2027-03-01")
     return replace(Scenario(site, day.requests, day.start), **changes)
+
+
+@cache
+def narrow_hospital() -> Site:
+    """The shipped hospital with assumed narrow links, doors, and two chargers for all."""
+    document = read_yaml(HOSPITAL, print)
+    floors, corridors = document["floors"], document["corridors"]
+    links = {f"link_{f}": {"corridors": [[f"j{f}_42", f"j{f}_60"]]} for f in floors}
+    wings = {f"wing_{f}": {"corridors": [[f"j{f}_90", f"j{f}_120"]], "follow": True} for f in floors}
+    wards = [chain[:2] for chain in corridors if chain[0] in document["places"]]
+    document["zones"] = links | wings | {f"to_{a}": {"corridors": [[a, b]]} for a, b in wards[1::5] if a not in _HOMES}
+    document["doors"] = {f"{a}_door": {"between": [a, b]} for a, b in wards[::3]}
+    document["chargers"] = {f"dock_{n}": {"place": "waste_store", "dock": f"{n}"} for n in (1, 2)}
+    return site_from(document, HOSPITAL)
 
 
 _whole_day = cache(scenario)

@@ -47,7 +47,10 @@ def test_behind_a_supervisor_a_door_stays_open_for_another_fleet():
     assert day.world.doors["hall"].sessions == {"another/robot"}
 
 
-@pytest.mark.parametrize(("fault", "cause"), [("door_jammed", "did not open within 60 s"), ("door_offline", "is offline")])
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("door_jammed", "did not open within 60 s"), ("door_offline", "is offline")],
+)
 def test_a_door_that_does_not_open_is_an_alert_and_is_gone_round(fault, cause):
     day = CheckedDay(with_door(ring=True))
     day_faults.cause(day, fault, "hall", 5000)

@@ -1,6 +1,8 @@
 from dataclasses import replace
+from random import Random
 
 import pytest
+from support.buildings import random_building
 from support.sites import CATEGORIES, START, three_wards
 
 from amr_scheduler.hospital.request import Request
@@ -32,6 +34,16 @@ def test_nothing_goes_wrong_on_a_mixed_day_with_lasting_faults(seed):
     kinds = [("ward_2", "waste"), ("", "medicine"), ("ward_1", "specimen")] * 2
     mixed = [replace(r, origin=o, category=c) for r, (o, c) in zip(REQUESTS, kinds, strict=True)]
     assert HardDay(SITE, mixed, 6, seed).live() == []
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_nothing_goes_wrong_in_a_building_with_zones_doors_and_chargers(seed):
+    site, random = random_building(seed), Random(seed)
+    ends = (random.sample(list(site.places), 2) for _ in REQUESTS)
+    requests = [
+        replace(r, origin=a, destination=b) for r, (a, b) in zip(REQUESTS, ends, strict=True)
+    ]
+    assert HardDay(site, requests, 6, seed).live() == []
 
 
 def test_load_of_what_must_be_apart_is_found_out():

@@ -10,24 +10,38 @@ from support.sites import three_wards
 LINK = "zone link"
 
 
-
 def link(robots=2, *, ring=False, **changes):
     """Two halls on one floor, joined by a narrow link. With ``ring``, also by a long wide way.
 
     pharmacy - west - a ==link== b - east - ward, with the laboratory off east, the store off west.
     """
-    points = {"west": (0, 0), "a": (14, 0), "b": (34, 0), "east": (48, 0), "nw": (0, 60), "ne": (48, 60)}
+    points = {
+        "west": (0, 0),
+        "a": (14, 0),
+        "b": (34, 0),
+        "east": (48, 0),
+        "nw": (0, 60),
+        "ne": (48, 60),
+    }
     places = {"pharmacy": (0, -12), "store": (-16, 0), "ward": (68, 0), "laboratory": (48, -14)}
-    corridors = [["pharmacy", "west", "a", "b", "east", "ward"], ["store", "west"], ["east", "laboratory"]]
+    corridors = [
+        ["pharmacy", "west", "a", "b", "east", "ward"],
+        ["store", "west"],
+        ["east", "laboratory"],
+    ]
     document = {
         "floors": ["G"],
         "places": {n: {"floor": "G", "x": x, "y": y} for n, (x, y) in places.items()},
-        "junctions": {n: {"floor": "G", "x": x, "y": y} for n, (x, y) in points.items() if ring or y == 0},
+        "junctions": {
+            n: {"floor": "G", "x": x, "y": y} for n, (x, y) in points.items() if ring or y == 0
+        },
         "corridors": corridors + [["west", "nw", "ne", "east"]] * ring,
         "elevators": None,
         "travel": {"pace": {"mean": 1.0, "sd": 0.05}},
         "zones": {"link": {"corridors": [["a", "b"]]}},
-        "robots": {f"amr{n + 1}": {"capacity": 50} for n in range(robots)} if isinstance(robots, int) else robots,
+        "robots": {f"amr{n + 1}": {"capacity": 50} for n in range(robots)}
+        if isinstance(robots, int)
+        else robots,
     }
     return three_wards(**document | changes)
 
@@ -62,9 +76,14 @@ def random_building(seed):
     narrow = [*(z["corridors"][0] for z in zones.values()), *(d["between"] for d in doors.values())]
     wards = [name for name in list(places)[1:] if not any(name in pair for pair in narrow)]
     battery = {"hours": 2, "charge_hours": 0.5}
-    chargers = {f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {}) for n, place in enumerate(wards[:2])}
+    chargers = {
+        f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {})
+        for n, place in enumerate(wards[:2])
+    }
     has_chargers = wards and random.random() < 0.5
-    robots = {f"amr{n + 1}": {"capacity": 50} | {"battery": battery} for n in range(random.randint(2, 6))}
+    robots = {
+        f"amr{n + 1}": {"capacity": 50} | {"battery": battery} for n in range(random.randint(2, 6))
+    }
     return three_wards(
         floors=floors,
         places=places,

@@ -31,13 +31,15 @@ class Clearance:
         self.grant: Grant | None = None
         self._site, self._radius = site, site.robots[robot].size.radius
         self._ways, self._locator = ways, locator
+        self._newest = 0, 0, -math.inf
         self._left: Pose | None = None
         """Where the robot stood when it got its stand, until it is clear of there."""
 
     def receive(self, sequence: TaskSequence) -> None:
         grant, before = sequence.grant, self.grant
-        if grant is None or (before and grant.number < before.number):
+        if grant is None or (grant.number, sequence.revision, sequence.stamp) < self._newest:
             return
+        self._newest = grant.number, sequence.revision, sequence.stamp
         if before is None or grant.pose != before.pose:
             self._left = self._left or self._pose
         self.grant = grant
@@ -67,7 +69,7 @@ class Clearance:
     def aim(self, task: Task, *, is_unanswered: bool) -> Aim:
         """``is_unanswered``: the scheduler is out of contact, or has said nothing of this drive."""
         grant, stand = self.grant, self.stand
-        if stand and grant and grant.arrives == task.place:
+        if stand and grant and grant.arrives and grant.task == task.id:
             return Aim(stand) if self.may_reach(stand) else Aim(None, FOR_GRANT)
         # Nav2 sees a robot on a pose, and an elevator has its sessions. A passage has neither.
         if is_unanswered and not (self._site.zones or self._site.doors):
@@ -80,11 +82,8 @@ class Clearance:
         return grant.pose if grant and grant.floor == self._locator.fix.floor else None
 
     def is_silent_on(self, task: Task) -> bool:
-        """Tell whether the grant is still the one for the stop before this drive."""
-        grant = self.grant
-        if grant is None:
-            return True
-        return not grant.waits_for and (grant.pose is None or grant.arrives not in ("", task.place))
+        """Tell whether the grant was made without knowing of this drive."""
+        return self.grant is None or self.grant.task != task.id
 
     def landmarks(self) -> tuple[object, float]:
         """Return what the scheduler must hear of at once, and the metres until that can change."""

@@ -29,7 +29,9 @@ class Guard:
     @property
     def metres_unwatched(self) -> float:
         """How far the robot may go before it must be looked at again."""
-        away = (m - (_SAFE if m > 2 * _SAFE else _MARGIN) for m in self._forbidden(self._pose).values())
+        away = (
+            m - (_SAFE if m > 2 * _SAFE else _MARGIN) for m in self._forbidden(self._pose).values()
+        )
         return min(*away, _BACKWARDS / 2 if self._plan.has_one_way else math.inf, math.inf)
 
     def why_stop(self, pose: Pose) -> str:

@@ -69,24 +69,18 @@ class Sequencer:
     def _granted(self, sequence: TaskSequence, now: float) -> TaskSequence:
         reservations, name = self._traffic.reservations, sequence.robot
         grant, elevator = reservations.grant(name), reservations.elevator_of(name)
-        trips = sequence.trips
-        if grant.pose and grant.arrives in self._traffic.ways.site.elevators:
+        drive = next((task for task in sequence.tasks if task.id == grant.task), None)
+        is_at_a_spot = drive and grant.arrives in self._traffic.ways.site.elevators
+        if drive and is_at_a_spot and grant.pose and grant.pose != drive.pose:
             # For an executor that reads no grants.
-            drive = next((task for task in sequence.tasks if task.moves), None)
-            if drive and (drive.kind, drive.place, drive.floor) == (
-                TaskKind.NAVIGATE,
-                grant.arrives,
-                grant.floor,
-            ):
-                own = replace(drive, pose=grant.pose)
-                self._robots[name].book.note_pose(own)
-                trips = tuple(
-                    replace(t, tasks=tuple(own if x is drive else x for x in t.tasks))
-                    if drive in t.tasks
-                    else t
-                    for t in trips
-                )
-        return replace(sequence, stamp=now, trips=trips, elevator_grant=elevator, grant=grant)
+            drive = replace(drive, pose=grant.pose)
+            self._robots[name].book.note_pose(drive)
+            trips = (
+                replace(trip, tasks=tuple(drive if t.id == drive.id else t for t in trip.tasks))
+                for trip in sequence.trips
+            )
+            self._sequences[name] = sequence = replace(sequence, trips=tuple(trips))
+        return replace(sequence, stamp=now, elevator_grant=elevator, grant=grant)
 
     def _traveller(self, robot: FleetRobot, now: float) -> Traveller:
         cargo, contact = self._deliveries.cargo(robot.name), robot.contact

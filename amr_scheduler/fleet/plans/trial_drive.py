@@ -45,7 +45,7 @@ def trial_drive(
     at, pose = nearest[(tracker.mobility.failures - 1) % len(nearest)]
     seconds, begins = status.pose.distance_to(pose) * travel.site.pace_of(robot.name), now + _REST
     times = {"not_before": begins, "duration": seconds, "eta": begins + seconds}
-    return replace(task_at(travel.site, TaskKind.NAVIGATE, at, **times), pose=pose)
+    return replace(task_at(travel.site, TaskKind.NAVIGATE, at, **times), pose=pose, is_trial=True)
 
 
 def _goals(robot: FleetRobot, travel: Travel) -> Iterator[tuple[Waypoint, Pose]]:

@@ -34,6 +34,10 @@ def charger_key(name: str) -> str:
     return f"charger {name}"
 
 
+def _beside_key(place: str) -> str:
+    return f"spot beside {place}"
+
+
 class Gate(NamedTuple):
     """What a robot may have to wait for: a passage, an elevator, or where it is to stop."""
 
@@ -79,6 +83,19 @@ class Moves:
             key or (task.charger and charger_key(task.charger)), task.floor, pose, task.place
         )
 
+    def ends_leg(self, robot: Traveller, stand: Stand) -> bool:
+        last = robot.leg[-1]
+        is_beside = stand.key == _beside_key(last.place) and not last.is_trial
+        return is_beside or stand == self.stand_of(robot.name, last)
+
+    def ends_drive(self, robot: Traveller, stand: Stand) -> bool:
+        """Tell whether a robot's next drive is done at a stand."""
+        leg = robot.leg
+        drive = next((task for task in leg if task.kind == TaskKind.NAVIGATE), None)
+        if drive is None or drive is leg[-1]:
+            return self.ends_leg(robot, stand)
+        return (stand.arrives, stand.floor) == (drive.place, drive.floor)
+
     def at_hand(self, robot: Traveller) -> Stand | None:
         """Return the home or the place that a robot stands on, if any."""
         floor, home = robot.status.floor, self._home(robot.name)
@@ -96,7 +113,7 @@ class Moves:
         path = self._path(stand.floor, last.start, stand.pose) or [last.start, stand.pose]
         pose = along(path, max(0.0, length(path) - _BESIDE))
         return stand._replace(
-            key=f"spot beside {stand.arrives}", pose=replace(pose, yaw=stand.pose.yaw)
+            key=_beside_key(stand.arrives), pose=replace(pose, yaw=stand.pose.yaw)
         )
 
     def needs(self, robot: Traveller, stand: Stand) -> Needs | None:

@@ -52,7 +52,7 @@ class _Robot:
     wait: Wait | None = None
     shunned: str = ""
     """The stand that it last failed to reach."""
-    leg: tuple[str, ...] = ()
+    leg: tuple[str, Pose] | None = None
     """Where its way ends, if it has one."""
     is_sheltered: bool = False
 
@@ -116,6 +116,11 @@ class Reservations:
     def grant(self, robot: str) -> Grant:
         own, closed = self._robots[robot], self._ways.travel.floor_plans.closed
         stand = self._next_stand(own)
+        seen, drive = own.seen, None
+        if seen and seen.leg:
+            drive = next((task for task in seen.leg if task.kind == TaskKind.NAVIGATE), None)
+            if stand and not self._moves.ends_drive(seen, stand):
+                stand = stand._replace(arrives="")
         stand, wait = stand or Stand("", "", Pose()), own.wait or Wait("", ())
         return Grant(
             own.held.number,
@@ -127,6 +132,7 @@ class Reservations:
             waits_for=wait.key,
             behind=wait.behind,
             fire=self._ways.is_on_fire,
+            task=drive.id if drive else "",
         )
 
     # What happens.
@@ -225,7 +231,10 @@ class Reservations:
 
     def _still_needed(self, own: _Robot, robot: Traveller) -> _Move:
         held, leg, moves = own.held, robot.leg, self._moves
-        stand, is_new = held.stand, own.leg != (own_leg := tuple(t.place for t in leg[-1:]))
+        stand, is_new = (
+            held.stand,
+            own.leg != (own_leg := next(((t.place, t.pose) for t in leg[-1:]), None)),
+        )
         own.leg = own_leg
         inside = moves.passages_near(robot, 0.0) if self._passages else set()
         kept = {key: held.way.get(key, "") for key in self._near(robot) & held.way.keys() | inside}
@@ -247,7 +256,7 @@ class Reservations:
             stand
             and not robot.obeys
             and leg
-            and stand.arrives not in (leg[0].place, leg[0].elevator)
+            and not (moves.ends_drive(robot, stand) or stand.arrives == leg[0].elevator)
         ):
             stand = None
         way = moves.needs(robot, stand) if stand else None
@@ -266,7 +275,7 @@ class Reservations:
         if not robot.leg:
             return not stand.arrives
         gates = self._moves.gates(robot)
-        return stand.arrives == robot.leg[-1].place or self._gate_of(stand, gates) is not None
+        return self._moves.ends_leg(robot, stand) or self._gate_of(stand, gates) is not None
 
     def _is_clear(self, own: _Robot, robot: Traveller, key: str, near: Collection[str]) -> bool:
         old = own.held.withdrawn[key]
@@ -287,7 +296,8 @@ class Reservations:
             return elevator_key(leg[0].elevator) not in own.held.way
         if stand is None:
             return True
-        return stand.arrives not in (leg[0].place, leg[-1].place) and not _is_far(robot, stand)
+        is_enough = self._moves.ends_drive(robot, stand) or self._moves.ends_leg(robot, stand)
+        return not (is_enough or _is_far(robot, stand))
 
     # Granting.
 
@@ -444,7 +454,7 @@ class Reservations:
     def _is_contested(self, robot: Traveller, stand: Stand) -> bool:
         """Tell whether another robot may well get there first."""
         others = (own for name, own in self._robots.items() if name != robot.name)
-        is_wanted = any(own.leg == (stand.arrives,) for own in others)
+        is_wanted = any(own.leg and own.leg[0] == stand.arrives for own in others)
         return bool(stand.key) and _is_far(robot, stand) and is_wanted
 
     def _displace(self, name: str, key: str, now: float) -> None:

@@ -47,7 +47,7 @@ class Traveller(NamedTuple):
             is_on = task.id == self.status.task
             if not task.moves or (task.sets_out_later and not is_on):
                 break
-            if leg and task.kind == leg[-1].kind == TaskKind.NAVIGATE:
+            if leg and (task.kind == leg[-1].kind == TaskKind.NAVIGATE or leg[-1].is_trial):
                 break
             leg.append(task)
         return leg

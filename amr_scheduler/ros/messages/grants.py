@@ -12,7 +12,7 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.protocol import Grant
 from amr_scheduler.ros.messages.extra import to_extra, value_of, values_of
 
-_SINGLE = ("grant", "stand", "stand_floor", "arrives", "waits_for", "fire")
+_SINGLE = ("grant", "stand", "stand_floor", "drive", "arrives", "waits_for", "fire")
 _KEYS = {*_SINGLE, "reserved", "closed", "behind"}
 
 
@@ -25,6 +25,7 @@ def to_grant_keys(grant: Grant | None) -> list[KeyValue]:
         reserved=grant.reserved,
         stand_floor=grant.floor,
         stand="" if pose is None else " ".join(repr(float(n)) for n in (pose.x, pose.y, pose.yaw)),
+        drive=grant.task,
         arrives=grant.arrives,
         closed=grant.closed,
         waits_for=grant.waits_for,
@@ -51,6 +52,7 @@ def from_grant_keys(extra: Sequence[KeyValue]) -> Grant | None:
         reserved=values_of(extra, "reserved"),
         floor=floor,
         pose=pose,
+        task=value_of(extra, "drive"),
         arrives=value_of(extra, "arrives"),
         closed=values_of(extra, "closed"),
         waits_for=value_of(extra, "waits_for"),

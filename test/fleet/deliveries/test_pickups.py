@@ -1,7 +1,5 @@
 """Requests from any place, in the live fleet. ``CheckedDay`` checks the rules on each message."""
 
-from dataclasses import replace
-
 import pytest
 from support.days import CheckedDay, alone, carrying, failures, without_abilities
 from support.sites import CATEGORIES, START, three_wards, three_wards_document, with_attic

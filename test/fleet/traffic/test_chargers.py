@@ -76,7 +76,9 @@ def test_a_robot_that_charges_on_a_places_pose_does_not_stop_deliveries_there():
 
 
 def test_an_executor_that_cannot_dock_gets_the_charger_that_needs_none():
-    day = without_abilities(fleet([0.15], {"docked": DOCKS["one"], "plain": {"place": "pharmacy"}}), "amr1")
+    day = without_abilities(
+        fleet([0.15], {"docked": DOCKS["one"], "plain": {"place": "pharmacy"}}), "amr1"
+    )
     day.wait(300)
     assert (day.task_of("amr1").charger, charges(day)[0] > 0.25) == ("plain", True)
     assert "robots kept from docks" in day.alerts()

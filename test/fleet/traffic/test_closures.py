@@ -50,7 +50,9 @@ def test_a_robot_in_a_zone_that_is_closed_gets_out_of_it():
     assert day.state("a") == State.DELIVERED
 
 
-@pytest.mark.parametrize(("name", "reason"), [("east", "elevator east is"), ("ward_1", "ward_1 is")])
+@pytest.mark.parametrize(
+    ("name", "reason"), [("east", "elevator east is"), ("ward_1", "ward_1 is")]
+)
 def test_requests_wait_with_the_reason_across_a_restart_until_the_time_is_up(name, reason):
     day = alone()
     close(day, name, 1200)
@@ -79,7 +81,11 @@ def test_an_item_for_a_place_that_closes_stays_on_board_until_it_opens():
 
 @pytest.mark.parametrize(
     ("name", "seconds", "refusal"),
-    [("lnik", None, "did you mean 'link'"), ("a", None, "no zone, door"), ("link", -5, "after now")],
+    [
+        ("lnik", None, "did you mean 'link'"),
+        ("a", None, "no zone, door"),
+        ("link", -5, "after now"),
+    ],
 )
 def test_a_bad_order_is_refused(name, seconds, refusal):
     day = CheckedDay(link())
@@ -97,9 +103,17 @@ def test_nav2s_own_way_does_not_take_a_robot_through_a_closed_zone():
 
 
 def test_nor_against_a_one_way_corridor():
-    corridors = [["pharmacy", "west", "a"], ["b", "east", "ward"], ["west", "nw", "ne", "east"], ["store", "west"], ["east", "laboratory"]]
+    corridors = [
+        ["pharmacy", "west", "a"],
+        ["b", "east", "ward"],
+        ["west", "nw", "ne", "east"],
+        ["store", "west"],
+        ["east", "laboratory"],
+    ]
     truth = link(1, ring=True, zones=None)
-    day = CheckedDay(link(1, ring=True, zones=None, corridors=corridors, one_way=[["b", "a"]]), truth=truth)
+    day = CheckedDay(
+        link(1, ring=True, zones=None, corridors=corridors, one_way=[["b", "a"]]), truth=truth
+    )
     day.world.floor_plans = None
     day.restart_executor("amr1")
     day_faults.cause(day, "strays", "amr1", 3000)

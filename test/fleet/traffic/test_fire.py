@@ -66,7 +66,10 @@ def test_no_robot_stays_in_a_cabin_or_keeps_an_elevator(phase, later, is_alone):
     day.wait(130)
     assert (day.is_inside("amr1"), day.world.robots["amr1"].floor) == (False, floor)
     day.wait(400)
-    assert (day.world.elevators["east"].state.session, day.state("a") == State.DELIVERED) == ("", False)
+    assert (day.world.elevators["east"].state.session, day.state("a") == State.DELIVERED) == (
+        "",
+        False,
+    )
     assert_all_resumes(day)
 
 

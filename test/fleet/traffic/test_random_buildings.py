@@ -19,7 +19,9 @@ def busy_day(seed):
     for number in range(14):
         origin, destination = random.sample(list(site.places), 2)
         ready, priority = day.now + random.uniform(0, 300), random.choice([0, 0, 0, 2])
-        day.expect([Request(f"r{number}", destination, 30, ready, priority=priority, origin=origin)])
+        day.expect(
+            [Request(f"r{number}", destination, 30, ready, priority=priority, origin=origin)]
+        )
     for _ in range(seed % 5):
         robot, seconds = random.choice(list(site.robots)), random.uniform(20, 600)
         closable = random.choice([*site.zones, *site.doors, *site.places])

@@ -31,7 +31,7 @@ def test_two_robots_from_both_ends_of_a_link_take_turns():
 
 
 def test_without_reservations_the_world_counts_their_meeting():
-    site = link()
+    site = link(handling={"load": {"mean": 60}})
     day = both_ends(replace(site, zones={}), truth=site)
     day.finish()
     assert LINK in day.world.surroundings.conflicts[0]
@@ -104,7 +104,10 @@ def test_two_robots_swap_wards_that_only_a_zone_joins():
         places={name: {"floor": "G", "x": x, "y": y} for name, (x, y) in places.items()},
         junctions={"mouth": {"floor": "G", "x": 14, "y": 0}},
         corridors=[["pharmacy", "mouth", "left", "right"]],
-        zones={"near": {"corridors": [["mouth", "left"]]}, "far": {"corridors": [["left", "right"]]}},
+        zones={
+            "near": {"corridors": [["mouth", "left"]]},
+            "far": {"corridors": [["left", "right"]]},
+        },
     )
     day = CheckedDay(site)
     day.order("a", "right", 90, origin="left", priority=2)
@@ -125,7 +128,8 @@ def test_restarts_at_the_link_let_no_second_robot_in(restart, seconds):
         if "without" in restart:
             day.journal, day.announced = None, lambda status: None
         day.restart_scheduler()
-        for status in day.statuses.values():
+        day.wait(61)
+        for status in (s for s in day.statuses.values() if s.state != State.DELIVERED):
             day.submit(status.request)
     day.wait(1500)
     assert len(day.record.handled(TaskKind.DELIVER)) == 2
