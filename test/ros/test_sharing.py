@@ -104,6 +104,7 @@ def test_robot_leaves_the_link_in_a_fire_and_delivers_afterwards(graph, tmp_path
     assert list(hospital.reports[-1].on_board) == ["a"]
     if not has_scheduler:
         hospital.start("scheduler")
-    assert json_of("status", "--namespace", graph.namespace, "--timeout", 60)["fire_alarm"]
+    status = ("status", "--namespace", graph.namespace, "--timeout", 60)
+    graph.wait_until(lambda: json_of(*status)["fire_alarm"])
     panel.publish(Bool(data=False))
     assert_delivered(hospital, 1)

@@ -61,6 +61,6 @@ def command(
     click.echo(f"Trips             {result.trips:.0f}")
     click.echo(f"Elevator rides    {result.elevator_rides:.0f}")
     click.echo(f"Travel            {result.travel_seconds / 60:.0f} min")
-    click.echo(f"Waiting           {result.waiting_seconds / 60:.0f} min, for other robots")
+    click.echo(f"Waiting           {result.waiting_seconds / 60:.1f} min, for other robots")
     click.echo(f"Conflicts         {result.conflicts:.3g}")
     click.echo(f"Cost              {result.cost:.0f}")

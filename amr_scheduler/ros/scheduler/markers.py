@@ -14,6 +14,7 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from amr_scheduler.fleet.traffic.moves import charger_key
 from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.floor_drawing import drawings_of
 from amr_scheduler.hospital.passages import HALF_WIDTH, Passages
@@ -89,7 +90,7 @@ class PlanMarkers:
                 areas.append((key, centre, z, (length, 2 * HALF_WIDTH)))
         for name, charger in site.chargers.items():
             z = site.elevations[site.places[charger.place].floor]
-            areas.append((f"charger {name}", charger.pose, z, (0.8, 0.8)))
+            areas.append((charger_key(name), charger.pose, z, (0.8, 0.8)))
         return areas
 
     def _shared(self, sharing: Sharing) -> Iterator[Marker]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.deliveries.status import DeliveryState
+from amr_scheduler.fleet.traffic.moves import elevator_key
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import RobotState, TaskKind
 from amr_scheduler.web.dashboard import request_list, robot_list
@@ -72,6 +73,7 @@ class LivePage:
             ],
             "axis": Axis(begin, begin + PAST_SECONDS + _AHEAD_SECONDS, site.timezone),
             "tags": tags,
+            "elevator_key": elevator_key,
             "activity": robot_list.activity,
         }
 

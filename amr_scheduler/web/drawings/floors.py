@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from amr_scheduler.fleet.traffic.moves import charger_key
 from amr_scheduler.hospital.floor_drawing import FloorDrawing, drawings_of
 from amr_scheduler.hospital.passages import Passages, door_key, zone_key
 from amr_scheduler.hospital.pose import Pose
@@ -128,7 +129,7 @@ class Floor:
                 while any(math.dist((x, y), other) < 13 for other in taken):
                     x += step
                 taken.append((x, y))
-                yield Fixture(f"charger {name}", x, y)
+                yield Fixture(charger_key(name), x, y)
 
     def _corners(self, start: Pose, goal: Pose) -> list[Point]:
         return [self.point(pose) for pose in self._drawing.route(start, goal)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from amr_scheduler.simulation.scenario import DayResult
 
 _CURES = {
-    "zone": "Room to pass, a second way, or follow: true",
+    "zone": "Room to pass, a second way, or letting robots follow each other",
     "door": "A quicker door, or a second way",
     "elevator": "Another elevator",
     "place": "Shorter hand-overs, or a second place there",

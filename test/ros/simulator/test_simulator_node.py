@@ -68,8 +68,10 @@ def test_docking_ends_with_nav2s_codes(graph, tmp_path):
         assert ended.result.success == (ended.status == GoalStatus.STATUS_SUCCEEDED)
         return ended.result.error_code
 
+    replaced = answer(docking.send_goal_async(DockRobot.Goal(dock_id="d2"))).get_result_async()
     docks = ("nowhere", "d2", "d1")
     assert [ending(docking, DockRobot.Goal(dock_id=dock)) for dock in docks] == [901, 904, 0]
+    assert answer(replaced).status == GoalStatus.STATUS_ABORTED
     assert ending(undocking, UndockRobot.Goal()) == 0
 
 

@@ -161,7 +161,7 @@ def test_simulation_report_shows_where_robots_waited(report, page, tmp_path):
     assert (result["conflicts"], result["undelivered"]) == (0, 0)
     expect(page.locator("#waiting tbody th").first).to_have_text(f"zone {MARKUP}")
     minutes = sum(map(float, page.locator("#waiting td.number").all_inner_texts()))
-    assert 0 < minutes == pytest.approx(result["waiting_seconds"] / 60, abs=0.15)
+    assert 0 < minutes == pytest.approx(result["waiting_seconds"] / 60, abs=0.02)
     expect(page.locator("#routes .floor :is(.zone, .door) title")).to_have_text(
         [f"zone {MARKUP}", "door ward_door"]
     )
