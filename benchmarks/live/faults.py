@@ -13,7 +13,7 @@ from amr_scheduler.simulation.hard_days import HardDay
 from benchmarks.live.scenarios import narrow_hospital, short_day
 
 REQUESTS, ROBOTS, FAULTS = 8, 3, 6
-MIXED_REQUESTS, MIXED_ROBOTS = 12, ("amr1", "amr2", "amr5", "amr6")
+MIXED_REQUESTS, MIXED_ROBOTS = 10, ("amr1", "amr2", "amr5", "amr6")
 
 
 def hard_day(seed: int, kind: str) -> HardDay:
@@ -41,7 +41,12 @@ def one_day(kind: str, seed: int) -> Counter[str]:
 @click.option("--days", default=10_000)
 @click.option("--first", default=0, help="The first day's seed.")
 @click.option("--processes", default=2)
-@click.option("--kind", type=click.Choice(["depot", "mixed", "narrow"]), default="depot", help="The second has pickups and unlike robots, and the third also zones, doors and chargers.")
+@click.option(
+    "--kind",
+    type=click.Choice(["depot", "mixed", "narrow"]),
+    default="depot",
+    help="The second has pickups and unlike robots, and the third also zones, doors and chargers.",
+)
 def main(days: int, first: int, processes: int, kind: str) -> None:
     total: Counter[str] = Counter()
     with Pool(processes) as pool:

@@ -42,9 +42,15 @@ def narrow_hospital() -> Site:
     document = read_yaml(HOSPITAL, print)
     floors, corridors = document["floors"], document["corridors"]
     links = {f"link_{f}": {"corridors": [[f"j{f}_42", f"j{f}_60"]]} for f in floors}
-    wings = {f"wing_{f}": {"corridors": [[f"j{f}_90", f"j{f}_120"]], "follow": True} for f in floors}
+    wings = {
+        f"wing_{f}": {"corridors": [[f"j{f}_90", f"j{f}_120"]], "follow": True} for f in floors
+    }
     wards = [chain[:2] for chain in corridors if chain[0] in document["places"]]
-    document["zones"] = links | wings | {f"to_{a}": {"corridors": [[a, b]]} for a, b in wards[1::5] if a not in _HOMES}
+    document["zones"] = (
+        links
+        | wings
+        | {f"to_{a}": {"corridors": [[a, b]]} for a, b in wards[1::5] if a not in _HOMES}
+    )
     document["doors"] = {f"{a}_door": {"between": [a, b]} for a, b in wards[::3]}
     document["chargers"] = {f"dock_{n}": {"place": "waste_store", "dock": f"{n}"} for n in (1, 2)}
     return site_from(document, HOSPITAL)

@@ -42,7 +42,9 @@ def imported(building: Path, robots: int, count: int) -> Scenario:
         origin, destination = random.sample(places, 2)
         ready, priority = start + random.uniform(0, _HOURS * 3600), random.choice([0, 1, 1, 2])
         origin = random.choice(["", origin])
-        requests.append(Request(f"r{number}", destination, 2, ready, priority=priority, origin=origin))
+        requests.append(
+            Request(f"r{number}", destination, 2, ready, priority=priority, origin=origin)
+        )
     return Scenario(site, requests, start)
 
 
@@ -58,7 +60,9 @@ def main(building: Path, days: int, processes: int) -> None:
         "The imported clinic": imported(building, 8, 200),
         "The hospital, crowded": crowded(25, 6),
     }
-    click.echo("| Site | Robots | Requests | Conflicts | Undelivered | Waiting | Promised | On time |")
+    click.echo(
+        "| Site | Robots | Requests | Conflicts | Undelivered | Waiting | Promised | On time |"
+    )
     click.echo("|---" * 8 + "|")
     for name, case in cases.items():
         mean = simulate(case, days, processes).mean
