@@ -134,6 +134,8 @@ def test_open_rmfs_clinic_has_its_known_sizes_and_goes_through_every_command(tmp
         36.338, abs=2e-3
     )
     assert list(site.elevators) == ["lift_1", "lift_25"]
+    assert (len(site.doors), len(site.chargers)) == (13, 2)
+    assert json_of("check", "--site", path)["problems"] == []
 
     destinations = [place for place in site.places if place != site.depot]
     requests.write_text("\n".join(["destination", *destinations]))
