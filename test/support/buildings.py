@@ -1,9 +1,13 @@
 """Synthetic buildings with zones, doors and chargers."""
 
+from dataclasses import replace
 from random import Random
 
+from amr_scheduler.hospital.request import Request
+from support.days import CheckedDay
 from support.sites import three_wards
 
+LINK = "zone link"
 
 
 def link(robots=2, *, ring=False, **changes):
@@ -11,18 +15,33 @@ def link(robots=2, *, ring=False, **changes):
 
     pharmacy - west - a ==link== b - east - ward, with the laboratory off east, the store off west.
     """
-    points = {"west": (0, 0), "a": (14, 0), "b": (34, 0), "east": (48, 0), "nw": (0, 60), "ne": (48, 60)}
+    points = {
+        "west": (0, 0),
+        "a": (14, 0),
+        "b": (34, 0),
+        "east": (48, 0),
+        "nw": (0, 60),
+        "ne": (48, 60),
+    }
     places = {"pharmacy": (0, -12), "store": (-16, 0), "ward": (68, 0), "laboratory": (48, -14)}
-    corridors = [["pharmacy", "west", "a", "b", "east", "ward"], ["store", "west"], ["east", "laboratory"]]
+    corridors = [
+        ["pharmacy", "west", "a", "b", "east", "ward"],
+        ["store", "west"],
+        ["east", "laboratory"],
+    ]
     document = {
         "floors": ["G"],
         "places": {n: {"floor": "G", "x": x, "y": y} for n, (x, y) in places.items()},
-        "junctions": {n: {"floor": "G", "x": x, "y": y} for n, (x, y) in points.items() if ring or y == 0},
+        "junctions": {
+            n: {"floor": "G", "x": x, "y": y} for n, (x, y) in points.items() if ring or y == 0
+        },
         "corridors": corridors + [["west", "nw", "ne", "east"]] * ring,
         "elevators": None,
         "travel": {"pace": {"mean": 1.0, "sd": 0.05}},
         "zones": {"link": {"corridors": [["a", "b"]]}},
-        "robots": {f"amr{n + 1}": {"capacity": 50} for n in range(robots)} if isinstance(robots, int) else robots,
+        "robots": {f"amr{n + 1}": {"capacity": 50} for n in range(robots)}
+        if isinstance(robots, int)
+        else robots,
     }
     return three_wards(**document | changes)
 
@@ -54,11 +73,17 @@ def random_building(seed):
             zones[f"zone{number}"] = {"corridors": [pair], "follow": draw < 0.08}
         elif draw < 0.42 and "lift" not in pair:
             doors[f"door{number}"] = {"between": pair, "wait": {"mean": 6, "sd": 2}}
-    wards = list(places)[1:]
+    narrow = [*(z["corridors"][0] for z in zones.values()), *(d["between"] for d in doors.values())]
+    wards = [name for name in list(places)[1:] if not any(name in pair for pair in narrow)]
     battery = {"hours": 2, "charge_hours": 0.5}
-    chargers = {f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {}) for n, place in enumerate(random.sample(wards, 2))}
-    has_chargers = random.random() < 0.5
-    robots = {f"amr{n + 1}": {"capacity": 50} | {"battery": battery} for n in range(random.randint(2, 6))}
+    chargers = {
+        f"c{n}": {"place": place} | ({"dock": f"d{n}"} if n else {})
+        for n, place in enumerate(wards[:2])
+    }
+    has_chargers = wards and random.random() < 0.5
+    robots = {
+        f"amr{n + 1}": {"capacity": 50} | {"battery": battery} for n in range(random.randint(2, 6))
+    }
     return three_wards(
         floors=floors,
         places=places,
@@ -72,3 +97,28 @@ def random_building(seed):
         handling={"load": {"mean": 20, "sd": 5}, "service": {"mean": 30, "sd": 8}},
         robots=robots if has_chargers else {name: {"capacity": 50} for name in robots},
     )
+
+
+def is_in_link(day, robot):
+    pose = day.world.robots[robot].true_pose
+    return 15.5 < pose.x < 32.5 and abs(pose.y) < 1
+
+
+def standing(day):
+    return [name for name, report in day.reports.items() if report.waits_for]
+
+
+def both_ends(site=None, **options):
+    """A day on which one robot sets out from each side, to get to the link at the same time."""
+    robots = {"amr1": {"capacity": 50}, "amr2": {"capacity": 50, "home": "laboratory"}}
+    own = link(robots)
+    site = replace(site, robots=own.robots) if site else own
+    truth = options.pop("truth", None)
+    day = CheckedDay(site, truth=truth and replace(truth, robots=own.robots), **options)
+    if truth:
+        day.world.floor_plans = None
+        for robot in site.robots:
+            day.restart_executor(robot)
+    day.submit(Request("out", "ward", priority=2))
+    day.submit(Request("back", "store", origin="laboratory", priority=2))
+    return day
