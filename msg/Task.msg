@@ -31,5 +31,5 @@ float64 on_time
 float64 duration_sd
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
-# Keys: charger (the shared one of a CHARGE task) and dock (its id in Nav2's docking server).
+# Keys: charger (the shared one of a CHARGE task, or of the drive there) and dock (its id in Nav2).
 diagnostic_msgs/KeyValue[] extra

@@ -9,7 +9,8 @@ from support.sites import HOSPITAL, THREE_WARDS, three_wards_document
 def requests(tmp_path):
     """Three that each fill a robot and must leave at once, and one that is refused."""
     path = tmp_path / "requests.csv"
-    rows = ["destination,weight,latest", *["emergency,90,07:33"] * 3, "nowhere,1,"]
+    # The hand-overs are brief, since the ward's pose takes one robot at a time.
+    rows = ["destination,weight,latest,service", *["emergency,90,07:33,5"] * 3, "nowhere,1,,"]
     path.write_text("\n".join(rows))
     return path
 
@@ -20,6 +21,7 @@ def test_simulate_gives_means_per_day(requests):
     assert document["on_time"] == pytest.approx(1 / 3)
     assert document["promised_on_time"] == pytest.approx(1 / 3, abs=0.01)
     assert document["travel_seconds"] == pytest.approx(6 * 44, rel=0.15)
+    assert [document[key] for key in ("conflicts", "waiting_seconds", "undelivered")] == [0, 0, 0]
     assert [entry["request"] for entry in document["rejected"]] == ["row-5"]
 
 
