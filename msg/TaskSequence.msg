@@ -10,6 +10,6 @@ builtin_interfaces/Time status_stamp  # Of the newest status that it takes into 
 string[] taken_off                    # Items that an operator says are no longer on board.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
-# Keys: withdrawn, and those of the grant: grant, reserved, stand, stand_floor, arrives, closed,
-# waits_for, behind and fire. docs/ros.md describes them. A grant changes without the revision.
+# Keys: withdrawn, and those of the grant: grant, reserved, stand, stand_floor, drive, arrives,
+# closed, waits_for, behind and fire. docs/ros.md describes them. A grant changes without the revision.
 diagnostic_msgs/KeyValue[] extra

@@ -75,6 +75,7 @@ WHOLE = Grant(
     "place x",
     ("r",),
     True,
+    "task-9",
 )
 
 
