@@ -61,7 +61,7 @@ class Files:
         for note in demand.notes:
             common.tell(f"note: {note}")
         site = site if robots is None else site.with_robots(robots)
-        if any(robot.charger for robot in site.robots.values()):
+        if site.chargers or any(robot.charger for robot in site.robots.values()):
             for key, cause in cut_off_chargers(Travel(site)):
                 common.tell(f"warning: {self.site}: {key}: {cause}")
         return site, demand

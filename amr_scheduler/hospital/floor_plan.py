@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -18,7 +19,7 @@ _BACKWARDS = 3.0
 """Metres against a one-way corridor that a robot may go, as from a bay or a spot beside it."""
 _CLOSED = 1e6
 """What a closed passage adds to a path's metres, so that it is taken only to get out of one."""
-_WAYS_OUT = 16
+_WAYS_OUT, _REMEMBERED = 16, 256
 
 
 class FloorPlan:
@@ -48,6 +49,8 @@ class FloorPlan:
         """The mean and the variance of each path's waits at doors, if the floor has any."""
         self._is_plain = not len(self._corridors)
         """It has no passages, and a path between any two poses."""
+        # A robot that stands asks for the same path at every step.
+        self._path = lru_cache(_REMEMBERED)(self._find_path)
         if not len(self._corridors):
             return
         lengths, edges = self.metres, np.full_like(self.metres, np.inf)
@@ -77,6 +80,21 @@ class FloorPlan:
 
     def path(self, start: Pose, goal: Pose) -> list[Pose] | None:
         """Return the corners of the quickest path between any two poses, or None if none exists."""
+        found = self._path(start, goal)
+        return None if found is None else list(found[0])
+
+    def crossings(self, start: Pose, goal: Pose) -> list[Crossing] | None:
+        """Return the passages on the path between two poses, or None if there is no path."""
+        if self._is_plain:
+            return []
+        found = self._path(start, goal)
+        return None if found is None else list(found[1])
+
+    def _find_path(self, start: Pose, goal: Pose) -> tuple[list[Pose], list[Crossing]] | None:
+        path = self._corners(start, goal)
+        return None if path is None else (path, self.passages.along(path))
+
+    def _corners(self, start: Pose, goal: Pose) -> list[Pose] | None:
         if not len(self._corridors):
             return [start, goal]
         (first, joins), (last, leaves) = self._nearest_corridor(start), self._nearest_corridor(goal)
@@ -103,13 +121,6 @@ class FloorPlan:
                 at = self._before[entry, at]
                 corners.insert(0, self._points[at])
         return [start, *map(_pose, (joins, *corners, leaves)), goal]
-
-    def crossings(self, start: Pose, goal: Pose) -> list[Crossing] | None:
-        """Return the passages on the path between two poses, or None if there is no path."""
-        if self._is_plain:
-            return []
-        path = self.path(start, goal)
-        return None if path is None else self.passages.along(path)
 
     def ways_out(self, pose: Pose) -> Iterator[tuple[Waypoint, float]]:
         """Yield near waypoints, with their metres, that no closure but one round the pose bars."""
