@@ -88,9 +88,9 @@ class Client:
         )
         plan = plans[-1]
         deliveries = [status for status in plan.deliveries if not only or status.id in only]
-        messages = Messages(plan.clock_origin)
+        messages, checks = Messages(plan.clock_origin), checks_of(plan)
         try:
-            sharing = Sharing(map(messages.from_sequence, plan.sequences))
+            sharing = Sharing(map(messages.from_sequence, plan.sequences), checks)
         except ValueError as error:
             raise InputError(
                 f"a sequence cannot be read ({error}); is the scheduler of a later version?"
@@ -100,7 +100,7 @@ class Client:
             origin=plan.clock_origin,
             timezone=ZoneInfo(plan.timezone) if plan.timezone else tzlocal(),
             deliveries=list(map(messages.from_delivery_status, deliveries)),
-            checks=checks_of(plan),
+            checks=checks,
             learned_times={
                 v.key: v.value
                 for d in plan.diagnostics

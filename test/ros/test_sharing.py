@@ -79,8 +79,8 @@ def test_closure_outlasts_a_restart_and_holds_work_back_until_it_is_opened(graph
     hospital.kill("scheduler")
     hospital.start("scheduler")
     status = json_of("status", *fleet)
-    assert status["closed"] == ["zone link"]
     assert "link" in next(c["message"] for c in status["checks"] if c["subject"] == "closures")
+    graph.wait_until(lambda: json_of("status", *fleet)["closed"] == ["zone link"])
     assert not any(map(is_in_link, hospital.reports))
     assert json_of("open", "link", *fleet) == {"success": True, "name": "link", "reason": ""}
     assert_delivered(hospital, 1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.protocol import TaskSequence
 
 _SPOT = "spot "
@@ -13,9 +14,12 @@ _SPOT = "spot "
 class Sharing:
     """What is reserved is known by its key, such as ``zone link``."""
 
-    def __init__(self, sequences: Iterable[TaskSequence] = ()) -> None:
+    def __init__(self, sequences: Iterable[TaskSequence], checks: Iterable[Check] = ()) -> None:
         self._grants = grants = {s.robot: s.grant for s in sequences if s.grant}
-        self.fire = any(grant.fire for grant in grants.values())
+        # A scheduler that has heard no robot yet has given no grant.
+        self.fire = any(grant.fire for grant in grants.values()) or any(
+            check.subject == "fire alarm" and check.level != Level.OK for check in checks
+        )
         self.closed = sorted({key for grant in grants.values() for key in grant.closed})
 
     def holders(self, key: str) -> list[str]:

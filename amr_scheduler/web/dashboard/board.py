@@ -153,7 +153,7 @@ class Board:
                 [status for _, status in self._deliveries.values()],
                 dict(self._elevators),
                 self._checks,
-                Sharing(self._sequences.values()),
+                Sharing(self._sequences.values(), self._checks),
             )
 
     def _keep_newer(self, stamp: float, status: DeliveryStatus) -> None:
