@@ -18,7 +18,7 @@ from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.register import RECENT_SECONDS, Register
 from amr_scheduler.fleet.deliveries.robot_news import take_news
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
-from amr_scheduler.fleet.journal.journal import Contents, Journal
+from amr_scheduler.fleet.journal.journal import FIRE_ALARM, Contents, Journal
 from amr_scheduler.fleet.journal.missed import Missed
 from amr_scheduler.fleet.journal.records import RobotRecord
 from amr_scheduler.fleet.journal.resuming import memory_of, resume
@@ -80,9 +80,8 @@ class Fleet:
         self._sequencer = Sequencer(robots, deliveries, itineraries, traffic, to_do)
         self._charging_turns = ChargingTurns(robots, deliveries, traffic, to_do)
         ways.closures.restore(contents.closures or {})
-        self._writer = JournalWriter(
-            journal, register, self._record_of, self._learner, ways.closures, to_do
-        )
+        ways.is_on_fire = FIRE_ALARM in (contents.closures or {})
+        self._writer = JournalWriter(journal, register, self._record_of, self._learner, ways, to_do)
         limit = settings.max_open_requests
         self._admission = Admission(intact, limit, register, deliveries, self._writer.add)
         self.start_listening(now)

@@ -28,6 +28,9 @@ FORMAT = Format(
     """,
 )
 
+FIRE_ALARM = ""
+"""Among the closures, where nothing of a site can have this name."""
+
 
 @dataclass(frozen=True)
 class Contents:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.register import AuditEntry, Register
-from amr_scheduler.fleet.journal.journal import Contents, Journal
+from amr_scheduler.fleet.journal.journal import FIRE_ALARM, Contents, Journal
 from amr_scheduler.fleet.journal.records import RobotRecord
 from amr_scheduler.fleet.learning.learner import Learner
 from amr_scheduler.fleet.to_do import ToDo
-from amr_scheduler.fleet.traffic.closures import Closures
+from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.storage import JournalError
 
 
@@ -21,7 +21,7 @@ class JournalWriter:
         register: Register,
         record_of: Callable[[str], RobotRecord],
         learner: Learner,
-        closures: Closures,
+        ways: OpenWays,
         to_do: ToDo,
     ) -> None:
         self.fault: str | None = None
@@ -30,7 +30,8 @@ class JournalWriter:
         self._learner, self._to_do = learner, to_do
         self._facts: dict[str, object] = {}
         self._observations = 0
-        self._closures, self._orders = closures, dict(closures.orders)
+        self._ways = ways
+        self._orders = self._closures()
 
     def add(self, delivery: Delivery) -> str | None:
         """Write a new delivery on its own, or return why that has failed."""
@@ -47,7 +48,7 @@ class JournalWriter:
                 *self._register.unsaved(),
                 {name: r for name, r in records.items() if facts[name] != self._facts.get(name)},
                 learner.learned if learner.applied > self._observations else None,
-                orders if (orders := dict(self._closures.orders)) != self._orders else None,
+                orders if (orders := self._closures()) != self._orders else None,
             )
             is_news = any(vars(changes).values()) or (self._orders and not orders)
             if is_news and not self._write(changes):
@@ -56,6 +57,9 @@ class JournalWriter:
             self._observations = learner.applied
         self._to_do.note_saved()
         return True
+
+    def _closures(self) -> dict[str, float | None]:
+        return self._ways.closures.orders | ({FIRE_ALARM: None} if self._ways.is_on_fire else {})
 
     def _write(self, changes: Contents) -> bool:
         try:

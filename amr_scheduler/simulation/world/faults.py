@@ -162,6 +162,7 @@ def begin(world: World, fault: str, target: str) -> End:
     if fault not in FAULTS:
         raise InputError(f"unknown fault {fault!r:.80}; the faults are {', '.join(FAULTS)}")
     if target not in (known := targets(world, fault)):
-        kind = FAULTS[fault].target
+        if (kind := FAULTS[fault].target) == "site":
+            raise InputError(f"{fault} is a fault of the whole site; leave its target empty")
         raise InputError(f"the site has no {kind} {target!r:.80}{did_you_mean(target[:80], known)}")
     return FAULTS[fault].begin(world, target)

@@ -95,3 +95,17 @@ def test_an_order_during_the_alarm_waits_and_a_restart_forgets_nothing():
     day.wait(500)
     assert day.state("a") == State.QUEUED
     assert_all_resumes(day)
+
+
+def test_a_restart_does_not_end_an_alarm_that_was_given_only_once():
+    day = both_ends()
+    day.wait(80)
+    day.fleet.set_fire(True, day.now)
+    day.wait(40)
+    day.restart_scheduler()
+    day.wait(300)
+    assert all(sequence.grant.fire for sequence in day.sequences.values())
+    day.fleet.set_fire(False, day.now)
+    day.wait(1)
+    day.restart_scheduler()
+    assert_all_resumes(day)
