@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from amr_scheduler.execution.agenda import STAMP_STEP, Agenda
 from amr_scheduler.execution.clock import Clock
-from amr_scheduler.execution.doors import DoorError
+from amr_scheduler.execution.driving.doors import DoorError
 from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
 from amr_scheduler.execution.locating import Locator

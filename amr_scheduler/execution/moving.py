@@ -6,14 +6,14 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from amr_scheduler.execution.docking import Docking
-from amr_scheduler.execution.doors import Doorkeeper
 from amr_scheduler.execution.driving.clearance import ANSWER_SECONDS, Aim, Clearance
+from amr_scheduler.execution.driving.docking import Docking
+from amr_scheduler.execution.driving.doors import Doorkeeper
 from amr_scheduler.execution.driving.driver import Driver
+from amr_scheduler.execution.driving.refuge import own_refuges
 from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.locating import Locator
 from amr_scheduler.execution.ports import Doors, Navigation
-from amr_scheduler.execution.refuge import own_refuges
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.pose import Pose
