@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.site import Site, Waypoint, Zone
+from amr_scheduler.hospital.site import Door, Site, Waypoint, Zone
 
 HALF_WIDTH = 0.9
 """Metres to either side of a corridor's line. They take in a robot's lane."""
@@ -17,6 +17,7 @@ MOUTH = 1.5
 """Metres of a zone's end that belong to the wide corridor or the room into which it opens."""
 DOORWAY = 0.8
 """Metres to either side of a door."""
+_LEAVES = 0.1
 
 
 def zone_key(name: str) -> str:
@@ -75,11 +76,8 @@ class Passages:
         self.strips = [
             strip for name, zone in site.zones.items() for strip in _strips(site, name, zone, floor)
         ]
-        for name, door in site.doors.items():
-            if door.floor == floor:
-                heading = complex(math.cos(door.pose.yaw), math.sin(door.pose.yaw))
-                start = complex(door.pose.x, door.pose.y) - DOORWAY * heading
-                self.strips.append(Strip(door_key(name), start, heading, 2 * DOORWAY))
+        doors = {name: door for name, door in site.doors.items() if door.floor == floor}
+        self.strips += _doorways(site, doors) if doors else ()
 
     def __bool__(self) -> bool:
         return bool(self.strips)
@@ -117,6 +115,22 @@ def open_ends(site: Site, zone: Zone) -> set[Waypoint]:
         at for pair in site.corridors + site.one_way if frozenset(pair) not in own for at in pair
     }
     return {at for at, n in uses.items() if n == 1 and (at in others or site.is_roomy(at.name))}
+
+
+def _doorways(site: Site, doors: Mapping[str, Door]) -> Iterator[Strip]:
+    positions = site.positions()
+    uses = Counter(at for pair in site.corridors + site.one_way for at in pair)
+    for name, door in doors.items():
+        # A door in a corridor's side wall must leave that corridor's lane to those who pass by.
+        before, after = (
+            max(_LEAVES, min(DOORWAY, door.pose.distance_to(positions[at]) - MOUTH))
+            if uses[at] > 1
+            else DOORWAY
+            for at in door.between
+        )
+        heading = complex(math.cos(door.pose.yaw), math.sin(door.pose.yaw))
+        start = complex(door.pose.x, door.pose.y) - before * heading
+        yield Strip(door_key(name), start, heading, before + after)
 
 
 def _strips(site: Site, name: str, zone: Zone, floor: str) -> Iterator[Strip]:

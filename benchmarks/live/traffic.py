@@ -52,19 +52,22 @@ def imported(building: Path, robots: int, count: int) -> Scenario:
 @click.argument("building", type=click.Path(True, path_type=Path))
 @click.option("--days", default=3)
 @click.option("--processes", default=2)
-def main(building: Path, days: int, processes: int) -> None:
+@click.option("--row", "rows", type=click.IntRange(1, 6), multiple=True, help="Only these.")
+def main(building: Path, days: int, processes: int, rows: tuple[int, ...]) -> None:
     shipped = scenario("mixed", tuple(load_site(HOSPITAL).robots))
     cases = {
         "The shipped day": shipped,
         "The same, with zones and doors": replace(shipped, site=narrow_hospital()),
         "The imported clinic": imported(building, 8, 200),
-        "The hospital, crowded": crowded(25, 6),
+        "The shipped day, with many robots": scenario("mixed", 25),
+        "Three mornings at once": crowded(25, 3),
+        "Six mornings at once": crowded(25, 6),
     }
     click.echo(
         "| Site | Robots | Requests | Conflicts | Undelivered | Waiting | Promised | On time |"
     )
     click.echo("|---" * 8 + "|")
-    for name, case in cases.items():
+    for name, case in [[*cases.items()][row - 1] for row in rows] or cases.items():
         mean = simulate(case, days, processes).mean
         waiting = mean("waiting_seconds") / mean("travel_seconds")
         click.echo(

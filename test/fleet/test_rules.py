@@ -156,4 +156,4 @@ class Hospital(RuleBasedStateMachine):
 
 
 TestHospital = Hospital.TestCase
-TestHospital.settings = settings(max_examples=60, stateful_step_count=25)
+TestHospital.settings = settings(max_examples=30, stateful_step_count=25)

@@ -440,6 +440,10 @@ class Reservations:
         return {*self.holders(stand.key), *halted} - {robot} if stand.key else set()
 
     def _is_free(self, robot: str, stand: Stand) -> bool:
+        # Without its record, a robot that has not reported yet may be on any spot.
+        unknown = (self._robots[name] for name in self._unheard)
+        if stand.key and any(own.seen is None and not own.held.number for own in unknown):
+            return bool(stand.arrives) and not self._occupants(robot, stand)
         return not self._occupants(robot, stand)
 
     def _will_stay(self, robot: str) -> bool:

@@ -9,7 +9,8 @@ ROBOTS = {"courier": {"capacity": 10}, "tug": {"capacity": 200}}
 
 def arguments(folder, weights, robots=ROBOTS):
     """Each request needs a robot of its own, since its hand-over outlasts the others' deadline."""
-    rows = "".join(f"emergency,{weight},900,07:36\n" for weight in weights)
+    wards = zip(("emergency", "ward_1", "ward_2"), weights, strict=False)
+    rows = "".join(f"{ward},{weight},900,07:40\n" for ward, weight in wards)
     (folder / "day.csv").write_text(f"destination,weight,service,latest\n{rows}")
     return "size", "--site", write_site(folder, robots=robots), folder / "day.csv", "--days", 1
 

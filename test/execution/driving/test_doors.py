@@ -4,6 +4,8 @@ from support.days import CheckedDay, carrying, failures
 
 from amr_scheduler.execution.ports import DoorMode, DoorRequest
 from amr_scheduler.fleet.deliveries.status import DeliveryState as State
+from amr_scheduler.hospital.passages import Passages
+from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.simulation import day_faults
 
 DOOR = {"hall": {"between": ["a", "b"], "wait": {"mean": 12, "sd": 0}}}
@@ -79,3 +81,13 @@ def test_a_door_is_closed_again_when_the_robot_is_not_coming_after_all(supervise
         day.restart_executor("amr1")
     day.finish()
     assert (day.state("a"), is_left_shut(day)) == (State.CANCELLED, True)
+
+
+def test_a_door_in_a_side_wall_stops_no_robot_that_passes_by():
+    doors = {"side": {"between": ["east", "laboratory"], "x": 48, "y": -1.4}}
+    day = CheckedDay(link(1, doors=doors))
+    day.order("a", "ward")
+    day.wait(300)
+    assert not Passages(day.site, "G").at(Pose(48, -0.65), 0.5)
+    assert all(o.success for report in day.reports.values() for o in report.outcomes)
+    assert day.state("a").name == "DELIVERED"

@@ -118,5 +118,5 @@ def test_nor_against_a_one_way_corridor():
     day.restart_executor("amr1")
     day_faults.cause(day, "strays", "amr1", 3000)
     day.order("a", "ward")
-    entries(day, lambda: day.now > day.start + 100)
-    assert 14 < day.world.robots["amr1"].true_pose.x < 26
+    poses = [day.wait(1) or day.world.robots["amr1"].true_pose for _ in range(100)]
+    assert 14 < max(pose.x for pose in poses) < 26

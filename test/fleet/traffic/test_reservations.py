@@ -116,7 +116,7 @@ def test_two_robots_swap_wards_that_only_a_zone_joins():
     assert states(day) == {State.DELIVERED}
 
 
-@pytest.mark.parametrize("restart", ["scheduler", "executors", "scheduler without its journal"])
+@pytest.mark.parametrize("restart", ["scheduler", "executors"])
 @pytest.mark.parametrize("seconds", range(70, 120, 8))
 def test_restarts_at_the_link_let_no_second_robot_in(restart, seconds):
     day = both_ends()
@@ -125,14 +125,20 @@ def test_restarts_at_the_link_let_no_second_robot_in(restart, seconds):
         for robot in day.site.robots:
             day.restart_executor(robot)
     else:
-        if "without" in restart:
-            day.journal, day.announced = None, lambda status: None
         day.restart_scheduler()
-        day.wait(61)
-        for status in (s for s in day.statuses.values() if s.state != State.DELIVERED):
-            day.submit(status.request)
     day.wait(1500)
     assert len(day.record.handled(TaskKind.DELIVER)) == 2
+
+
+@pytest.mark.parametrize("seconds", range(70, 120, 8))
+def test_nor_does_a_scheduler_that_has_lost_its_journal(seconds):
+    day = both_ends()
+    day.wait(seconds)
+    day.journal, day.announced = None, lambda status: None
+    day.restart_scheduler()
+    day.wait(600)
+    assert not any(is_in_link(day, robot) for robot in day.site.robots)
+    assert day.world.surroundings.conflicts == []
 
 
 def test_a_lost_robot_keeps_its_zone_until_an_operator_says_that_it_is_clear():
