@@ -6,6 +6,7 @@ import math
 
 from amr_scheduler.execution.driving.clearance import Clearance
 from amr_scheduler.hospital.floor_plan import FloorPlan
+from amr_scheduler.hospital.passages import door_key
 from amr_scheduler.hospital.pose import Pose
 
 _MARGIN = 0.5
@@ -21,7 +22,7 @@ class Guard:
     def __init__(self, plan: FloorPlan, clearance: Clearance, pose: Pose) -> None:
         self._plan, self._clearance, self._pose = plan, clearance, pose
         self._inside = plan.passages.at(pose)
-        self._at_first = plan.passages.distances(pose)
+        self._at_first = self._distances(pose)
         self._backwards = 0.0
         self.safe = pose
         """Where the robot last was well away from trouble."""
@@ -57,4 +58,11 @@ class Guard:
     def _forbidden(self, pose: Pose) -> dict[str, float]:
         grant = self._clearance.grant
         held = {*(grant.reserved if grant else ()), *self._inside}
-        return {key: m for key, m in self._plan.passages.distances(pose).items() if key not in held}
+        return {key: metres for key, metres in self._distances(pose).items() if key not in held}
+
+    def _distances(self, pose: Pose) -> dict[str, float]:
+        """A lane may run close by a door in its wall, so a doorway counts only once entered."""
+        return {
+            key: metres + _MARGIN * (metres > 0 and key.startswith(door_key("")))
+            for key, metres in self._plan.passages.distances(pose).items()
+        }

@@ -83,11 +83,12 @@ def test_a_door_is_closed_again_when_the_robot_is_not_coming_after_all(supervise
     assert (day.state("a"), is_left_shut(day)) == (State.CANCELLED, True)
 
 
-def test_a_door_in_a_side_wall_stops_no_robot_that_passes_by():
-    doors = {"side": {"between": ["east", "laboratory"], "x": 48, "y": -1.4}}
+@pytest.mark.parametrize("metres", [1.0, 1.4])
+def test_a_door_in_a_side_wall_stops_no_robot_that_passes_by(metres):
+    doors = {"side": {"between": ["east", "laboratory"], "x": 48, "y": -metres}}
     day = CheckedDay(link(1, doors=doors))
     day.order("a", "ward")
     day.wait(300)
-    assert not Passages(day.site, "G").at(Pose(48, -0.65), 0.5)
+    assert not Passages(day.site, "G").at(Pose(48, -0.65))
     assert all(o.success for report in day.reports.values() for o in report.outcomes)
     assert day.state("a").name == "DELIVERED"
