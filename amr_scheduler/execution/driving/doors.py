@@ -74,8 +74,10 @@ class Doorkeeper:
             (name, door), stop = self._all[key], self._stop_before(self._all[key][1], aim.pose)
             if begins == 0 and (name in self._asked or not self._is_before(door, aim.pose)):
                 continue
-            self.metres_to_ask = begins - self._radius - _GAP - _LEAD
-            if self.metres_to_ask <= 0:
+            # Where the corridor bends, its way may be longer than the robot's, or lead back a bit.
+            straight = stop.distance_to(self._locator.fix.pose or Pose())
+            self.metres_to_ask = min(begins - self._radius - _GAP, straight) - _LEAD
+            if self.metres_to_ask <= 0 or name in self._asked:
                 self._ahead, self.metres_to_ask = name, math.inf
                 if self._is_open(name, now):
                     continue

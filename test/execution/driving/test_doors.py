@@ -90,5 +90,22 @@ def test_a_door_in_a_side_wall_stops_no_robot_that_passes_by(metres):
     day.order("a", "ward")
     day.wait(300)
     assert not Passages(day.site, "G").at(Pose(48, -0.65))
-    assert all(o.success for report in day.reports.values() for o in report.outcomes)
-    assert day.state("a").name == "DELIVERED"
+    assert (day.state("a"), failures(day)) == (State.DELIVERED, [])
+
+
+@pytest.mark.parametrize("origin", ["pharmacy", "store"])
+def test_a_door_just_after_a_sharp_fork_is_passed(origin):
+    places = {"pharmacy": (15.5, 9.2), "store": (-2.1, 4.3), "ward": (-20.0, 0.0)}
+    junctions = {"bend": (3.5, 1.1), "before": (1.9, 0.0), "after": (-1.5, 0.0)}
+    site = link(
+        1,
+        places={n: {"floor": "G", "x": x, "y": y} for n, (x, y) in places.items()},
+        junctions={n: {"floor": "G", "x": x, "y": y} for n, (x, y) in junctions.items()},
+        corridors=[["pharmacy", *junctions, "ward"], ["store", "bend"]],
+        zones=None,
+        doors={"hall": {"between": ["before", "after"], "x": 0, "y": 0}},
+    )
+    day = CheckedDay(site)
+    day.order("a", "ward", origin=origin)
+    day.wait(400)
+    assert (day.state("a"), failures(day)) == (State.DELIVERED, [])
