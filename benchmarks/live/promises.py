@@ -9,7 +9,7 @@ from amr_scheduler.simulation.world.delays import slowed
 from benchmarks.live.scenarios import scenario
 
 # Fleets so small that some deliveries are late. With ample ones, both figures are simply 100%.
-FLEETS = {"rounds": (2, 3), "pressing": (3, 4), "appointments": (3, 4), "mixed": (4, 5)}
+FLEETS = {"rounds": (2, 3), "pressing": (3, 4), "appointments": (3, 4), "mixed": (3, 4)}
 """For the site file's world, and for the slower one."""
 
 
