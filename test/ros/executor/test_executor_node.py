@@ -75,6 +75,7 @@ def test_robot_boards_no_elevator_whose_state_is_old_but_one_whose_motion_is_unk
     graph, tmp_path
 ):
     hospital = Hospital(graph, tmp_path, robots=ONE_ROBOT)
+    graph.wait_until(lambda: hospital.elevator)
     assert hospital.cause("frozen", "east", 900).success
     thaws = hospital.elevator[-1].lift_time.sec + 880
     hospital.order("a")
