@@ -15,6 +15,8 @@ LOOKAHEAD = 8.0
 """Metres before its stand at which a robot asks to go further, so that it need not stop."""
 AT_STAND = 1.0
 """Metres within which a robot is on a stand."""
+BRAKING = 0.7
+"""Metres in which a robot can stop."""
 CLEAR = 0.6
 """Metres that a stand keeps from a passage."""
 _LANE, _PITCH, _FROM_CORNERS = 0.65, 1.6, 2.0

@@ -10,13 +10,11 @@ from amr_scheduler.execution.locating import Locator
 from amr_scheduler.hospital.passages import Crossing
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.hospital.stands import AT_STAND, LOOKAHEAD
+from amr_scheduler.hospital.stands import AT_STAND, BRAKING, LOOKAHEAD
 from amr_scheduler.protocol import FOR_GRANT, Grant, Task, TaskSequence
 
 ANSWER_SECONDS = 2.0
 """Where nothing but poses is reserved, a robot waits only so long to hear about a new drive."""
-BRAKING = 0.7
-"""Metres in which a robot can stop."""
 
 
 class Aim(NamedTuple):

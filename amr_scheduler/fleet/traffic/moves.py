@@ -73,15 +73,13 @@ class Moves:
 
     def stand_of(self, robot: str, task: Task) -> Stand:
         """Return where a robot stands for a task, or at its end."""
-        site, pose = self._site, task.pose
+        pose = task.pose
         if task.charger and not self._is_on_place(task):
             return Stand(charger_key(task.charger), task.floor, pose, task.place)
         if not self._is_on_place(task) and pose != self._home(robot).pose:
             return spot_at(task.floor, pose, task.place)
-        key = "" if site.is_roomy(task.place) else place_key(task.place)
-        return Stand(
-            key or (task.charger and charger_key(task.charger)), task.floor, pose, task.place
-        )
+        key = self._key_of_place(task.place) or (task.charger and charger_key(task.charger))
+        return Stand(key, task.floor, pose, task.place)
 
     def ends_leg(self, robot: Traveller, stand: Stand) -> bool:
         last = robot.leg[-1]
@@ -103,9 +101,7 @@ class Moves:
             return home
         for name, place in self._site.places.items():
             if place.floor == floor and robot.pose.distance_to(place.pose) <= AT_STAND:
-                return Stand(
-                    "" if self._site.is_roomy(name) else place_key(name), floor, place.pose, name
-                )
+                return Stand(self._key_of_place(name), floor, place.pose, name)
         return None
 
     def beside(self, robot: Traveller, stand: Stand) -> Stand:
@@ -196,6 +192,9 @@ class Moves:
     def _home(self, robot: str) -> Stand:
         home = self._site.home(robot)
         return Stand("", home.floor, self._site.goal(home, robot), home.name)
+
+    def _key_of_place(self, name: str) -> str:
+        return "" if self._site.is_roomy(name) else place_key(name)
 
     def _is_on_place(self, task: Task) -> bool:
         place = self._site.places.get(task.place)

@@ -16,14 +16,13 @@ from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.traveller import Traveller
 from amr_scheduler.hospital.passages import passage_keys
 from amr_scheduler.hospital.pose import Pose
-from amr_scheduler.hospital.stands import AT_STAND, LOOKAHEAD, Stand
+from amr_scheduler.hospital.stands import AT_STAND, BRAKING, LOOKAHEAD, Stand
 from amr_scheduler.protocol import ElevatorPhase, Grant, TaskKind
 
 HEAD_START = 300.0
 """Seconds by which a robot with a STAT item is taken to have waited longer."""
 PATIENCE = 60.0
 """After so many seconds, what a robot waits for is kept from those that came later."""
-_BRAKING = 0.7
 
 
 class Wait(NamedTuple):
@@ -227,7 +226,7 @@ class Reservations:
             self._ways.site.robots[robot.name].size.radius,
         )
         is_standing = robot.is_stuck or (stand and _is_on(robot, stand))
-        return self._moves.passages_near(robot, 0.0 if is_standing else radius + _BRAKING)
+        return self._moves.passages_near(robot, 0.0 if is_standing else radius + BRAKING)
 
     def _still_needed(self, own: _Robot, robot: Traveller) -> _Move:
         held, leg, moves = own.held, robot.leg, self._moves
@@ -442,8 +441,9 @@ class Reservations:
     def _is_free(self, robot: str, stand: Stand) -> bool:
         # Without its record, a robot that has not reported yet may be on any spot.
         unknown = (self._robots[name] for name in self._unheard)
-        if stand.key and any(own.seen is None and not own.held.number for own in unknown):
-            return bool(stand.arrives) and not self._occupants(robot, stand)
+        is_spot = stand.key and not stand.arrives
+        if is_spot and any(own.seen is None and not own.held.number for own in unknown):
+            return False
         return not self._occupants(robot, stand)
 
     def _will_stay(self, robot: str) -> bool:
