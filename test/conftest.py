@@ -12,14 +12,20 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "kills_nodes: it kills nodes, and starts them again")
+
+
 @pytest.fixture
-def graph(tmp_path):
+def graph(request, tmp_path):
     # Here, so that the other tests run without ROS.
-    from support.ros import Graph
+    from support.ros import Graph, avoid_shared_memory
 
     from amr_scheduler.ros.bringup.processes import own_domain
 
     with own_domain():
+        if request.node.get_closest_marker("kills_nodes"):
+            avoid_shared_memory()
         made = Graph(tmp_path)
         yield made
         made.close()

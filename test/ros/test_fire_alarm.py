@@ -24,7 +24,19 @@ def test_node_that_starts_in_a_fire_is_not_calmed_by_an_older_all_clear(graph):
     newer.publish(Bool(data=True))
     heard = []
     FireAlarm(graph.node, "alarm", heard.append)
-    graph.wait_until(lambda: heard)
+    graph.wait_until(lambda: True in heard)
     for _ in range(10):
         graph.executor.spin_once(0.02)
+    # Either publisher may be found first.
+    assert heard in ([True], [False, True])
+
+
+def test_all_clear_counts_only_if_it_was_sent_after_the_alarm(graph):
+    heard = []
+    FireAlarm(graph.node, "alarm", heard.append)
+    hear = next(s.callback for s in graph.node.subscriptions if s.topic_name.endswith("/alarm"))
+    hear(Bool(data=True), {"source_timestamp": 20})
+    hear(Bool(data=False), {"source_timestamp": 10})
     assert heard == [True]
+    hear(Bool(data=False), {"source_timestamp": 30})
+    assert heard == [True, False]

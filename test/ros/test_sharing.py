@@ -68,6 +68,7 @@ def test_robot_docks_to_charge_and_undocks_for_work(graph, tmp_path):
     assert_delivered(hospital, 2)
 
 
+@pytest.mark.kills_nodes
 def test_closure_outlasts_a_restart_and_holds_work_back_until_it_is_opened(graph, tmp_path):
     journal = {"journal": str(tmp_path / "fleet.db")}
     hospital = linked(graph, tmp_path, scheduler=journal, robots=ONE_ROBOT)
@@ -86,6 +87,7 @@ def test_closure_outlasts_a_restart_and_holds_work_back_until_it_is_opened(graph
     assert_delivered(hospital, 1)
 
 
+@pytest.mark.kills_nodes
 @pytest.mark.parametrize("has_scheduler", [True, False])
 def test_robot_leaves_the_link_in_a_fire_and_delivers_afterwards(graph, tmp_path, has_scheduler):
     journal = {"journal": str(tmp_path / "fleet.db")}

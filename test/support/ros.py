@@ -1,7 +1,9 @@
 """Our nodes as separate processes, and a plain rclpy client beside them."""
 
+import os
 import time
 from itertools import count
+from pathlib import Path
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -12,6 +14,14 @@ from amr_scheduler.ros.bringup.processes import NodeProcess, stop
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _NAMESPACES = (f"/fleet_{number}" for number in count())
+
+
+def avoid_shared_memory():
+    """Fast DDS can go on writing to a killed process's shared memory, where nobody reads."""
+    if "fastrtps" in rclpy.get_rmw_implementation_identifier():
+        profile = Path(__file__).with_name("udp_on_loopback.xml")
+        os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"
 
 
 class Graph:

@@ -3,6 +3,7 @@
 import sqlite3
 from collections import Counter
 
+import pytest
 from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, FleetPlan, RobotStatus
 from amr_scheduler.srv import SubmitDelivery
 from rmf_lift_msgs.msg import LiftState
@@ -12,6 +13,7 @@ from support.sites import THREE_WARDS
 from amr_scheduler.ros.bringup.nodes import simulated_hospital
 
 
+@pytest.mark.kills_nodes
 def test_f1_scheduler_and_executor_killed_with_a_robot_in_the_elevator(graph, tmp_path):
     specs = {spec.name: spec for spec in simulated_hospital(THREE_WARDS, speed=60)}
     statuses = graph.collect(DeliveryStatus, "delivery_status")
