@@ -181,6 +181,8 @@ class RobotStatus:
     """The number of the grant that it keeps to. A key of ``extra`` too."""
     waits_for: str = ""
     """While it stands in a drive: ``grant``, or a door's key. A key of ``extra`` too."""
+    warning: str = ""
+    """What a person should look into, though it may go on working. A key of ``extra`` too."""
 
 
 @dataclass(frozen=True)

@@ -127,6 +127,8 @@ def _of_robot(robot: FleetRobot, traffic: Traffic, now: float) -> Check:
     if not trouble and abs(error) >= CLOCK_ERROR:
         side = "ahead of" if error > 0 else "behind"
         trouble = f"has a clock that is {abs(error):.0f} s {side} the scheduler's; synchronise them"
+    if (warning := tracker.status.warning[:300]) not in (trouble or ""):
+        trouble = f"{trouble}; {warning}" if trouble else f"warns: {warning}"
     is_down = robot.contact.is_lost or tracker.status.state == RobotState.FAULT
     is_down = is_down or tracker.mobility.is_immobile or battery is not None
     level = Level.OK if not trouble else Level.ERROR if is_down else Level.WARN
