@@ -27,8 +27,13 @@
           <service>settle_delivery</service>
           <service>set_in_service</service>
           <service>set_closed</service>
+          <service>orders/*</service>
+          <service>find_deliveries</service>
           <service>replan</service>
           <service>~/*</service>
+        </services>
+        <services request="ALLOW">
+          <service>*/confirm_hand_over</service>
         </services>
       </profile></profiles>
     </enclave>
@@ -81,10 +86,11 @@
         <services request="ALLOW">
           <service>submit_delivery</service>
           <service>cancel_delivery</service>
+          <service>orders/cancel</service>
         </services>
       </profile></profiles>
     </enclave>
-    <!-- The same by service, and sees the robots. -->
+    <!-- Gives every order, in the names of its users, and sees the robots. -->
     <enclave path="/dashboard">
       <profiles><profile ns="/" node="dashboard">
         <topics publish="ALLOW">
@@ -103,6 +109,8 @@
         <services request="ALLOW">
           <service>submit_delivery</service>
           <service>cancel_delivery</service>
+          <service>orders/*</service>
+          <service>find_deliveries</service>
         </services>
       </profile></profiles>
     </enclave>
@@ -127,6 +135,8 @@
           <service>settle_delivery</service>
           <service>set_in_service</service>
           <service>set_closed</service>
+          <service>orders/*</service>
+          <service>find_deliveries</service>
           <service>replan</service>
           <service>*/confirm_hand_over</service>
         </services>

@@ -15,5 +15,6 @@ float64 service                   # Expected seconds of the hand-over. Zero: the
 uint8 priority
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
-# Keys: category (one of the site's; none by default) and slots (a whole number; 1 by default).
+# Keys: category (one of the site's; none by default), slots (a whole number; 1 by default),
+# requested_by (for the audit trail) and fingerprint.
 diagnostic_msgs/KeyValue[] extra

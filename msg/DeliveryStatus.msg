@@ -23,4 +23,5 @@ builtin_interfaces/Time deadline  # The request's latest, or the default that ap
 float64 promised -1.0             # on_time as it stood at loading; -1 until then.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
+# Keys: quoted, requested_by, ended and ended_by.
 diagnostic_msgs/KeyValue[] extra

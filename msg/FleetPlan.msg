@@ -12,4 +12,5 @@ float64 clock_origin         # The POSIX time of the clock's zero; 0 unless it i
 string timezone              # The site's. Empty: the scheduler's computer's.
 
 # For later needs: a new field would change the type hash, and cut off robots built before it.
+# Keys: closed (as in place ward_1) and out_of_service (a robot), once for each.
 diagnostic_msgs/KeyValue[] extra

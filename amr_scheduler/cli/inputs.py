@@ -54,12 +54,17 @@ class Files:
         """Read both files, and pass on the reader's notes."""
         from amr_scheduler import api
         from amr_scheduler.formats.checking import cut_off_chargers
+        from amr_scheduler.hospital.rounds import rounds_beside
         from amr_scheduler.hospital.travel import Travel
 
         site = api.load_site(self.site)
         demand = api.load_requests(self.requests, site, **self.reading)
         for note in demand.notes:
             common.tell(f"note: {note}")
+        if site.rounds:
+            count = len(rounds_beside(site, demand.requests, demand.start))
+            start = f"{site.local(demand.start):%a %Y-%m-%d %H:%M}"
+            common.tell(f"note: the site's rounds add {count:,} to the requests, from {start} on")
         site = site if robots is None else site.with_robots(robots)
         if site.chargers or any(robot.charger for robot in site.robots.values()):
             for key, cause in cut_off_chargers(Travel(site)):

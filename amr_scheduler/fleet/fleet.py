@@ -9,14 +9,17 @@ from __future__ import annotations
 from copy import deepcopy
 from typing import NamedTuple
 
-from amr_scheduler.errors import did_you_mean
 from amr_scheduler.fleet.alerts import Check, checks, of_journal
 from amr_scheduler.fleet.closing import set_closed
 from amr_scheduler.fleet.deliveries.admission import Admission, Receipt
 from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement, cancel, settle
+from amr_scheduler.fleet.deliveries.confirming import Confirmations
+from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.deliveries.orders import Order, OrderEntry, Verb, unknown_id, unknown_robot
 from amr_scheduler.fleet.deliveries.register import RECENT_SECONDS, Register
 from amr_scheduler.fleet.deliveries.robot_news import take_news
+from amr_scheduler.fleet.deliveries.standing_orders import StandingOrders
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.fleet.journal.journal import FIRE_ALARM, Contents, Journal
 from amr_scheduler.fleet.journal.missed import Missed
@@ -34,6 +37,7 @@ from amr_scheduler.fleet.plans.snapshot import Snapshots
 from amr_scheduler.fleet.robots.robot import FleetRobot
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.fleet.to_do import ToDo
+from amr_scheduler.fleet.traffic.moves import elevator_key
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.request import Request
@@ -84,6 +88,8 @@ class Fleet:
         self._writer = JournalWriter(journal, register, self._record_of, self._learner, ways, to_do)
         limit = settings.max_open_requests
         self._admission = Admission(intact, limit, register, deliveries, self._writer.add)
+        self._rounds = StandingOrders(site, register, self._admission)
+        self.confirmations = Confirmations(robots, deliveries, register)
         self.start_listening(now)
         resume(contents, robots, deliveries, traffic, now)
         self._missed = Missed(robots, deliveries, to_do)
@@ -112,6 +118,17 @@ class Fleet:
     def learned(self) -> LearnedTimes | None:
         return self._learner.learned
 
+    @property
+    def closed(self) -> list[str]:
+        """The keys of what robots keep out of, for whatever cause."""
+        closures, site = self._traffic.ways.closures, self._traffic.ways.site
+        ways = (elevator_key(name) if name in site.elevators else name for name in closures.closed)
+        return sorted((*ways, *(f"place {name}" for name in closures.places)))
+
+    @property
+    def out_of_service(self) -> list[str]:
+        return [name for name, robot in self._robots.items() if not robot.fitness.is_in_service]
+
     def estimates(self) -> list[Estimate]:
         return self._learner.estimates()
 
@@ -128,27 +145,55 @@ class Fleet:
         for robot in self._robots.values():
             robot.contact.start_listening(now)
 
-    def submit(self, request: Request, now: float) -> Receipt:
-        return self._admission.admit(request, now)
+    def find(self, name: str) -> DeliveryStatus | None:
+        delivery = self._register.find(name)
+        return delivery.status() if delivery else None
 
-    def cancel(self, name: str, now: float) -> str | None:
+    def submit(self, request: Request, now: float, custody: Custody | None = None) -> Receipt:
+        return self._admission.admit(request, now, custody or Custody())
+
+    def place_rounds(self, now: float) -> list[Receipt]:
+        """Call it every few seconds. A planned or simulated day has them among its requests."""
+        return self._rounds.place(now)
+
+    def obey(self, order: Order, now: float) -> str | None:
+        """Carry out any order but a confirmation, in its giver's name, and return any refusal."""
+        if order.verb == Verb.CANCEL:
+            return self.cancel(order.id, now, order.by)
+        if order.verb == Verb.SETTLE:
+            if order.settlement not in list(Settlement):
+                choices = "DELIVERED (1), FAILED (2) or RESEND (3)"
+                return f"settlement must be {choices}, not {order.settlement}"
+            return self.settle(order.id, Settlement(order.settlement), order.note, now, order.by)
+        if order.verb == Verb.ROBOT:
+            refusal = self.set_in_service(order.robot, order.in_service, now)
+        else:
+            refusal = self.set_closed(order.name, order.closed, order.until, now)
+        if refusal is None:
+            self._writer.note(OrderEntry.of(order, now))
+        return refusal
+
+    def cancel(self, name: str, now: float, by: str = "") -> str | None:
         """Like the next two, it returns any refusal."""
         delivery = self._register.find(name)
-        return cancel(self._deliveries, delivery, now) if delivery else _unknown(name)
+        return cancel(self._deliveries, delivery, now, by) if delivery else unknown_id(name)
 
-    def settle(self, name: str, settlement: Settlement, note: str, now: float) -> str | None:
+    def settle(
+        self, name: str, settlement: Settlement, note: str, now: float, by: str = ""
+    ) -> str | None:
         if delivery := self._register.find(name):
-            return settle(self._deliveries, self._robots, delivery, settlement, note, now)
+            return settle(self._deliveries, self._robots, delivery, settlement, note, now, by)
         carriers = [r for r in self._robots.values() if name in r.tracker.status.on_board]
         for robot in carriers:
             robot.take_off(name)
             self._review_robot(robot, now)
-        return None if carriers else _unknown(name)
+            self._writer.note(OrderEntry(now, "settled", name, by))
+        return None if carriers else unknown_id(name)
 
     def set_in_service(self, name: str, in_service: bool, now: float) -> str | None:
         robot = self._robots.get(name)
         if robot is None:
-            return f"the site has no robot {name!r:.80}{did_you_mean(name[:80], self._robots)}"
+            return unknown_robot(name, self._robots)
         robot.fitness.set_in_service(in_service)
         if in_service:
             robot.tracker.trust()
@@ -260,7 +305,3 @@ class Fleet:
             has_grant=bool(self._traffic.reservations.elevator_of(name)),
             held=deepcopy(self._traffic.reservations.holdings(name)),
         )
-
-
-def _unknown(name: str) -> str:
-    return f"no request has the id {name!r:.80}"

@@ -175,6 +175,24 @@ class Category:
 
 
 @dataclass(frozen=True)
+class Round:
+    """A standing order: one request for each destination, at each of its times."""
+
+    destinations: tuple[str, ...]
+    at: tuple[float, ...]
+    """Seconds after local midnight."""
+    days: frozenset[int]
+    """Monday is 0."""
+    origin: str = ""
+    within: float | None = None
+    """Seconds until it is late. None is its turnaround."""
+    weight: float = 0.0
+    priority: Priority = Priority.ROUTINE
+    category: str = ""
+    slots: int = 1
+
+
+@dataclass(frozen=True)
 class PriorityRule:
     turnaround: float
     """Seconds allowed to a request that names no deadline."""
@@ -230,6 +248,7 @@ class Site:
     """Shared by the robots that name none of their own."""
     refuges: tuple[str, ...] = ()
     """The places and junctions at which robots stand in a fire."""
+    rounds: Mapping[str, Round] = field(default_factory=dict)
 
     def waypoint(self, place: str) -> Waypoint:
         return Waypoint(place, self.places[place].floor)

@@ -5,6 +5,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.validate_topic_name import validate_topic_name
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.deliveries.orders import Verb
 
 DELIVERY_REQUESTS = "delivery_requests"
 DELIVERY_STATUS = "delivery_status"
@@ -17,6 +18,7 @@ CANCEL_DELIVERY = "cancel_delivery"
 SETTLE_DELIVERY = "settle_delivery"
 SET_IN_SERVICE = "set_in_service"
 SET_CLOSED = "set_closed"
+FIND_DELIVERIES = "find_deliveries"
 REPLAN = "replan"
 SIMULATE_FAULT = "simulate_fault"
 
@@ -55,6 +57,11 @@ BURST = QoSProfile(depth=5000)
 RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 FROM_ANY_PUBLISHER = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def orders(verb: Verb) -> str:
+    """A service for each, so that a security policy can allow one and not the others."""
+    return f"orders/{verb.value}"
 
 
 def task_sequence(robot: str) -> str:

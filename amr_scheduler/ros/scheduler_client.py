@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import getpass
+import os
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import rclpy
 from dateutil.tz import tzlocal
+from rclpy.client import Client as ServiceClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -19,12 +22,14 @@ import amr_scheduler.msg as msg
 import amr_scheduler.srv as srv
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.alerts import Check, Level
-from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.custody import Custody
+from amr_scheduler.fleet.deliveries.orders import Order, Verb
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.ros import names
 from amr_scheduler.ros.messages.diagnostics import LEARNED_TIMES, PREFIX
+from amr_scheduler.ros.messages.extra import values_of
 from amr_scheduler.ros.messages.fleet import Messages
 from amr_scheduler.ros.messages.geometry import from_time
 
@@ -90,7 +95,8 @@ class Client:
         deliveries = [status for status in plan.deliveries if not only or status.id in only]
         messages, checks = Messages(plan.clock_origin), checks_of(plan)
         try:
-            sharing = Sharing(map(messages.from_sequence, plan.sequences), checks)
+            sequences = map(messages.from_sequence, plan.sequences)
+            sharing = Sharing(sequences, checks, values_of(plan.extra, "closed"))
         except ValueError as error:
             raise InputError(
                 f"a sequence cannot be read ({error}); is the scheduler of a later version?"
@@ -111,50 +117,40 @@ class Client:
         )
 
     def submit(self, request: Request, origin: float) -> Answer:
-        return self._call(
-            srv.SubmitDelivery, names.SUBMIT_DELIVERY, request=Messages(origin).to_request(request)
-        )
+        message = Messages(origin).to_request(request, Custody(_user()))
+        call = srv.SubmitDelivery.Request(request=message)
+        return self._call(self._client(srv.SubmitDelivery, names.SUBMIT_DELIVERY), call)
 
-    def cancel(self, name: str) -> Answer:
-        return self._call(srv.CancelDelivery, names.CANCEL_DELIVERY, id=name)
+    def give(self, order: Order, origin: float = 0.0) -> Answer:
+        call = Messages(origin).to_order(replace(order, by=_user()))
+        client = self._client(srv.GiveOrder, names.orders(order.verb))
+        if order.verb != Verb.CONFIRM:
+            return self._call(client, call)
+        # A robot delivers on while its scheduler is down, and still needs a person's word.
+        robot = self._client(srv.ConfirmHandOver, names.confirm_hand_over(order.robot))
+        if not self._wait(
+            lambda: client.service_is_ready() or robot.service_is_ready(), self._timeout
+        ):
+            raise self._no_answer(f"scheduler or executor of {order.robot}")
+        if self._wait(client.service_is_ready, _CYCLE_SECONDS):
+            return self._call(client, call)
+        direct = srv.ConfirmHandOver.Request(id=order.id)
+        success, reason = self._call(robot, direct, f"executor of {order.robot}")
+        return Answer(success, reason or "no scheduler is in reach, so your name is not recorded")
 
-    def settle(self, name: str, settlement: Settlement, note: str) -> Answer:
-        return self._call(
-            srv.SettleDelivery,
-            names.SETTLE_DELIVERY,
-            id=name,
-            settlement=int(settlement),
-            note=note,
-        )
+    def _client(self, kind: Any, service: str) -> ServiceClient:
+        return self._node.create_client(kind, self._name(service))
 
-    def set_in_service(self, robot: str, in_service: bool) -> Answer:
-        return self._call(
-            srv.SetInService, names.SET_IN_SERVICE, robot=robot, in_service=in_service
-        )
-
-    def set_closed(
-        self, name: str, closed: bool, until: float | None = None, origin: float = 0.0
-    ) -> Answer:
-        ends = Messages(origin).to_time(until)
-        return self._call(srv.SetClosed, names.SET_CLOSED, name=name, closed=closed, until=ends)
-
-    def confirm(self, robot: str, name: str) -> Answer:
-        service, server = names.confirm_hand_over(robot), f"executor of {robot}"
-        return self._call(srv.ConfirmHandOver, service, server, id=name)
-
-    def _call(
-        self, kind: Any, service: str, server: str = "scheduler", /, **fields: object
-    ) -> Answer:
-        client = self._node.create_client(kind, self._name(service))
+    def _call(self, client: ServiceClient, call: Any, server: str = "scheduler") -> Answer:
         deadline, calls = time.monotonic() + self._timeout, []
         # A call just after discovery can get lost, and none of these does harm when repeated.
         while (
             self._wait(client.service_is_ready, deadline - time.monotonic())
             and time.monotonic() < deadline
         ):
-            calls.append(client.call_async(kind.Request(**fields)))
-            if self._wait(lambda: any(call.done() for call in calls), RETRY_SECONDS):
-                answer = next(call for call in calls if call.done()).result()
+            calls.append(client.call_async(call))
+            if self._wait(lambda: any(made.done() for made in calls), RETRY_SECONDS):
+                answer = next(made for made in calls if made.done()).result()
                 return Answer(answer.success, answer.reason)
         raise self._no_answer(server)
 
@@ -172,6 +168,15 @@ class Client:
             f"no {server} answered in {self._namespace or '/'!r} within {self._timeout:g} s; "
             "check that it runs, and check --namespace and ROS_DOMAIN_ID"
         )
+
+
+def _user() -> str:
+    """Nothing vouches for this name, so it says where it is from."""
+    try:
+        name = getpass.getuser().encode(errors="replace").decode()
+    except (KeyError, OSError):
+        name = f"user {os.getuid()}"
+    return f"{name} (command line)"
 
 
 @contextmanager

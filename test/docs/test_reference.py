@@ -49,7 +49,7 @@ def test_site_keys():
     text, top = page("files.md"), SCHEMA["properties"]
     general = section(text, "Site files").split("\n### ")[0]
     assert set(rows(general, "Key")) == set(keys(SCHEMA))
-    for heading in ("Elevators", "Robots"):
+    for heading in ("Elevators", "Robots", "Rounds"):
         schema = top[heading.lower()]["additionalProperties"]
         assert set(rows(section(text, heading), "Key")) == set(keys(schema))
 

@@ -34,7 +34,7 @@ def command(
     csv_file: Path | None,
     as_json: bool,
 ) -> None:
-    """Show what became of requests, from a scheduler's journal. The scheduler may be running.
+    """Show what became of requests and who did what, from a scheduler's journal, even a live one.
 
     \b
     Example:
@@ -43,7 +43,7 @@ def command(
     from dateutil.tz import tzlocal
 
     from amr_scheduler.cli.tables import LongTable, console, origin_cell
-    from amr_scheduler.fleet.journal.audit_trail import audit_trail
+    from amr_scheduler.fleet.journal.audit_trail import audit_trail, orders_given
     from amr_scheduler.formats.exports.csv_export import audit_csv
     from amr_scheduler.formats.site.site_file import load_site
     from amr_scheduler.formats.times import iso
@@ -59,20 +59,36 @@ def command(
             return
     with audit_trail(journal, names, since, until) as events:
         found = list(events)
+    orders = [o for o in orders_given(journal, since, until) if not names or o.name in names]
     if as_json:
-        common.print_json({"events": [e._asdict() | {"time": iso(e.time, zone)} for e in found]})
-    elif found:
+        common.print_json(
+            {
+                "events": [e._asdict() | {"time": iso(e.time, zone)} for e in found],
+                "orders": [o._asdict() | {"time": iso(o.time, zone)} for o in orders],
+            }
+        )
+        return
+    if found:
         rows = LongTable(
-            "Time", "Request", "Category", "Origin", "Destination", "State", "Robot", "Reason"
+            "Time", "Request", "Category", "Origin", "Destination", "State", "Robot", "By", "Reason"
         )
         for e in found:
-            local = f"{datetime.fromtimestamp(e.time, zone):%Y-%m-%d %H:%M:%S}"
             item = ("?", "?") if e.origin is None else (e.category, origin_cell(e.origin))
             what = (e.request, *item, e.destination)
-            rows.add_row((local, *what, e.state, e.robot, e.reason))
+            rows.add_row((_local(e.time, zone), *what, e.state, e.robot, e.by, e.reason))
         rows.print_to(console())
     else:
         click.echo("No events.")
+    if orders:
+        click.echo()
+        rows = LongTable("Time", "Order", "Name", "By")
+        for order in orders:
+            rows.add_row((_local(order.time, zone), *order[1:]))
+        rows.print_to(console())
+
+
+def _local(moment: float, zone: tzinfo) -> str:
+    return f"{datetime.fromtimestamp(moment, zone):%Y-%m-%d %H:%M:%S}"
 
 
 def _midnight(day: datetime, days_later: int, zone: tzinfo) -> float:

@@ -17,6 +17,8 @@ def command(name: str, namespace: str, timeout: float, as_json: bool) -> None:
     Example:
       amr-scheduler cancel rx-101
     """
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
+
     with connection.connect(namespace, timeout) as client:
         done = f"{name} is cancelled, unless it is being handed over; status shows which"
-        connection.conclude(client.cancel(name), done, as_json, id=name)
+        connection.conclude(client.give(Order(Verb.CANCEL, id=name)), done, as_json, id=name)

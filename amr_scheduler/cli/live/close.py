@@ -21,6 +21,7 @@ def command(name: str, until: str | None, namespace: str, timeout: float, as_jso
     Example:
       amr-scheduler close east --until 14:00
     """
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
     from amr_scheduler.formats.times import clock_time
     from amr_scheduler.formats.typed_times import parse_typed
 
@@ -36,5 +37,5 @@ def command(name: str, until: str | None, namespace: str, timeout: float, as_jso
                     "for another day, give the date"
                 )
             done += f" until {clock_time(ends, now)}"
-        answer = client.set_closed(name, True, ends, clock_origin)
+        answer = client.give(Order(Verb.CLOSE, name=name, closed=True, until=ends), clock_origin)
         connection.conclude(answer, done, as_json, name=name)

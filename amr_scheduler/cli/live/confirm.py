@@ -19,9 +19,11 @@ def command(robot: str, name: str, namespace: str, timeout: float, as_json: bool
     Example:
       amr-scheduler confirm amr1 rx-101
     """
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
+
     # An empty id means all items. Repeated after a lost answer, it would confirm the next too.
     if not name:
         raise InputError("ID is empty; give the request's id")
     with connection.connect(namespace, timeout) as client:
-        answer = client.confirm(robot, name)
+        answer = client.give(Order(Verb.CONFIRM, robot=robot, id=name))
         connection.conclude(answer, f"{name} is confirmed", as_json, robot=robot, id=name)

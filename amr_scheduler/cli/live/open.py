@@ -19,6 +19,8 @@ def command(name: str, namespace: str, timeout: float, as_json: bool) -> None:
     Example:
       amr-scheduler open east
     """
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
+
     with connection.connect(namespace, timeout) as client:
-        answer = client.set_closed(name, False)
+        answer = client.give(Order(Verb.CLOSE, name=name, closed=False))
         connection.conclude(answer, f"{name} is open", as_json, name=name)

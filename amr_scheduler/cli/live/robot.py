@@ -20,6 +20,8 @@ def command(name: str, state: str, namespace: str, timeout: float, as_json: bool
     Example:
       amr-scheduler robot amr2 out-of-service
     """
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
+
     with connection.connect(namespace, timeout) as client:
-        answer = client.set_in_service(name, state == "in-service")
+        answer = client.give(Order(Verb.ROBOT, robot=name, in_service=state == "in-service"))
         connection.conclude(answer, f"{name} is {state.replace('-', ' ')}", as_json, robot=name)

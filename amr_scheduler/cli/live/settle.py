@@ -26,7 +26,9 @@ def command(
       amr-scheduler settle rx-101 delivered --note "taken to the ward by hand"
     """
     from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+    from amr_scheduler.fleet.deliveries.orders import Order, Verb
 
     with connection.connect(namespace, timeout) as client:
-        answer = client.settle(name, Settlement[settlement.upper()], note)
+        outcome = Settlement[settlement.upper()]
+        answer = client.give(Order(Verb.SETTLE, id=name, settlement=outcome, note=note))
         connection.conclude(answer, f"{name} is settled", as_json, id=name)

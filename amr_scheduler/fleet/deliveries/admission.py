@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.life import Stage
@@ -52,7 +53,8 @@ class Admission:
         self._register, self._deliveries = register, deliveries
         self._names = Names(intact.site.places), Names(intact.site.categories)
 
-    def admit(self, request: Request, now: float) -> Receipt:
+    def admit(self, request: Request, now: float, custody: Custody, reason: str = "") -> Receipt:
+        """With a ``reason``, a new request is recorded as rejected for it."""
         if not request.id:
             return _refusal(request, "it has no id; give each request its own")
         # Before it is compared or recorded, so that a repeat in either spelling is the same one.
@@ -62,19 +64,21 @@ class Admission:
         except JournalError as error:
             return _refusal(request, str(error))
         if known:
-            if not request.repeats(known.request.spelled_as(*self._names)):
+            is_same = custody.fingerprint and custody.fingerprint == known.custody.fingerprint
+            if not (is_same or request.repeats(known.request.spelled_as(*self._names))):
                 return _refusal(request, f"id {request.id!r} belongs to another request")
             self._register.touch(known, tell_again=True)
             return Receipt(known.status(), is_repeat=True)
 
-        delivery = self._delivery(request, now)
+        delivery = self._delivery(request, now, reason)
+        delivery.custody = custody
         if fault := self._write(delivery):
             return _refusal(request, f"{fault}; send the request again later")
         self._deliveries.add(delivery)
         return Receipt(delivery.status())
 
-    def _delivery(self, request: Request, now: float) -> Delivery:
-        reason, limit = why_unservable(request, self._intact, now), self._limit
+    def _delivery(self, request: Request, now: float, reason: str | None) -> Delivery:
+        reason, limit = reason or why_unservable(request, self._intact, now), self._limit
         if not reason and len(self._deliveries.open) >= limit:
             reason = f"{limit:,} requests are open already, which is the limit (max_open_requests)"
         if reason:

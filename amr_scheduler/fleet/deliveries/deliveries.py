@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
 from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.life import Event, Stage
 from amr_scheduler.fleet.deliveries.register import Register
 from amr_scheduler.fleet.deliveries.robot_items import RobotItems
-from amr_scheduler.fleet.deliveries.status import Ending
+from amr_scheduler.fleet.deliveries.status import DeliveryState, Ending
 from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.site import Priority, Site, Waypoint
@@ -110,7 +112,8 @@ class Deliveries:
 
     def estimate(self, delivery: Delivery, eta: float | None, on_time: float) -> None:
         delivery.eta, delivery.on_time = eta, on_time
-        delivery.first_eta = delivery.first_eta or eta
+        if eta is not None and delivery.first_eta is None:
+            delivery.first_eta, delivery.quoted = eta, on_time
         self._register.touch(delivery)
 
     def forget_estimate(self, delivery: Delivery) -> None:
@@ -118,6 +121,8 @@ class Deliveries:
             self.estimate(delivery, None, 0.0)
 
     def note_arrival(self, delivery: Delivery, moment: float) -> None:
+        # What has happened is no quote.
+        delivery.first_eta = delivery.first_eta or moment
         self.estimate(delivery, moment, float(moment <= delivery.deadline))
 
     def hold_up(self, delivery: Delivery, reason: str) -> None:
@@ -125,6 +130,12 @@ class Deliveries:
         if reason != delivery.waits_for:
             delivery.waits_for = reason
             self._register.touch(delivery)
+
+    # People.
+
+    def note_custody(self, delivery: Delivery, **changes: Any) -> None:
+        delivery.custody = replace(delivery.custody, **changes)
+        self._register.touch(delivery)
 
     # Robots.
 
@@ -159,7 +170,7 @@ class Deliveries:
         delivery.retry, delivery.failed_drives = None, 0
         self._items[delivery.robot].on_board[delivery.id] = None
         self._to_do.sequence(delivery.robot)
-        self._register.audit(delivery, moment)
+        self._register.audit(delivery, moment, self._confirmer(delivery, moment))
 
     def count_failed_load(self, delivery: Delivery) -> None:
         delivery.failed_loads += 1
@@ -235,38 +246,56 @@ class Deliveries:
         self._to_do.sequence(delivery.robot, delivery.offered_to)
         if delivery.offered_to or self.is_carried(delivery):
             self._to_do.plan()
-            self._register.audit(delivery, now)
+            self._register.audit(delivery, now, delivery.custody.cancelled_by)
         else:
             self.end(delivery, Event.RETURN, ending, now)
 
-    def resend(self, delivery: Delivery, event: Event, reason: str, now: float) -> None:
+    def resend(
+        self, delivery: Delivery, event: Event, reason: str, now: float, by: str = ""
+    ) -> None:
         """Note that an item is back. Unless it is recalled, it is planned anew."""
+        if event == Event.RETURN:
+            by = self._confirmer(delivery, now)
         if delivery.recall:
-            self.end(delivery, event, delivery.recall, now)
+            self.end(delivery, event, delivery.recall, now, by)
             return
         delivery.undergo(event)
         delivery.offered_to, delivery.retry, delivery.failed_drives = "", None, 0
-        self._take_from_robot(delivery, reason, now)
+        self._take_from_robot(delivery, reason, now, by)
 
-    def end(self, delivery: Delivery, event: Event, ending: Ending, now: float) -> None:
+    def end(
+        self, delivery: Delivery, event: Event, ending: Ending, now: float, by: str = ""
+    ) -> None:
         delivery.undergo(event)
+        if event == Event.DELIVER:
+            by = self._confirmer(delivery, now)
+        elif ending.state == DeliveryState.CANCELLED:
+            by = by or delivery.custody.cancelled_by
+        self.note_custody(delivery, ended_by=by)
         delivery.ending, delivery.ended = ending, now
         if delivery.robot:
             self._items[delivery.robot].on_board.pop(delivery.id, None)
             self._to_do.sequence(delivery.robot)
         self._register.close(delivery, now)
 
+    def _confirmer(self, delivery: Delivery, moment: float) -> str:
+        """Return who has confirmed the load or hand-over that its robot now reports."""
+        by = delivery.custody.confirming.by if delivery.custody.confirming else ""
+        self.note_custody(delivery, confirming=None, confirmed_by=by, confirmed=moment)
+        return by
+
     def _waypoint(self, place: str) -> Waypoint:
         """A place that has left the site is on no floor, so no way leads there."""
         return self._site.waypoint(place) if place in self._site.places else Waypoint(place, "")
 
-    def _take_from_robot(self, delivery: Delivery, reason: str, now: float) -> None:
+    def _take_from_robot(self, delivery: Delivery, reason: str, now: float, by: str = "") -> None:
         if delivery.robot:
             self._items[delivery.robot].on_board.pop(delivery.id, None)
         self._move(delivery, "")
         self.forget_estimate(delivery)
         delivery.waits_for, delivery.promised = reason, None
-        self._register.audit(delivery, now)
+        self.note_custody(delivery, confirming=None)
+        self._register.audit(delivery, now, by)
         self._to_do.plan()
 
     def _move(self, delivery: Delivery, robot: str) -> None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.life import TRANSITIONS, Event, Stage, after
 from amr_scheduler.fleet.deliveries.status import (
     LIKELY_LATE,
@@ -52,6 +53,8 @@ class Delivery:
     promised: float | None = None
     waits_for: str = ""
     """Why it makes no progress."""
+    quoted: float | None = None
+    custody: Custody = field(default_factory=Custody)
 
     @property
     def id(self) -> str:
@@ -78,7 +81,8 @@ class Delivery:
     @property
     def facts(self) -> tuple[object, ...]:
         """What must be in the journal before anyone is told. Estimates are made again."""
-        return self.stage, self.robot, self.failed_loads, self.failed_drives, self.failed_returns
+        failures = self.failed_loads, self.failed_drives, self.failed_returns
+        return self.stage, self.robot, *failures, self.custody
 
     def may(self, event: Event) -> bool:
         return event in TRANSITIONS[self.stage]
@@ -98,6 +102,10 @@ class Delivery:
             reason,
             None if state == DeliveryState.REJECTED else self.deadline,
             self.promised,
+            self.quoted,
+            self.custody.requested_by,
+            self.ended,
+            self.custody.ended_by,
         )
 
     def _state(self) -> tuple[DeliveryState, str]:

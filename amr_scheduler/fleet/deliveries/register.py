@@ -22,12 +22,13 @@ class AuditEntry(NamedTuple):
     state: str
     robot: str
     reason: str
+    by: str = ""
 
     @classmethod
-    def of(cls, delivery: Delivery, moment: float) -> AuditEntry:
+    def of(cls, delivery: Delivery, moment: float, by: str) -> AuditEntry:
         status, request = delivery.status(), delivery.request
         state = status.state.name
-        return cls(moment, request.id, request.destination, state, status.robot, status.reason)
+        return cls(moment, request.id, request.destination, state, status.robot, status.reason, by)
 
 
 class Register:
@@ -67,13 +68,13 @@ class Register:
         """Note that a delivery has ended."""
         self._ended[delivery.id] = self.open.pop(delivery.id)
         self._recent.append(delivery)
-        self.audit(delivery, now)
+        self.audit(delivery, now, delivery.custody.ended_by)
 
-    def audit(self, delivery: Delivery, moment: float) -> None:
-        """Put a delivery's present state into the audit trail."""
+    def audit(self, delivery: Delivery, moment: float, by: str = "") -> None:
+        """Put a delivery's present state into the audit trail, with who has caused it."""
         self.touch(delivery)
         if self._find_in_journal:
-            self._entries.append(AuditEntry.of(delivery, moment))
+            self._entries.append(AuditEntry.of(delivery, moment, by))
 
     def touch(self, delivery: Delivery, *, tell_again: bool = False) -> None:
         """Note that a delivery may have changed."""

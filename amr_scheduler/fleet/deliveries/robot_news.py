@@ -51,6 +51,9 @@ def _of_item(
 ) -> None:
     is_here = delivery.is_loaded and delivery.robot == robot
     is_elsewhere = delivery.is_loaded and not is_here
+    if isinstance(told, news.NotLoaded | news.NotHandedOver):
+        # A confirmation that was on its way has not reached the robot.
+        deliveries.note_custody(delivery, confirming=None)
     match told:
         case news.Loading() if delivery.may(Event.ASSIGN):
             deliveries.claim(delivery, robot)

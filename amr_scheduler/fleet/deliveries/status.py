@@ -45,6 +45,11 @@ class DeliveryStatus:
     reason: str = ""
     deadline: float | None = None
     promised: float | None = None
+    quoted: float | None = None
+    """Its first on-time probability. This and the rest are keys of ``extra``."""
+    requested_by: str = ""
+    ended: float | None = None
+    ended_by: str = ""
 
     def is_news_after(self, told: DeliveryStatus | None) -> bool:
         """Tell whether this differs from what was told by more than estimates always drift."""

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.orders import OrderEntry
 from amr_scheduler.fleet.deliveries.register import AuditEntry
 from amr_scheduler.fleet.journal.records import DeliveryRecord, RobotRecord
 from amr_scheduler.fleet.learning.times import LearnedTimes
-from amr_scheduler.storage import Database, Format, from_json, to_json
+from amr_scheduler.storage import Database, Format, JournalError, from_json, to_json
 
 FORMAT = Format(
     owner="a scheduler",
@@ -27,6 +28,17 @@ FORMAT = Format(
         CREATE TABLE learned (id INTEGER PRIMARY KEY CHECK (id = 1), data TEXT NOT NULL);
     """,
 )
+# Made when it is opened, so that a journal of release 1.0 needs no migration, and a program that
+# reads ``events`` finds the columns that it knows.
+_ADDITIONS = (
+    "TABLE IF NOT EXISTS closures (name TEXT, until REAL)",
+    "TABLE IF NOT EXISTS authors (event INTEGER PRIMARY KEY, author TEXT NOT NULL)",
+    "TABLE IF NOT EXISTS orders (time REAL, action TEXT, name TEXT, author TEXT)",
+    "INDEX IF NOT EXISTS events_by_request ON events (request)",
+)
+_EVENTS = (
+    "SELECT events.*, coalesce(author, '') FROM events LEFT JOIN authors ON event = events.rowid"
+)
 
 FIRE_ALARM = ""
 """Among the closures, where nothing of a site can have this name."""
@@ -40,6 +52,7 @@ class Contents:
     learned: LearnedTimes | None = None
     closures: Mapping[str, float | None] | None = None
     """What operators have closed, and until when. Among changes, None is no change."""
+    orders: Sequence[OrderEntry] = ()
 
 
 class Journal:
@@ -47,6 +60,13 @@ class Journal:
 
     def __init__(self, path: Path | None = None) -> None:
         self.database = Database(path, FORMAT)
+        try:
+            with self.database.transaction() as connection:
+                for addition in _ADDITIONS:
+                    connection.execute(f"CREATE {addition}")
+        except JournalError:
+            self.close()
+            raise
 
     def close(self) -> None:
         self.database.close()
@@ -62,10 +82,11 @@ class Journal:
                     for delivery in changes.deliveries
                 ],
             )
-            connection.executemany(
-                "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)",
-                changes.events,
-            )
+            for *event, by in changes.events:
+                row = connection.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)", event)
+                if by:
+                    connection.execute("REPLACE INTO authors VALUES (?, ?)", (row.lastrowid, by))
+            connection.executemany("INSERT INTO orders VALUES (?, ?, ?, ?)", changes.orders)
             connection.executemany(
                 "REPLACE INTO robots VALUES (?, ?)",
                 [(name, to_json(robot)) for name, robot in changes.robots.items()],
@@ -73,8 +94,6 @@ class Journal:
             if changes.learned:
                 connection.execute("REPLACE INTO learned VALUES (1, ?)", [to_json(changes.learned)])
             if changes.closures is not None:
-                # Made when first needed, so that a journal of release 1.0 needs no migration.
-                connection.execute("CREATE TABLE IF NOT EXISTS closures (name TEXT, until REAL)")
                 connection.execute("DELETE FROM closures")
                 connection.executemany(
                     "INSERT INTO closures VALUES (?, ?)", changes.closures.items()
@@ -89,9 +108,8 @@ class Journal:
                 [ended_since],
             )
             learned = query("SELECT data FROM learned").fetchone()
-            has_closures = query("SELECT 1 FROM sqlite_master WHERE name = 'closures'").fetchone()
             return Contents(
-                closures=dict(query("SELECT * FROM closures")) if has_closures else None,
+                closures=dict(query("SELECT * FROM closures")),
                 deliveries=[from_json(DeliveryRecord, data).delivery() for (data,) in deliveries],
                 robots={
                     name: from_json(RobotRecord, data)
@@ -106,7 +124,16 @@ class Journal:
             row = self.database.connection.execute(query, [name]).fetchone()
             return from_json(DeliveryRecord, row[0]).delivery() if row else None
 
-    def events(self) -> list[AuditEntry]:
+    def ended_since(self, moment: float, skip: int, most: int) -> list[Delivery]:
         with self.database.reading():
-            rows = self.database.connection.execute("SELECT * FROM events ORDER BY rowid")
+            query = "SELECT data FROM deliveries WHERE ended >= ? ORDER BY ended LIMIT ? OFFSET ?"
+            rows = self.database.connection.execute(query, [moment, most, skip])
+            return [from_json(DeliveryRecord, data).delivery() for (data,) in rows]
+
+    def events(self, request: str | None = None) -> list[AuditEntry]:
+        """Return one request's, or all."""
+        where, values = ("", []) if request is None else ("WHERE request = ?", [request])
+        with self.database.reading():
+            query = f"{_EVENTS} {where} ORDER BY events.rowid"
+            rows = self.database.connection.execute(query, values)
             return [AuditEntry(*row) for row in rows]

@@ -5,8 +5,9 @@ A new field needs a default. Renaming or removing one needs a new format and a m
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
+from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.delivery import Delivery
 from amr_scheduler.fleet.deliveries.life import Stage
 from amr_scheduler.fleet.deliveries.status import Ending
@@ -52,6 +53,8 @@ class DeliveryRecord:
     failed_returns: int = 0
     stage: str = ""
     """The name of one that the other fields cannot tell."""
+    quoted: float | None = None
+    custody: Custody = field(default_factory=Custody)
 
     @classmethod
     def of(cls, delivery: Delivery) -> DeliveryRecord:
@@ -70,7 +73,7 @@ class DeliveryRecord:
         return Delivery(stage=stage, **{name: getattr(self, name) for name in _SAME})
 
 
-_SAME = [field.name for field in fields(Delivery) if field.name not in ("stage", "offered_to")]
+_SAME = [each.name for each in fields(Delivery) if each.name not in ("stage", "offered_to")]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.orders import OrderEntry
 from amr_scheduler.fleet.deliveries.register import AuditEntry, Register
 from amr_scheduler.fleet.journal.journal import FIRE_ALARM, Contents, Journal
 from amr_scheduler.fleet.journal.records import RobotRecord
@@ -32,11 +33,17 @@ class JournalWriter:
         self._observations = 0
         self._ways = ways
         self._orders = self._closures()
+        self._given: list[OrderEntry] = []
 
     def add(self, delivery: Delivery) -> str | None:
         """Write a new delivery on its own, or return why that has failed."""
-        self._write(Contents([delivery], [AuditEntry.of(delivery, delivery.received)]))
+        entry = AuditEntry.of(delivery, delivery.received, delivery.custody.requested_by)
+        self._write(Contents([delivery], [entry]))
         return self.fault
+
+    def note(self, entry: OrderEntry) -> None:
+        """Have an order written with the change that it has made."""
+        self._given.append(entry)
 
     def save(self) -> bool:
         """Write all that has changed, and tell whether it may now be published."""
@@ -49,12 +56,14 @@ class JournalWriter:
                 {name: r for name, r in records.items() if facts[name] != self._facts.get(name)},
                 learner.learned if learner.applied > self._observations else None,
                 orders if (orders := self._closures()) != self._orders else None,
+                self._given,
             )
             is_news = any(vars(changes).values()) or (self._orders and not orders)
             if is_news and not self._write(changes):
                 return False
             self._facts, self._orders = self._facts | facts, orders
             self._observations = learner.applied
+        self._given = []
         self._to_do.note_saved()
         return True
 

@@ -14,13 +14,19 @@ _SPOT = "spot "
 class Sharing:
     """What is reserved is known by its key, such as ``zone link``."""
 
-    def __init__(self, sequences: Iterable[TaskSequence], checks: Iterable[Check] = ()) -> None:
+    def __init__(
+        self,
+        sequences: Iterable[TaskSequence],
+        checks: Iterable[Check] = (),
+        closed: Iterable[str] = (),
+    ) -> None:
+        """``closed`` is the scheduler's word. Grants tell only of zones and doors."""
         self._grants = grants = {s.robot: s.grant for s in sequences if s.grant}
         # A scheduler that has heard no robot yet has given no grant.
         self.fire = any(grant.fire for grant in grants.values()) or any(
             check.subject == "fire alarm" and check.level != Level.OK for check in checks
         )
-        self.closed = sorted({key for grant in grants.values() for key in grant.closed})
+        self.closed = sorted({*closed, *(key for grant in grants.values() for key in grant.closed)})
 
     def holders(self, key: str) -> list[str]:
         return [robot for robot, grant in self._grants.items() if key in grant.reserved]

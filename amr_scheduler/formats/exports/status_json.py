@@ -23,6 +23,7 @@ def delivery_entry(status: DeliveryStatus, zone: tzinfo) -> dict[str, Any]:
         "reason": status.reason,
         "origin": status.request.origin,
         "category": status.request.category,
+        "requested_by": status.requested_by,
     }
 
 

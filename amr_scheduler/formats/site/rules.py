@@ -44,6 +44,7 @@ def breaches(data: Document) -> Breaches:
         _categories,
         _robots,
         _times,
+        _rounds,
     ):
         yield from rule(data)
     yield from _known("depot", "place", data.get("depot"), data.get("places"))
@@ -103,7 +104,7 @@ def _names(data: Document) -> Breaches:
     sections: dict[str, str] = {}
     # Corridors and closures name these without saying which kind they mean.
     distinct = ("places", "junctions", "elevators", "zones", "doors")
-    for section in (*distinct, "robots", "categories", "chargers"):
+    for section in (*distinct, "robots", "categories", "chargers", "rounds"):
         for name in _part(data, section):
             if not 0 < len(name) <= MAX_NAME_LENGTH:
                 yield section, f"name {shown(name)} must have 1 to {MAX_NAME_LENGTH} characters"
@@ -272,6 +273,25 @@ def _times(data: Document) -> Breaches:
         if one != other and lasts > (following - begin) % DAY:
             remedy = "let one end when the next begins"
             yield "travel.peaks", f"two peaks overlap, {one} and {other}; {remedy}"
+
+
+def _rounds(data: Document) -> Breaches:
+    places = data.get("places")
+    for name, entry in _entries(data, "rounds").items():
+        key, seen = f"rounds.{name}", dict[float, str]()
+        yield from _known(f"{key}.origin", "place", entry.get("origin"), places)
+        for place in dict.fromkeys(_part(entry, "destinations")):
+            yield from _known(f"{key}.destinations", "place", place, places)
+        categories = data.get("categories", {})
+        yield from _known(f"{key}.category", "category", entry.get("category"), categories)
+        for text in dict.fromkeys(_part(entry, "at")):
+            yield from _time(f"{key}.at", text)
+            if (at := time_of_day(text or "")) is None:
+                continue
+            if at % 60 or at >= DAY:
+                yield f"{key}.at", f"{shown(text)} must be a whole minute from 00:00 to 23:59"
+            elif seen.setdefault(at, text) != text:
+                yield f"{key}.at", f"{shown(text)} is {shown(seen[at])} again; remove one"
 
 
 def _time(key: str, text: str | None) -> Breaches:

@@ -14,6 +14,7 @@ from amr_scheduler.formats.findings import Findings
 from amr_scheduler.formats.site.categories import read_categories
 from amr_scheduler.formats.site.default_spots import with_default_spots
 from amr_scheduler.formats.site.layout import read_elevations, read_layout, read_normal, read_pose
+from amr_scheduler.formats.site.rounds import read_rounds, unservable_rounds
 from amr_scheduler.formats.site.rules import breaches, cut_off_homes, misfits, zone_called
 from amr_scheduler.formats.site.schema import validated
 from amr_scheduler.formats.site.sharing import with_sharing
@@ -82,8 +83,9 @@ def _read(fetch: Callable[[], Any], findings: Findings) -> Site | SiteOutline:
             findings.error(key, cause)
         if not findings.errors:
             site = with_sharing(_site(data, findings), data, findings)
-            for key, cause in (*misfits(site), *cut_off_homes(site), *in_passages(site)):
-                findings.error(key, cause)
+            for rule in (misfits, cut_off_homes, in_passages, unservable_rounds):
+                for key, cause in rule(site):
+                    findings.error(key, cause)
             if not findings.errors:
                 return with_default_spots(site, _listing_spots(data))
     return _outline(data)
@@ -163,6 +165,7 @@ def _site(data: dict[str, Any], findings: Findings) -> Site:
         categories=read_categories(data.get("categories", {})),
         pickup=read_normal(handling["pickup"]) if "pickup" in handling else None,
         item=read_normal(handling["item"]) if "item" in handling else None,
+        rounds=read_rounds(data.get("rounds", {})),
     )
 
 

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
 
 import amr_scheduler.msg as msg
+import amr_scheduler.srv as srv
+from amr_scheduler.fleet.deliveries.custody import Custody
+from amr_scheduler.fleet.deliveries.orders import Order, Verb
+from amr_scheduler.fleet.deliveries.register import AuditEntry
 from amr_scheduler.fleet.deliveries.status import DeliveryState, DeliveryStatus
+from amr_scheduler.hospital.names import MAX_NAME_LENGTH
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import (
     ElevatorPhase,
@@ -27,6 +33,7 @@ from amr_scheduler.ros.names import MAP_FRAME
 
 _UNREADABLE = -1
 """Slots that are not a whole number. Such a request is refused like any other with a bad value."""
+_OF_ORDER = ("id", "robot", "place", "note", "in_service", "name", "closed")
 
 
 class Messages:
@@ -38,7 +45,7 @@ class Messages:
     def header(self, stamp: float | None) -> Header:
         return Header(stamp=self.to_time(stamp))
 
-    def to_request(self, request: Request) -> msg.DeliveryRequest:
+    def to_request(self, request: Request, custody: Custody | None = None) -> msg.DeliveryRequest:
         return msg.DeliveryRequest(
             id=request.id,
             origin=request.origin,
@@ -52,6 +59,8 @@ class Messages:
             extra=to_extra(
                 category=request.category,
                 slots="" if request.slots == Request.slots else str(request.slots),
+                requested_by=custody.requested_by if custody else "",
+                fingerprint=custody.fingerprint if custody else "",
             ),
         )
 
@@ -82,9 +91,17 @@ class Messages:
             reason=status.reason,
             deadline=self.to_time(status.deadline),
             promised=-1.0 if status.promised is None else float(status.promised),
+            extra=to_extra(
+                quoted="" if status.quoted is None else f"{status.quoted:.6f}",
+                requested_by=status.requested_by,
+                ended="" if status.ended is None else f"{status.ended - self.origin:.3f}",
+                ended_by=status.ended_by,
+            ),
         )
 
     def from_delivery_status(self, message: msg.DeliveryStatus) -> DeliveryStatus:
+        extra = {pair.key: pair.value for pair in message.extra}
+        ended = _number(extra.get("ended"))
         return DeliveryStatus(
             request=self.from_request(message.request),
             state=DeliveryState(message.state),
@@ -94,7 +111,35 @@ class Messages:
             reason=message.reason,
             deadline=self.from_time(message.deadline),
             promised=None if message.promised < 0 else message.promised,
+            quoted=_number(extra.get("quoted")),
+            requested_by=extra.get("requested_by", ""),
+            ended=None if ended is None else ended + self.origin,
+            ended_by=extra.get("ended_by", ""),
         )
+
+    def to_event(self, entry: AuditEntry) -> msg.AuditEvent:
+        return msg.AuditEvent(
+            time=self.to_time(entry.time),
+            state=int(DeliveryState[entry.state]),
+            robot=entry.robot,
+            reason=entry.reason,
+            by=entry.by,
+        )
+
+    def from_event(self, message: msg.AuditEvent, request: Request) -> AuditEntry:
+        moment, state = self.from_time(message.time) or self.origin, DeliveryState(message.state)
+        what = state.name, message.robot, message.reason, message.by
+        return AuditEntry(moment, request.id, request.destination, *what)
+
+    def to_order(self, order: Order) -> srv.GiveOrder.Request:
+        same = {name: getattr(order, name) for name in _OF_ORDER}
+        settlement, until = int(order.settlement), self.to_time(order.until)
+        return srv.GiveOrder.Request(by=order.by, settlement=settlement, until=until, **same)
+
+    def from_order(self, verb: Verb, call: srv.GiveOrder.Request) -> Order:
+        same = {name: getattr(call, name) for name in _OF_ORDER}
+        by, until = call.by[:MAX_NAME_LENGTH], self.from_time(call.until)
+        return Order(verb, by, settlement=call.settlement, until=until, **same)
 
     def to_sequence(self, sequence: TaskSequence) -> msg.TaskSequence:
         return msg.TaskSequence(
@@ -246,6 +291,18 @@ class Messages:
     def from_time(self, message: Time) -> float | None:
         seconds = from_time(message)
         return None if seconds is None else seconds + self.origin
+
+
+def custody_of(message: msg.DeliveryRequest) -> Custody:
+    by, fingerprint = (value_of(message.extra, key) for key in ("requested_by", "fingerprint"))
+    return Custody(by[:MAX_NAME_LENGTH], fingerprint[:MAX_NAME_LENGTH])
+
+
+def _number(text: str | None) -> float | None:
+    try:
+        return number if text and math.isfinite(number := float(text)) else None
+    except ValueError:
+        return None
 
 
 def _slots(text: str) -> int:

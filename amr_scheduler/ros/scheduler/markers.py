@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from colorsys import hsv_to_rgb
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +14,7 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from amr_scheduler.fleet.traffic.moves import charger_key
+from amr_scheduler.fleet.traffic.moves import charger_key, elevator_key
 from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.floor_drawing import drawings_of
 from amr_scheduler.hospital.passages import HALF_WIDTH, Passages
@@ -32,15 +32,17 @@ _WALL, _CORRIDOR, _TEXT = (0.85, 0.85, 0.85), (0.45, 0.45, 0.45), (1.0, 1.0, 1.0
 _PLACE, _DEPOT, _CABIN = (0.1, 0.45, 0.8), (0.1, 0.6, 0.3), (0.55, 0.6, 0.65)
 _FREE, _CLOSED = (0.45, 0.35, 0.65), (0.9, 0.1, 0.1)
 _GOLDEN_TURN = 0.618
+_CROSS = ((-1, -1), (1, 1), (-1, 1), (1, -1))
 
 
 class PlanMarkers:
     """Every message holds the whole picture. Nothing is drawn while nobody subscribes."""
 
-    def __init__(self, node: Node, site: Site) -> None:
+    def __init__(self, node: Node, site: Site, closed: Callable[[], Iterable[str]]) -> None:
+        """``closed`` gives the keys of all that is closed."""
         self.statuses: dict[str, RobotStatus] = {}
         self.sequences: dict[str, TaskSequence] = {}
-        self._site = site
+        self._site, self._closed = site, closed
         self._drawings = drawings_of(site)
         self._colours = {
             robot: hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.75, 1.0)
@@ -51,8 +53,9 @@ class PlanMarkers:
 
     def _publish(self) -> None:
         if self._publisher.get_subscription_count():
-            sharing = Sharing(self.sequences.values())
+            sharing = Sharing(self.sequences.values(), closed=self._closed())
             markers = [*self._building, *self._shared(sharing), *self._fleet(sharing)]
+            markers += self._closures(sharing)
             self._publisher.publish(MarkerArray(markers=markers))
 
     @cached_property
@@ -114,6 +117,19 @@ class PlanMarkers:
         alarm.ns, alarm.scale.z = "fire alarm", 3.0
         alarm.action = Marker.ADD if sharing.fire else Marker.DELETE
         yield alarm
+
+    def _closures(self, sharing: Sharing) -> Iterator[Marker]:
+        """A red cross over each closed place, and over a closed elevator on each of its floors."""
+        ends = []
+        for floor, drawing in self._drawings.items():
+            z = self._site.elevations[floor] + 0.1
+            keys = {f"place {name}": pose for name, pose in drawing.places.items()}
+            keys |= {elevator_key(name): pose for name, pose in drawing.cabins.items()}
+            for at in filter(None, map(keys.get, sharing.closed)):
+                ends += [_point(Pose(at.x + dx, at.y + dy), z) for dx, dy in _CROSS]
+        crosses = _lines(ends, 0.25, _CLOSED) if ends else Marker(action=Marker.DELETE)
+        crosses.ns = "closures"
+        yield crosses
 
     def _fleet(self, sharing: Sharing) -> Iterator[Marker]:
         for number, (robot, colour) in enumerate(self._colours.items()):

@@ -14,6 +14,7 @@ import amr_scheduler.msg as msg
 from amr_scheduler.execution.elevator_states import ElevatorStates
 from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.admission import Receipt
+from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.journal.journal import Journal
@@ -26,15 +27,17 @@ from amr_scheduler.planning.search import ALGORITHMS, Search, Solution
 from amr_scheduler.ros import names
 from amr_scheduler.ros.fire_alarm import FireAlarm
 from amr_scheduler.ros.messages.diagnostics import to_diagnostics
-from amr_scheduler.ros.messages.fleet import Messages
+from amr_scheduler.ros.messages.extra import to_extra
+from amr_scheduler.ros.messages.fleet import Messages, custody_of
 from amr_scheduler.ros.messages.geometry import from_time, seconds_now
 from amr_scheduler.ros.messages.lifts import from_lift_state
 from amr_scheduler.ros.parameters import Parameters
 from amr_scheduler.ros.running import run
+from amr_scheduler.ros.scheduler.confirmations import ConfirmationRelay
 from amr_scheduler.ros.scheduler.markers import PlanMarkers
 from amr_scheduler.ros.scheduler.planner_thread import PlannerThread
 from amr_scheduler.ros.scheduler.rest import Rest
-from amr_scheduler.ros.scheduler.services import serve_orders, serve_submissions
+from amr_scheduler.ros.scheduler.services import serve_journal, serve_orders, serve_submissions
 
 _GRACE = 0.1
 """Seconds of publishing without a pause, after which changes are published together."""
@@ -74,7 +77,7 @@ class SchedulerNode(Node):
         )
         self._plans = self.create_publisher(msg.FleetPlan, names.FLEET_PLAN, names.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, names.DIAGNOSTICS, 10)
-        self._markers = PlanMarkers(self, site)
+        self._markers = PlanMarkers(self, site, lambda: self._fleet.closed)
         for topic in topics:
             names.checked(topic, "parameter 'request_topics'")
             self.create_subscription(msg.DeliveryRequest, topic, self._on_request, names.BURST)
@@ -87,6 +90,10 @@ class SchedulerNode(Node):
         FireAlarm(self, given.fire_alarm_topic(), self._on_fire)
         serve_submissions(self, self._messages, self._submit)
         serve_orders(self, self._fleet, self._messages, self._now, self._start_cycle)
+        serve_journal(self, self._fleet, self._journal, self._messages, self._now)
+        ConfirmationRelay(
+            self, site, self._fleet.confirmations, self._messages, self._now, self._publish
+        )
         self.create_service(Trigger, names.REPLAN, self._on_replan)
         self.create_timer(period, self._on_period)
         self.create_timer(settings.robot_timeout / 30, self._watch)
@@ -104,7 +111,7 @@ class SchedulerNode(Node):
         return seconds_now(self) + self._messages.origin
 
     def _on_request(self, message: msg.DeliveryRequest) -> None:
-        self._submit(self._messages.from_request(message))
+        self._submit(self._messages.from_request(message), custody_of(message))
 
     def _on_replan(self, _: Trigger.Request, answer: Trigger.Response) -> Trigger.Response:
         self._start_cycle()
@@ -140,15 +147,18 @@ class SchedulerNode(Node):
         if proposal:
             self._publish_plan(proposal.solution)
 
-    def _submit(self, request: Request) -> Receipt:
+    def _submit(self, request: Request, custody: Custody) -> Receipt:
         now = self._now()
-        receipt = self._fleet.submit(request, now)
-        if receipt.status.state == DeliveryState.REJECTED:
-            self.get_logger().warning(f"rejected {request.id!r:.80}: {receipt.status.reason:.300}")
+        receipt = self._fleet.submit(request, now, custody)
+        self._log_rejection(receipt)
         if not receipt.is_recorded:
             self._refusals.publish(self._messages.to_delivery_status(receipt.status, now))
         self._publish_soon()
         return receipt
+
+    def _log_rejection(self, receipt: Receipt) -> None:
+        if (status := receipt.status).state == DeliveryState.REJECTED:
+            self.get_logger().warning(f"rejected {status.request.id!r:.80}: {status.reason:.300}")
 
     def _start_cycle(self) -> None:
         self._planner.is_due = True
@@ -208,6 +218,7 @@ class SchedulerNode(Node):
                 diagnostics=to_diagnostics(self._checks(now), fleet.estimates()),
                 clock_origin=self._messages.origin,
                 timezone=getattr(self._site.timezone, "key", ""),
+                extra=to_extra(closed=fleet.closed, out_of_service=fleet.out_of_service),
             )
         )
 
@@ -220,8 +231,10 @@ class SchedulerNode(Node):
         return [Check("scheduler", Level.OK, "is the only one"), *checks]
 
     def _watch(self) -> None:
-        self._publish_soon()
         now = self._now()
+        for receipt in self._fleet.place_rounds(now) if self._has_clock else ():
+            self._log_rejection(receipt)
+        self._publish_soon()
         checks = self._checks(now)
         for subject, level, message in checks:
             # At the start, robots that have yet to report are no news.

@@ -1,27 +1,35 @@
-"""The scheduler's services."""
+"""The scheduler's services, but for the confirmations."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 
 import amr_scheduler.srv as srv
 from amr_scheduler.fleet.deliveries.admission import Receipt
-from amr_scheduler.fleet.deliveries.cancel_and_settle import Settlement
+from amr_scheduler.fleet.deliveries.custody import Custody
+from amr_scheduler.fleet.deliveries.orders import Order, Verb
 from amr_scheduler.fleet.fleet import Fleet
+from amr_scheduler.fleet.journal.journal import Journal
 from amr_scheduler.hospital.request import Request, new_id
 from amr_scheduler.ros import names
-from amr_scheduler.ros.messages.fleet import Messages
+from amr_scheduler.ros.messages.fleet import Messages, custody_of
 from amr_scheduler.storage import JournalError
 
+_MOST_FOUND = 100
+"""In one answer, during which the scheduler does nothing else."""
 
-def serve_submissions(node: Node, messages: Messages, submit: Callable[[Request], Receipt]) -> None:
+
+def serve_submissions(
+    node: Node, messages: Messages, submit: Callable[[Request, Custody], Receipt]
+) -> None:
     def on_call(call: Any, answer: Any) -> Any:
         request = messages.from_request(call.request)
-        receipt = submit(replace(request, id=request.id or new_id()))
+        receipt = submit(replace(request, id=request.id or new_id()), custody_of(call.request))
         answer.success, answer.reason = receipt.is_accepted, receipt.reason
         answer.id = receipt.status.request.id
         return answer
@@ -36,10 +44,10 @@ def serve_orders(
     clock: Callable[[], float],
     publish: Callable[[], None],
 ) -> None:
-    def serve(kind: Any, name: str, order: Callable[[Any], str | None]) -> None:
+    def serve(kind: Any, name: str, order_of: Callable[[Any], Order]) -> None:
         def on_call(call: Any, answer: Any) -> Any:
             try:
-                reason = order(call)
+                reason = fleet.obey(order_of(call), clock())
             except JournalError as error:
                 reason = str(error)
             publish()
@@ -50,21 +58,46 @@ def serve_orders(
 
         node.create_service(kind, name, on_call)
 
-    def settle(call: Any) -> str | None:
-        if call.settlement not in list(Settlement):
-            return (
-                f"settlement must be DELIVERED (1), FAILED (2) or RESEND (3), not {call.settlement}"
-            )
-        return fleet.settle(call.id, Settlement(call.settlement), call.note, clock())
+    for verb in (Verb.CANCEL, Verb.SETTLE, Verb.ROBOT, Verb.CLOSE):
+        serve(srv.GiveOrder, names.orders(verb), partial(messages.from_order, verb))
 
-    def set_closed(call: Any) -> str | None:
-        return fleet.set_closed(call.name, call.closed, messages.from_time(call.until), clock())
-
-    serve(srv.SetClosed, names.SET_CLOSED, set_closed)
-    serve(srv.CancelDelivery, names.CANCEL_DELIVERY, lambda call: fleet.cancel(call.id, clock()))
-    serve(srv.SettleDelivery, names.SETTLE_DELIVERY, settle)
+    # The same four, from callers that give no name.
+    serve(srv.CancelDelivery, names.CANCEL_DELIVERY, lambda c: Order(Verb.CANCEL, id=c.id))
+    serve(
+        srv.SettleDelivery,
+        names.SETTLE_DELIVERY,
+        lambda c: Order(Verb.SETTLE, id=c.id, settlement=c.settlement, note=c.note),
+    )
     serve(
         srv.SetInService,
         names.SET_IN_SERVICE,
-        lambda call: fleet.set_in_service(call.robot, call.in_service, clock()),
+        lambda c: Order(Verb.ROBOT, robot=c.robot, in_service=c.in_service),
     )
+    serve(
+        srv.SetClosed,
+        names.SET_CLOSED,
+        lambda c: Order(
+            Verb.CLOSE, name=c.name, closed=c.closed, until=messages.from_time(c.until)
+        ),
+    )
+
+
+def serve_journal(
+    node: Node, fleet: Fleet, journal: Journal, messages: Messages, clock: Callable[[], float]
+) -> None:
+    def on_call(call: Any, answer: Any) -> Any:
+        try:
+            if call.id:
+                found = list(filter(None, [fleet.find(call.id)]))
+                answer.events = list(map(messages.to_event, journal.events(call.id)))
+            else:
+                since = messages.from_time(call.ended_since) or 0.0
+                found = [d.status() for d in journal.ended_since(since, call.skip, _MOST_FOUND)]
+        except JournalError as error:
+            answer.reason = str(error)
+            return answer
+        now, answer.success = clock(), True
+        answer.deliveries = [messages.to_delivery_status(status, now) for status in found]
+        return answer
+
+    node.create_service(srv.FindDeliveries, names.FIND_DELIVERIES, on_call)

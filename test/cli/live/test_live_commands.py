@@ -1,3 +1,4 @@
+import getpass
 import json
 
 from support.commands import amr_scheduler
@@ -53,6 +54,11 @@ def test_pickup_is_submitted_shown_and_audited(graph, tmp_path):
     assert (request["origin"], request["category"]) == ("ward_1", "specimen")
     for table in (run("status", "up"), amr_scheduler("audit", journal, "up")):
         assert "up specimen ward_1 pharmacy queued" in " ".join(table.stdout.split())
+    run("close", "east")
+    trail = json.loads(amr_scheduler("audit", journal, "--json").stdout)
+    assert [(order["action"], order["name"]) for order in trail["orders"]] == [("closed", "east")]
+    names = {entry["by"] for entry in trail["events"] + trail["orders"]}
+    assert names == {f"{getpass.getuser()} (command line)"}
 
 
 def test_missing_scheduler_is_named(graph):

@@ -45,7 +45,7 @@ def journal(tmp_path):
     with closing(Journal(path)) as held:
         events = [
             AuditEntry(START, FORMULA, "ward_1", "QUEUED", "", ""),
-            AuditEntry(START + 60, "größe", "ward_2", "FAILED", "amr1", "two\nlines"),
+            AuditEntry(START + 60, "größe", "ward_2", "FAILED", "amr1", "two\nlines", FORMULA),
             AuditEntry(START + 16 * 3600, FORMULA, "ward_1", "DELIVERED", "amr2", ""),
         ]
         requests = [
@@ -59,7 +59,7 @@ def journal(tmp_path):
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @given(st.text(' \t\r\n",;=+-@a\0\u00a0\ufeff\uff1d', max_size=8))
 def test_no_cell_begins_a_formula_however_the_line_is_split(separator, text):
-    _, line = audit_csv([AuditEvent(START, *[text] * 7)], timezone.utc)
+    _, line = audit_csv([AuditEvent(START, *[text] * 8)], timezone.utc)
     (cells,) = csv.reader(line.splitlines(), delimiter=separator)
     assert [cell for cell in cells if cell.strip().startswith(tuple("=+-@\uff1d"))] == []
 
@@ -112,8 +112,8 @@ def test_audit_trail_is_exported_in_the_sites_time(journal, tmp_path):
         ["2027-03-02 05:00:00", "UTC+05:30", f"'{FORMULA}", "ward_1", "delivered", "amr2", ""],
     ]
     assert [list(row.items())[7:] for row in rows_of(out)[:2]] == [
-        [("origin", ""), ("category", "")],
-        [("origin", "ward_1"), ("category", "'+waste")],
+        [("origin", ""), ("category", ""), ("by", "")],
+        [("origin", "ward_1"), ("category", "'+waste"), ("by", f"'{FORMULA}")],
     ]
 
     def states(*options):

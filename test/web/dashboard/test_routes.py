@@ -43,6 +43,7 @@ def test_request_is_submitted_shown_and_cancelled(serve):
         "reason": "",
         "origin": "",
         "category": "",
+        "requested_by": "",
     }
     assert request["eta"].startswith("2027-03-01T07:32")
     keys = ["name", "time", "state", "floor", "x", "y", "battery", "on_board", "detail"]
