@@ -14,6 +14,7 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.size import USUAL_SIZE, Size
+from amr_scheduler.hospital.vehicle import Vehicle
 
 DOOR_GAP = 0.1
 """Metres between a robot and a cabin's door line, for its localiser's error."""
@@ -164,6 +165,8 @@ class Robot:
     """The place where it starts and rests, if that is not the depot."""
     speed: float = 1.0
     """Relative to the site's pace."""
+    vda5050: Vehicle | None = None
+    """How it is addressed, if it takes VDA 5050 orders."""
 
 
 @dataclass(frozen=True)
@@ -307,7 +310,11 @@ class Site:
         names = dict.fromkeys([*self.robots, *(f"amr{n + 1}" for n in range(count))])
         chosen = list(names)[:count]
         bays = {name: r.bay for name, r in self.robots.items() if r.home == first.home}
-        robots = {name: replace(first, namespace=name, bay=bays.get(name)) for name in chosen}
+        vehicles = {name: robot.vda5050 for name, robot in self.robots.items()}
+        robots = {
+            name: replace(first, namespace=name, bay=bays.get(name), vda5050=vehicles.get(name))
+            for name in chosen
+        }
         return replace(self, robots=robots)
 
 

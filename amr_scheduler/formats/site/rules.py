@@ -16,6 +16,7 @@ from amr_scheduler.errors import did_you_mean
 from amr_scheduler.formats.findings import shown
 from amr_scheduler.formats.site.categories import apart_from
 from amr_scheduler.formats.site.layout import STOREY, corridor_floors, unknown
+from amr_scheduler.formats.site.vehicles import vehicle_breaches
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.hospital.names import MAX_NAME_LENGTH
 from amr_scheduler.hospital.periods import DAY
@@ -43,6 +44,7 @@ def breaches(data: Document) -> Breaches:
         _elevations,
         _categories,
         _robots,
+        vehicle_breaches,
         _times,
         _rounds,
     ):

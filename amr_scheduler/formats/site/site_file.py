@@ -19,6 +19,7 @@ from amr_scheduler.formats.site.rules import breaches, cut_off_homes, misfits, z
 from amr_scheduler.formats.site.schema import validated
 from amr_scheduler.formats.site.sharing import with_sharing
 from amr_scheduler.formats.site.stands import in_passages
+from amr_scheduler.formats.site.vehicles import read_vehicle
 from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.formats.times import time_of_day
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -182,6 +183,7 @@ def _robot(name: str, entry: dict[str, Any], depot: str) -> Robot:
         # So that two robots at the depot have the same home, however the file says it.
         home=None if entry.get("home") == depot else entry.get("home"),
         speed=entry.get("speed", 1.0),
+        vda5050=read_vehicle(entry["vda5050"]) if "vda5050" in entry else None,
     )
 
 
