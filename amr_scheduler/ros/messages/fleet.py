@@ -202,6 +202,7 @@ class Messages:
             detail=status.detail,
             extra=to_extra(
                 held_up=status.held_up,
+                warning=status.warning,
                 abilities=",".join(status.abilities),
                 grant=str(status.grant or ""),
                 waits_for=status.waits_for,
@@ -236,6 +237,7 @@ class Messages:
             ),
             detail=message.detail,
             held_up=value_of(message.extra, "held_up"),
+            warning=value_of(message.extra, "warning"),
             abilities=tuple(value_of(message.extra, "abilities").replace(",", " ").split()),
             grant=grant_number(value_of(message.extra, "grant")) or 0,
             waits_for=value_of(message.extra, "waits_for"),
