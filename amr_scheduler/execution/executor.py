@@ -151,7 +151,7 @@ class Executor:
         # The journal comes first: no elevator may move a robot without its knowing.
         wake = min(wake, self._sessions.step(now, may_hold=self._save()))
         status = self._report(now)
-        wake = min(wake, (self._told.stamp or 0.0) + self._settings.status_period)
+        wake = min(wake, (self._told.stamp or 0.0) + self._status_period)
         self.wake = self._clock.steady(wake)
         return status
 
@@ -358,7 +358,7 @@ class Executor:
         )
         last = told.stamp or 0.0
         is_same = status == told and self._mover.landmarks == self._told_landmarks
-        if is_same and now < last + self._settings.status_period:
+        if is_same and now < last + self._status_period:
             return None
         stamp = max(now, last + STAMP_STEP)
         self._told_landmarks, self._first_stamp = (
@@ -369,6 +369,11 @@ class Executor:
         pose, battery = fix.pose or Pose(), self._navigation.battery
         self._told = replace(status, stamp=stamp, pose=pose, battery=battery)
         return self._told
+
+    @property
+    def _status_period(self) -> float:
+        settings = self._settings
+        return max(settings.status_period, 0.0 if self._running else settings.idle_period)
 
     @property
     def _fault(self) -> str:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 class Settings:
     status_period: float = 1.0
     """Also the time between repeated elevator requests and initial poses."""
+    idle_period: float = 0.0
+    """Between statuses while no task is under way, if that is longer. Only simulations set it."""
     attempts: int = 3
     """Goals in a row without progress before a drive may fail."""
     blocked_timeout: float = 120.0
