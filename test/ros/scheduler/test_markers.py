@@ -1,6 +1,6 @@
 import yaml
 from amr_scheduler.msg import DeliveryRequest, RobotStatus
-from amr_scheduler.srv import SubmitDelivery
+from amr_scheduler.srv import SetClosed, SubmitDelivery
 from support.nav2 import CLINIC
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -39,3 +39,10 @@ def test_rviz_is_shown_the_site_the_robots_and_their_routes(graph, tmp_path):
     lines = set(zip(points[::2], points[1::2], strict=True))
     # Along the corridors, up the shaft, and into the ward.
     assert {((0, 0, 0), (10, 0, 0)), ((10, 5, 0), (10, 5, 4)), ((20, 0, 4), (20, 7, 4))} <= lines
+
+    assert ("closures", 0) not in markers
+    for name in ("ward_b", "main"):
+        graph.call(SetClosed, "set_closed", name=name, closed=True)
+    graph.wait_until(lambda: len(drawn().get(("closures", 0), Marker()).points) == 12)
+    corners = {(p.x, p.y, round(p.z)) for p in drawn()["closures", 0].points}
+    assert {(21, 8, 4), (11, 6, 0), (11, 6, 4)} <= corners
