@@ -108,7 +108,6 @@
         </services>
         <services request="ALLOW">
           <service>submit_delivery</service>
-          <service>cancel_delivery</service>
           <service>orders/*</service>
           <service>find_deliveries</service>
         </services>

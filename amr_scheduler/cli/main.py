@@ -19,6 +19,7 @@ COMMANDS = {
     "size": "planning.size",
     "audit": "live.audit",
     "backup": "live.backup",
+    "user": "live.user",
     "world": "buildings.world",
     "import-rmf": "buildings.import_rmf",
     "solve": "planning.solve",

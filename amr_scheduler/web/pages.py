@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from pathlib import Path
+from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from amr_scheduler.formats.times import clock_time
 from amr_scheduler.hospital.site import Site
@@ -16,6 +18,16 @@ _FOLDER = Path(__file__).parent
 
 def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(values)
+
+
+def macros(template: str, names: Iterable[str], values: Mapping[str, object]) -> dict[str, Markup]:
+    """Return what each of these macros of a template writes."""
+    module = _environment().get_template(template).make_module(dict(values))
+    return {name: getattr(module, name)() for name in names}
+
+
+def ward_path(place: str) -> str:
+    return f"/ward/{quote(place, safe='')}"
 
 
 @cache
@@ -54,6 +66,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    made.filters |= {"chance": chance, "counted": counted, "share": share}
+    made.filters |= {"chance": chance, "counted": counted, "share": share, "ward_path": ward_path}
     made.globals["static"] = static
     return made

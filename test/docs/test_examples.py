@@ -57,7 +57,8 @@ def test_command(line, folder):
         shutil.copy(BUILDING, folder)
     shutil.copy(ROOT / "test" / "format_1" / "scheduler.db", folder / "fleet.db")
     short = [word for flag in SHORT.keys() & flags for word in (flag, SHORT[flag])]
-    result = CliRunner().invoke(cli, [name, *arguments, *short], catch_exceptions=False)
+    words, password = [name, *arguments, *short], "a password\n"
+    result = CliRunner().invoke(cli, words, input=password, catch_exceptions=False)
     assert result.exit_code == 0, result.output
 
 

@@ -20,7 +20,8 @@ MANUAL = "\n".join(path.read_text(encoding="utf-8") for path in PAGES)
 
 def flags_of(name):
     command = cli.get_command(click.Context(cli), name)
-    flags = (flag for option in command.params for flag in option.opts + option.secondary_opts)
+    commands = (command, *getattr(command, "commands", {}).values())
+    flags = (flag for c in commands for o in c.params for flag in o.opts + o.secondary_opts)
     return {flag for flag in flags if flag.startswith("--")}
 
 

@@ -40,7 +40,7 @@ def test_each_node_may_do_all_that_it_does(graph):
     made_last = {
         ("scheduler", "reply", f"{graph.namespace}/replan"),
         ("amr1", "reply", f"{graph.namespace}/amr1/confirm_hand_over"),
-        ("dashboard", "request", f"{graph.namespace}/cancel_delivery"),
+        ("dashboard", "request", f"{graph.namespace}/find_deliveries"),
     }
     graph.wait_until(lambda: uses() >= made_last)
     assert [use for use in uses() if not is_allowed(*use, graph.namespace)] == []

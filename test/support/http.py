@@ -1,9 +1,14 @@
-"""A plain HTTP client that sends the headers it is given, and follows no redirect."""
+"""A plain HTTP client that sends the headers it is given, and follows no redirect.
+
+It holds every answer of a route that the OpenAPI document describes to that document.
+"""
 
 import json
 from http.client import HTTPConnection, HTTPMessage
 from typing import NamedTuple
 from urllib.parse import urlsplit
+
+from support.openapi import check_answer
 
 
 class Answer(NamedTuple):
@@ -26,8 +31,10 @@ def call(url, body=None, **headers):
     connection = HTTPConnection(parts.netloc, timeout=60)
     try:
         path = parts._replace(scheme="", netloc="").geturl()
-        connection.request("GET" if body is None else "POST", path, body, headers)
+        connection.request(method := "GET" if body is None else "POST", path, body, headers)
         response = connection.getresponse()
-        return Answer(response.status, response.headers, response.read().decode())
+        answer = Answer(response.status, response.headers, response.read().decode())
     finally:
         connection.close()
+    check_answer(method, parts.path, answer)
+    return answer

@@ -1,4 +1,5 @@
 import pytest
+from support.accounts import Accounts
 from support.browser import chromium, watched_page
 from support.served_day import ServedDay
 
@@ -13,6 +14,20 @@ def browser():
 def page(browser):
     with watched_page(browser) as made:
         yield made
+
+
+@pytest.fixture
+def phone(browser):
+    screen = {"width": 390, "height": 844}
+    with watched_page(browser, viewport=screen, is_mobile=True, has_touch=True) as made:
+        yield made
+
+
+@pytest.fixture
+def accounts(tmp_path, monkeypatch):
+    # The real cost would be most of these tests' time. One test puts it back.
+    monkeypatch.setattr("amr_scheduler.web.dashboard.accounts.hashes._COST", (10, 8, 1))
+    return Accounts(tmp_path)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Who may use the dashboard, under which names, and how often."""
+"""Who may use the dashboard, and under which of its names."""
 
 from __future__ import annotations
 
@@ -8,14 +8,16 @@ import re
 import socket
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from ipaddress import IPv4Address, IPv6Address, ip_address
+from functools import cached_property
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from pathlib import Path
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.web.dashboard.accounts.directory import Directory
 
 _TOKEN = re.compile(rb"[!-~]{16,1024}")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::\d{1,5})?")
-_MOST_CLIENTS = 4096
+_HEADER = re.compile(r"[A-Za-z0-9_-]*")
 
 
 @dataclass(frozen=True)
@@ -24,24 +26,62 @@ class Access:
     token: str = field(default="", repr=False)
     allowed_hosts: Collection[str] = ()
     is_read_only: bool = False
+    directory: Directory | None = None
+    user_header: str = ""
+    trusted_proxies: Collection[str] = ()
+    """Addresses or networks."""
 
     def __post_init__(self) -> None:
         if self.host != "localhost" and _address(self.host) is None:
             raise InputError(
                 f"parameter 'host' must be an IP address of this computer, not {self.host!r}"
             )
-        if not self.token and not _is_loopback(self.host):
+        if not (self.token or self.directory or self.is_local):
             raise InputError(
-                f"other computers could reach {self.host}, so parameter 'token_file' is required; "
-                "make one with: openssl rand -hex 24 > token"
+                f"other computers could reach {self.host}, so parameter 'users_file' or "
+                "'token_file' is required; make the first with: amr-scheduler user add"
             )
         for name in self.allowed_hosts:
             if _host_name(name) is None:
                 raise InputError(
                     f"parameter 'allowed_hosts': {name!r} is not a name like robots.example.org"
                 )
+        self._check_proxy()
+
+    def _check_proxy(self) -> None:
+        if not _HEADER.fullmatch(self.user_header):
+            raise InputError(f"parameter 'user_header': {self.user_header!r} is no header's name")
+        if self.user_header and not self.trusted_proxies:
+            raise InputError(
+                "parameter 'user_header' needs 'trusted_proxies', or anybody could claim any name"
+            )
+        if self.user_header and not self.directory:
+            raise InputError("parameter 'user_header' needs 'users_file', which gives the roles")
+        for proxy in self.trusted_proxies:
+            try:
+                is_everybody = ip_network(proxy, strict=False).prefixlen == 0
+            except ValueError as error:
+                raise InputError(
+                    f"parameter 'trusted_proxies': {proxy!r} is not like 10.0.0.5 or 10.0.0.0/28"
+                ) from error
+            if is_everybody:
+                raise InputError(f"parameter 'trusted_proxies': {proxy!r} would trust everybody")
 
     @property
+    def is_local(self) -> bool:
+        return _is_loopback(self.host)
+
+    # Cookies ignore ports, so two fleets' dashboards on one computer need names of their own.
+    @cached_property
+    def token_cookie(self) -> str:
+        return f"amr_scheduler_{self.cookie[:6]}"
+
+    @cached_property
+    def session_cookie(self) -> str:
+        path = self.directory.path.absolute() if self.directory else ""
+        return f"amr_scheduler_user_{hashlib.sha256(ascii(path).encode()).hexdigest()[:6]}"
+
+    @cached_property
     def cookie(self) -> str:
         """What a browser keeps in place of the token. A new token signs everybody out."""
         return hmac.new(self.token.encode(), b"dashboard", hashlib.sha256).hexdigest()
@@ -54,29 +94,18 @@ class Access:
         if _is_loopback(name) or name in map(_host_name, self.allowed_hosts):
             return True
         is_ours = _address(name) is not None or name == socket.gethostname().lower()
-        return is_ours and not _is_loopback(self.host)
+        return is_ours and not self.is_local
+
+    def trusts(self, peer: str | None) -> bool:
+        address = _address(peer or "") if self.trusted_proxies else None
+        networks = (ip_network(proxy, strict=False) for proxy in self.trusted_proxies)
+        return address is not None and any(address in network for network in networks)
 
     def is_token(self, text: str) -> bool:
-        return _same(text.strip(), self.token)
+        return bool(self.token) and _same(text, self.token)
 
     def is_cookie(self, text: str) -> bool:
-        return _same(text, self.cookie)
-
-
-class RateLimit:
-    """Allows each client a burst, and then so many a second."""
-
-    def __init__(self, per_second: float, burst: int) -> None:
-        self._per_second, self._burst = per_second, burst
-        self._left: dict[str, tuple[float, float]] = {}
-
-    def allows(self, client: str, now: float) -> bool:
-        left, then = self._left.pop(client, (self._burst, now))
-        left = min(self._burst, left + (now - then) * self._per_second)
-        self._left[client] = left - (left >= 1), now
-        if len(self._left) > _MOST_CLIENTS:
-            del self._left[next(iter(self._left))]
-        return left >= 1
+        return bool(self.token) and _same(text, self.cookie)
 
 
 def read_token(path: Path) -> str:

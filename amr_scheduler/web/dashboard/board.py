@@ -2,20 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 from threading import Lock
+from typing import NamedTuple
 
 from amr_scheduler.fleet.alerts import Check, Level
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.formats.exports.sharing import Sharing
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.protocol import ElevatorState, RobotState, RobotStatus, Task, TaskSequence
+from amr_scheduler.protocol import (
+    ElevatorState,
+    RobotState,
+    RobotStatus,
+    Task,
+    TaskKind,
+    TaskSequence,
+)
+from amr_scheduler.web.dashboard.today import Ended, Today
 from amr_scheduler.web.drawings.timeline import as_it_happened, as_reported, span
 
 PAST_SECONDS = 600.0
 """Finished tasks are kept for this long."""
 _ROBOT = "robot "
+_AWAITS_WORD = re.compile(r"waiting for a person to confirm (?:loading|taking out) (.*)", re.DOTALL)
+"""In a status's ``detail``, as the executors of release 1.0 already write it."""
+
+
+class Stop(NamedTuple):
+    """Where a robot stands to be loaded or emptied."""
+
+    place: str
+    is_load: bool
+    items: Sequence[str]
+    """Those that have yet to go in or come out."""
+    awaited: Sequence[str]
+    """Those of them that a person must confirm."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +52,23 @@ class RobotScene:
     to_do: Sequence[Task]
     since: float | None
     """When it was first heard to be at the task under way."""
+    is_in_service: bool = True
 
-    @property
+    @cached_property
+    def stop(self) -> Stop | None:
+        first, status = self.task, self.status
+        if not (first and first.requests and status) or self.is_troubled:
+            return None
+        is_load, rest = first.kind == TaskKind.LOAD, self.to_do[self.to_do.index(first) :]
+        same = takewhile(lambda t: (t.kind, t.place) == (first.kind, first.place), rest)
+        names = (name for task in ([first] if is_load else same) for name in task.requests)
+        items = [name for name in names if (name in status.on_board) != is_load]
+        if not (said := _AWAITS_WORD.search(status.detail)):
+            return Stop(first.place, is_load, items, ())
+        awaited = [name for name in items if f", {name}, " in f", {said[1]}, "]
+        return Stop(first.place, is_load, awaited, awaited)
+
+    @cached_property
     def task(self) -> Task | None:
         """The task under way."""
         return next((t for t in self.to_do if self.status and t.id == self.status.task), None)
@@ -65,10 +105,19 @@ class Scene:
     elevators: Mapping[str, ElevatorState]
     checks: Sequence[Check]
     sharing: Sharing
+    _today: Callable[[], Ended]
+
+    @cached_property
+    def today(self) -> Ended:
+        return self._today()
+
+    @property
+    def is_journal_written(self) -> bool:
+        return not any(c.subject == "journal" and c.level == Level.ERROR for c in self.checks)
 
 
 class Board:
-    """Its memory is bounded by the site and by the scheduler's last plan."""
+    """Its memory is bounded by the site, the scheduler's last plan, and one day's requests."""
 
     def __init__(self, site: Site) -> None:
         self._site, self._lock = site, Lock()
@@ -78,6 +127,8 @@ class Board:
         self._planned: float | None = None
         self._names = list(self._site.robots)
         self._checks: Sequence[Check] = ()
+        self._sharing, self._today = Sharing(()), Today(self._site)
+        self._out_of_service: Collection[str] = ()
         self._sequences: dict[str, TaskSequence] = {}
         self._tasks: dict[tuple[str, str], Task] = {}
         self._done: dict[str, dict[str, Task]] = {}
@@ -92,6 +143,8 @@ class Board:
         sequences: Iterable[TaskSequence],
         deliveries: Iterable[tuple[float, DeliveryStatus]],
         checks: Sequence[Check],
+        closed: Iterable[str] = (),
+        out_of_service: Collection[str] = (),
     ) -> None:
         """Each delivery comes with the time at which it was told."""
         with self._lock:
@@ -102,6 +155,9 @@ class Board:
             subjects = (check.subject for check in checks)
             self._names = [s.removeprefix(_ROBOT) for s in subjects if s.startswith(_ROBOT)]
             before, self._sequences = self._sequences, {s.robot: s for s in sequences}
+            self._sharing = Sharing(self._sequences.values(), checks, closed)
+            self._out_of_service = out_of_service
+            self._today.begin(stamp)
             # An outcome can arrive just after the plan that no longer lists its task.
             self._tasks = {
                 (sequence.robot, task.id): task
@@ -120,6 +176,11 @@ class Board:
     def hear_delivery(self, stamp: float, status: DeliveryStatus) -> None:
         with self._lock:
             self._keep_newer(stamp, status)
+
+    def hear_ended(self, statuses: Iterable[DeliveryStatus]) -> None:
+        """Take in what the journal has of today."""
+        with self._lock:
+            self._today.hear(statuses)
 
     def hear_robot(self, status: RobotStatus) -> None:
         with self._lock:
@@ -153,17 +214,24 @@ class Board:
                 [status for _, status in self._deliveries.values()],
                 dict(self._elevators),
                 self._checks,
-                Sharing(self._sequences.values(), self._checks),
+                self._sharing,
+                self._ended,
             )
+
+    def _ended(self) -> Ended:
+        with self._lock:
+            return self._today.summary()
 
     def _keep_newer(self, stamp: float, status: DeliveryStatus) -> None:
         """Plans and statuses come on two topics, so either can overtake the other."""
         told, known = self._deliveries.get(status.request.id, (stamp, status))
         if (stamp, status.state.is_final) >= (told, known.state.is_final):
             self._deliveries[status.request.id] = stamp, status
+            self._today.hear([status])
 
     def _robot(self, name: str, check: Check | None) -> RobotScene:
         done, sequence = self._done.get(name, {}), self._sequences.get(name)
         to_do = [task for task in sequence.tasks if task.id not in done] if sequence else []
         status, since = self._robots.get(name), self._since.get(name)
-        return RobotScene(name, status, check, list(done.values()), to_do, since)
+        is_in_service = name not in self._out_of_service
+        return RobotScene(name, status, check, list(done.values()), to_do, since, is_in_service)

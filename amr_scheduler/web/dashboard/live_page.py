@@ -1,9 +1,12 @@
-"""The dashboard's page, and the parts of it that change."""
+"""The parts of the operator's page that change."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
+
+from markupsafe import Markup
 
 from amr_scheduler.fleet.alerts import Level
 from amr_scheduler.fleet.deliveries.status import DeliveryState
@@ -12,15 +15,17 @@ from amr_scheduler.hospital.site import Site
 from amr_scheduler.protocol import RobotState, TaskKind
 from amr_scheduler.web.dashboard import request_list, robot_list
 from amr_scheduler.web.dashboard.board import PAST_SECONDS, Scene
+from amr_scheduler.web.dashboard.request_list import Selection
+from amr_scheduler.web.dashboard.shared_answers import SharedAnswers
 from amr_scheduler.web.drawings.floors import Floor, floors_of
 from amr_scheduler.web.drawings.timeline import Axis
-from amr_scheduler.web.pages import clock_on, render
+from amr_scheduler.web.pages import clock_on, macros
 from amr_scheduler.web.risk import risk_of
 
-MOST_ROWS = 100
 _AHEAD_SECONDS = 1800.0
 _MOST_NAMED = 8
 _WAITING = (DeliveryState.QUEUED, DeliveryState.PLANNED)
+_OF_FLEET = ("time", "figures", "alert_list", "floor_cards", "elevator_list", "promises")
 
 
 class Alert(NamedTuple):
@@ -30,30 +35,41 @@ class Alert(NamedTuple):
 
 
 class LivePage:
-    def __init__(self, site: Site, is_read_only: bool) -> None:
-        self._site, self._is_read_only = site, is_read_only
+    def __init__(self, site: Site, scene: Callable[[], Scene], shared: SharedAnswers) -> None:
+        self._site, self._scene, self._shared = site, scene, shared
         self._floors = floors_of(site)
 
-    def whole(self, scene: Scene) -> str:
-        return render("dashboard.html", **self._values(scene, ""))
+    def parts(self, selection: Selection, may_act: bool) -> dict[str, Markup]:
+        """Return them by their macros' names. Each is drawn once for all who see it alike."""
+        scene = self._shared.get("scene", self._scene)
+        values = self._shared.get("values", lambda: self._values(scene))
 
-    def parts(self, scene: Scene, search: str) -> str:
-        return render("live_parts.html", **self._values(scene, search))
+        def requests() -> dict[str, Markup]:
+            listing = request_list.listing(scene, self._site, selection)
+            more = {"listing": listing, "selection": selection, "may_act": may_act}
+            return macros("live.html", ["request_table"], values | more)
 
-    def _values(self, scene: Scene, search: str) -> dict[str, object]:
+        def robots() -> dict[str, Markup]:
+            return macros("live.html", ["lanes", "closures"], values | {"may_act": may_act})
+
+        return (
+            self._shared.get("fleet", lambda: macros("live.html", _OF_FLEET, values))
+            | self._shared.get(("robots", may_act), robots)
+            | self._shared.get(("requests", selection, may_act), requests)
+        )
+
+    def _values(self, scene: Scene) -> dict[str, object]:
         site, now = self._site, scene.now
         tags = robot_list.tags_of([robot.name for robot in scene.robots])
-        rows = request_list.rows(scene, site, search)
         is_open = [status for status in scene.deliveries if not status.state.is_final]
         # It moves on by the minute, so that what it shows stands still enough to be read.
         begin = now - now % 60 - PAST_SECONDS
         return {
             "site": site,
             "scene": scene,
-            "is_read_only": self._is_read_only,
             "clock": clock_on(site, now),
-            "search": search,
             "alerts": _alerts(scene),
+            "known": {status.request.id for status in scene.deliveries},
             "states": Counter(status.state.name for status in scene.deliveries),
             "at_risk": sum(bool(risk_of(status, now)) for status in is_open),
             "working": sum(
@@ -61,8 +77,6 @@ class LivePage:
                 for r in scene.robots
                 if r.status
             ),
-            "rows": rows[:MOST_ROWS],
-            "more_rows": len(rows[MOST_ROWS:]),
             "awaited": Counter(
                 s.request.destination for s in is_open if s.state != DeliveryState.CANCELLING
             ),

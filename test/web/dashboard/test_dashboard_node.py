@@ -5,8 +5,9 @@ import signal
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from support.browser import expect
+from support.commands import json_of
 from support.http import call
-from support.sites import THREE_WARDS
+from support.sites import ONE_ROBOT, THREE_WARDS, write_site
 
 from amr_scheduler.ros.bringup.nodes import dashboard_for, simulated_hospital
 
@@ -94,3 +95,41 @@ def test_node_does_not_start_beyond_loopback_without_a_token(graph):
     node = graph.start("dashboard", site=str(THREE_WARDS), host="0.0.0.0", port=0)
     assert node.process.wait(60) == 2
     assert "'token_file' is required" in node.log.read_text()
+
+
+def test_custody_goes_over_dds_into_the_journal_and_a_late_dashboard_learns_of_today(
+    graph, accounts, tmp_path
+):
+    def ask(path, body=None):
+        return call(url + path, body, **ann)
+
+    def waiting():
+        return [robot for robot in ask("api/state").json["robots"] if robot["to_confirm"]]
+
+    ann, journal = accounts.bearer("ann", "ward", "emergency"), tmp_path / "fleet.db"
+    linen = {"destinations": ["emergency"], "at": ["09:00"], "within": 86_400}
+    site = write_site(tmp_path, robots=ONE_ROBOT, rounds={"linen": linen})
+    nodes = simulated_hospital(site, speed=100, start="2027-03-01T09:00")
+    simulator, scheduler, executor = (node.parameters for node in nodes)
+    dashboard = dashboard_for(nodes, 0).parameters | {"users_file": str(accounts.path)}
+    first = graph.start("dashboard", **dashboard)
+    graph.start("simulator", **simulator)
+    graph.start("executor", **executor, confirm_at_ward=True, confirm_timeout=86_400)
+    graph.start("scheduler", **scheduler, journal=str(journal))
+    url, name = graph.wait_until(first.address), "linen-20270301-0900-emergency"
+
+    assert graph.wait_until(waiting)[0]["to_confirm"] == [name]
+    graph.wait_until(lambda: ask("api/confirm", {"robot": "amr1", "id": name}).json["success"])
+    graph.wait_until(lambda: ask(f"api/requests/{name}").json.get("state") == "delivered")
+    events = json_of("audit", journal)["events"]
+    assert [event["by"] for event in events] == ["round linen", "", "ann"]
+    assert [event["by"] for event in ask(f"api/requests/{name}").json["events"]][-1] == "ann"
+
+    # Once the plans no longer list it, only the journal can tell.
+    parameters = [Parameter("speed", value=1000.0).to_parameter_msg()]
+    graph.call(SetParameters, "simulator/set_parameters", parameters=parameters)
+    graph.wait_until(lambda: not ask("api/state").json["requests"])
+    parameters = [Parameter("speed", value=10.0).to_parameter_msg()]
+    graph.call(SetParameters, "simulator/set_parameters", parameters=parameters)
+    url = graph.wait_until(graph.start("dashboard", "late", **dashboard).address)
+    graph.wait_until(lambda: "signed for by <bdi>ann" in ask("ward/emergency").text)

@@ -28,8 +28,8 @@ def test_request_is_made_found_and_cancelled_by_keyboard(serve, page):
     page.get_by_role("searchbox").focus()
     page.keyboard.type("Ward 1")
     expect(page.locator("#requests .id")).to_have_text(["rx 7"])
-    page.keyboard.press("Tab")
-    page.keyboard.press("Tab")
+    for _ in ("the list", "the history", "Cancel"):
+        page.keyboard.press("Tab")
     served.advance(100)
     expect(page.locator("#requests .state")).to_have_text("On board")
     expect(page.get_by_role("button", name="Cancel rx 7")).to_be_focused()
@@ -135,7 +135,7 @@ def test_token_is_asked_for_once_and_a_wall_display_takes_no_orders(serve, page)
         expect(page.locator("body")).to_contain_text("Floors" if token == TOKEN else "not the")
     served.advance(100)
     expect(page.locator("#requests .state")).to_have_text("On board")
-    assert page.get_by_role("button").count() == 0
+    assert page.get_by_role("button").all_inner_texts() == ["Sign out", "rx"]
     assert TOKEN not in str(page.context.cookies())
 
 

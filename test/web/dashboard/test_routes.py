@@ -7,8 +7,10 @@ from support.served_day import ServedDay
 from support.sites import CATEGORIES, START, three_wards
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.web.dashboard.access import Access, RateLimit, read_token
-from amr_scheduler.web.dashboard.routes import NoAnswerError, application
+from amr_scheduler.web.dashboard.access import Access, read_token
+from amr_scheduler.web.dashboard.rate_limit import RateLimit
+from amr_scheduler.web.dashboard.routes import application
+from amr_scheduler.web.dashboard.scheduler import NoAnswerError
 from amr_scheduler.web.dashboard.server import Server
 
 TOKEN = "0123456789abcdef"
@@ -29,6 +31,7 @@ def test_request_is_submitted_shown_and_cancelled(serve):
         "grants",
         "closed",
         "fire_alarm",
+        "by_priority",
     ]
     (request,) = state["requests"]
     assert request.pop("robot") in ("amr1", "amr2")
@@ -43,11 +46,11 @@ def test_request_is_submitted_shown_and_cancelled(serve):
         "reason": "",
         "origin": "",
         "category": "",
-        "requested_by": "",
+        "requested_by": "(dashboard)",
     }
     assert request["eta"].startswith("2027-03-01T07:32")
     keys = ["name", "time", "state", "floor", "x", "y", "battery", "on_board", "detail"]
-    assert [list(robot) for robot in state["robots"]] == [keys, keys]
+    assert [list(robot)[:9] for robot in state["robots"]] == [keys, keys]
     assert {"subject": "journal", "level": "ok", "message": "is in order"} in state["checks"]
     assert call(url + "api/cancel", {"id": "rx"}).json["success"]
     assert call(url + "api/cancel", {"id": "unknown"}).status == 422
@@ -113,7 +116,7 @@ def test_compressed_body_is_not_unpacked(serve):
 
 
 def test_unanswered_order_tells_the_id_to_repeat_it_with(serve, monkeypatch):
-    async def silence(self, request):
+    async def silence(self, request, custody):
         raise NoAnswerError
 
     monkeypatch.setattr(ServedDay, "submit", silence)
@@ -196,7 +199,7 @@ def test_read_only_dashboard_refuses_orders(serve):
 def test_writes_are_limited_apart_from_reads(serve):
     now = [0.0]
     url = serve(clock=lambda: now[0]).url
-    assert [call(url + "api/cancel", {}).status for _ in range(31)] == [400] * 30 + [429]
+    assert [call(url + "api/cancel", {}).status for _ in range(81)] == [400] * 80 + [429]
     assert call(url + "api/state").status == 200
     now[0] += 1
     assert call(url + "api/submit", ORDER).status == 200

@@ -1,0 +1,1 @@
+"""Who is calling: the users file, and what proves a user's name."""
