@@ -11,9 +11,17 @@ from amr_scheduler.execution.clock import Clock
 from amr_scheduler.execution.driving.doors import DoorError
 from amr_scheduler.execution.handling import Handler
 from amr_scheduler.execution.journal import Checkpoint, ExecutorJournal
-from amr_scheduler.execution.locating import Locator
+from amr_scheduler.execution.locating import Fix, Locator
 from amr_scheduler.execution.moving import Mover
-from amr_scheduler.execution.ports import Doors, Elevators, Navigation
+from amr_scheduler.execution.overseeing import Overseer
+from amr_scheduler.execution.ports import (
+    HANDLING_DISTANCE,
+    Doors,
+    Elevators,
+    Navigation,
+    as_vehicle,
+    name_of,
+)
 from amr_scheduler.execution.riding import Rider, Turn
 from amr_scheduler.execution.sessions import Sessions
 from amr_scheduler.execution.settings import Settings
@@ -38,14 +46,13 @@ from amr_scheduler.protocol import (
 from amr_scheduler.storage import JournalError
 
 FIRE = "the fire alarm is on"
-HANDLING_DISTANCE = 3.0
-"""Metres from a place beyond which nothing is loaded or handed over."""
 
 
 @dataclass
 class _Running:
     task: Task
     started: float
+    began_at: Fix
     procedure: Procedure[None]
 
 
@@ -89,12 +96,17 @@ class Executor:
             lambda: self._is_on_fire,
         )
         self._agenda, self._clock = Agenda(), Clock()
-        self._handler = Handler(site.depot, self._agenda, waiter, handling_time)
+        self._vehicle = vehicle = as_vehicle(navigation)
+        self._overseer = vehicle and Overseer(site, vehicle, self._locator, self._rider)
+        self._handler = Handler(
+            site.depot, self._agenda, waiter, handling_time, vehicle, lambda: self._is_on_fire
+        )
         self._on_board = self._handler.on_board
         self._running: _Running | None = None
         self._rest_until = -math.inf
         self._waits_for = ""
         self._told = RobotStatus(name, stamp=-math.inf)
+        self._told_at = -math.inf
         self._told_landmarks: object = None
         self._first_stamp = math.inf
         self._journal, self._journal_fault = journal, ""
@@ -133,6 +145,9 @@ class Executor:
         that is another.
         """
         self._waiter.now = now = self._time(steady, steady if wall is None else wall)
+        if self._vehicle and self._overseer:
+            self._vehicle.advance(steady)
+            self._overseer.follow()
         self._locator.step()
         self._rider.release_forgotten()
         wake = None
@@ -151,15 +166,17 @@ class Executor:
         # The journal comes first: no elevator may move a robot without its knowing.
         wake = min(wake, self._sessions.step(now, may_hold=self._save()))
         status = self._report(now)
-        wake = min(wake, (self._told.stamp or 0.0) + self._status_period)
-        self.wake = self._clock.steady(wake)
+        self.wake = self._clock.steady(min(wake, self._told_at + self._status_period))
+        if self._vehicle:
+            is_at_work = bool(self._running and self._running.task.kind != TaskKind.CHARGE)
+            self.wake = min(self.wake, self._vehicle.send(steady, is_at_work=is_at_work))
         return status
 
     def _time(self, steady: float, wall: float) -> float:
         is_busy = self._running or self._agenda.outcomes or self.uses_elevator
         if self._clock.set(steady, wall, is_idle=not is_busy and self._locator.is_located):
             self._told, self._rest_until = replace(self._told, stamp=-math.inf), -math.inf
-            self._first_stamp = math.inf
+            self._first_stamp, self._told_at = math.inf, -math.inf
         return self._clock.time(steady)
 
     def _restore(self, checkpoint: Checkpoint) -> None:
@@ -203,7 +220,7 @@ class Executor:
     def _begin(self, task: Task, now: float) -> None:
         self._agenda.begin(task)
         self._mover.stop_standing_aside()
-        self._running = _Running(task, now, self._carry_out(task, now))
+        self._running = _Running(task, now, self._locator.fix, self._carry_out(task, now))
 
     def _catch_up(self) -> None:
         running = self._running
@@ -221,10 +238,11 @@ class Executor:
         """Return when to go on, or None if the task has ended."""
         task, reason, is_skipped, door = running.task, "", False, ""
         try:
-            is_docked = task.kind == TaskKind.CHARGE and self._mover.docking.may_be_docked
-            if self._is_on_fire and self._rider.cabin is None and not is_docked:
+            if cause := self._why_interrupted(running):
+                if self._rider.cabin:
+                    self._rider.abandon()
                 running.procedure.close()
-                raise TaskError(FIRE)
+                raise TaskError(cause, is_skipped=True)
             return next(running.procedure)
         except StopIteration:
             pass
@@ -239,6 +257,14 @@ class Executor:
         )
         self._running = None
         return None
+
+    def _why_interrupted(self, running: _Running) -> str:
+        if self._handler.is_left_to_vehicle(running.task):
+            return ""
+        is_docked = running.task.kind == TaskKind.CHARGE and self._mover.docking.may_be_docked
+        if self._is_on_fire and self._rider.cabin is None and not is_docked:
+            return FIRE
+        return self._overseer.why_gone(running.task, running.began_at) if self._overseer else ""
 
     def _begin_next(self, now: float) -> float | None:
         """Return when to look again, or None if a task has been begun or skipped."""
@@ -303,8 +329,8 @@ class Executor:
         return self._handle(task, started)
 
     def _handle(self, task: Task, started: float) -> Procedure[None]:
-        if task.dock:
-            yield from self._mover.docking.dock(task.dock)
+        if task.dock or (self._vehicle and task.kind == TaskKind.CHARGE):
+            yield from self._mover.docking.dock(task.dock or task.place)
         yield from self._handler.handle(task, started)
 
     def _doors_in(self, keys: tuple[str, ...]) -> list[str]:
@@ -352,15 +378,22 @@ class Executor:
             detail=detail,
             held_up=self._driver.held_up,
             abilities=self._abilities,
-            # Until a door has been told to close, the next robot must not have it.
-            grant=told.grant if self._mover.doors.is_closing or not grant else grant.number,
+            grant=grant.number if grant and not self._needs_old_grant else told.grant,
             waits_for=self._driver.waits_for if self._running else "",
+            warning=self._handler.doubt or (self._vehicle.warning if self._vehicle else ""),
         )
-        last = told.stamp or 0.0
-        is_same = status == told and self._mover.landmarks == self._told_landmarks
-        if is_same and now < last + self._status_period:
+        last, is_due = told.stamp or 0.0, now >= self._told_at + self._status_period
+        is_out = self._vehicle and not self._vehicle.is_in_contact
+        if is_out and last > -math.inf and status.on_board == told.on_board:
+            # With its old stamp it renews no lease, so the robot falls silent and is then lost.
+            self._told = replace(told, state=state, detail=detail, warning=status.warning)
+            if self._told == told and not is_due:
+                return None
+            self._told_at = now
+            return self._told
+        if status == told and self._mover.landmarks == self._told_landmarks and not is_due:
             return None
-        stamp = max(now, last + STAMP_STEP)
+        self._told_at = stamp = max(now, last + STAMP_STEP)
         self._told_landmarks, self._first_stamp = (
             self._mover.landmarks,
             min(self._first_stamp, stamp),
@@ -376,8 +409,15 @@ class Executor:
         return max(settings.status_period, 0.0 if self._running else settings.idle_period)
 
     @property
+    def _needs_old_grant(self) -> bool:
+        """The next robot must not have a door that is not told to close, nor a vehicle's base."""
+        is_released = self._driver.may_overrun or (self._vehicle and self._vehicle.has_stand_ahead)
+        return bool(self._mover.doors.is_closing or is_released)
+
+    @property
     def _fault(self) -> str:
-        return self._journal_fault or self._rider.fault or self._waiter.fault
+        own = self._journal_fault or self._rider.fault or self._waiter.fault
+        return own or (self._vehicle.fault if self._vehicle else "")
 
     def _state(self) -> tuple[RobotState, str]:
         if self._fault:
@@ -385,7 +425,7 @@ class Executor:
         if reason := FIRE if self._is_on_fire else self._navigation.why_not_ready():
             return RobotState.NOT_READY, reason
         if not self._locator.is_located and self._rider.cabin is None:
-            return RobotState.NOT_READY, "giving Nav2 its map and pose"
+            return RobotState.NOT_READY, f"giving {name_of(self._navigation)} its map and pose"
         if self._running and self._driver.is_rejected:
             return RobotState.NOT_READY, "Nav2 rejects goals; it is not active"
         if self._running and self._running.task.kind == TaskKind.CHARGE:

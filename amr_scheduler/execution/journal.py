@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -80,6 +81,12 @@ class Checkpoint:
 class ExecutorJournal:
     def __init__(self, path: Path | None, robot: str) -> None:
         self._database, self._robot = Database(path, FORMAT), robot
+
+    def of(self, robot: str) -> ExecutorJournal:
+        """Return another robot's journal in the same file. Closing either closes both."""
+        other = copy(self)
+        other._robot = robot
+        return other
 
     def close(self) -> None:
         self._database.close()

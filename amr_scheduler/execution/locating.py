@@ -10,7 +10,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from amr_scheduler.execution.ports import Navigation
+from amr_scheduler.execution.ports import Navigation, as_vehicle
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.pose import Pose
 
@@ -33,18 +33,28 @@ class Fix:
 class Locator:
     def __init__(self, navigation: Navigation, waiter: Waiter, floor: str) -> None:
         self.fix = Fix(floor)
+        self.is_in_transit = False
+        """A vehicle is in a cabin that may be moving, and can be on any map meanwhile."""
         self._navigation, self._waiter = navigation, waiter
+        self._vehicle = as_vehicle(navigation)
         self._telling: Procedure[None] | None = None
         self._told = ""
         """The localiser that is being told."""
 
     @property
     def is_located(self) -> bool:
+        if self._vehicle and self._vehicle.floor not in ("", self.fix.floor):
+            return False
         return self.fix.pose is not None and "" != self.fix.localiser == self._navigation.localiser
+
+    def accept(self, floor: str, pose: Pose) -> None:
+        """Take the localiser's word."""
+        self._stop_telling()
+        self.fix = Fix(floor, pose, self._navigation.localiser)
 
     def move_to(self, floor: str, pose: Pose) -> None:
         self._stop_telling()
-        self.fix = Fix(floor, pose)
+        self.fix, self.is_in_transit = Fix(floor, pose), False
 
     def come_to_rest(self) -> Procedure[None]:
         """Wait for the pose of the standing robot. AMCL's last is up to 0.25 m and 11° behind."""
@@ -74,7 +84,7 @@ class Locator:
             return math.inf
         if self._told != navigation.localiser:
             self._stop_telling()
-        if fix.pose and not self.is_located and not self._telling:
+        if fix.pose and not (self.is_located or self._telling or self.is_in_transit):
             floor, pose, self._told = fix.floor, fix.pose, navigation.localiser
             self._telling = self._waiter.insist(lambda: self._tell(floor, pose))
         if self._telling:

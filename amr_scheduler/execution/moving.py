@@ -13,11 +13,12 @@ from amr_scheduler.execution.driving.driver import Driver
 from amr_scheduler.execution.driving.refuge import own_refuges
 from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.locating import Locator
-from amr_scheduler.execution.ports import Doors, Navigation
+from amr_scheduler.execution.ports import Doors, Navigation, as_vehicle
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.floor_plan import FloorPlans
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.stands import AT_STAND
 from amr_scheduler.protocol import Task
 
 _GLANCE, _STANDING_GLANCE = 0.4, 3.0
@@ -37,6 +38,7 @@ class Mover:
         floor_plans: FloorPlans | None,
     ) -> None:
         self._site, self._robot, self._locator, self._waiter = site, robot, locator, waiter
+        self._is_vehicle = as_vehicle(navigation) is not None
         self._ways = ways = Ways(site, robot, floor_plans)
         self.clearance = clearance = Clearance(site, robot, ways, locator)
         self.driver = Driver(navigation, locator, ways, waiter, clearance)
@@ -63,7 +65,7 @@ class Mover:
             return clearance.aim(task, is_unanswered=is_unanswered)
 
         try:
-            yield from self._go(aim)
+            yield from self._go(aim, task.pose)
         finally:
             self._answer_due = math.inf
 
@@ -73,6 +75,8 @@ class Mover:
         self._refuges = self._refuges if is_on_fire else None
         if self._aside is None and self._aside_pose() not in (None, self._stood_aside):
             self._aside = self._go_aside()
+        if self._aside is None and not is_on_fire and self._rests_at_charger:
+            self.docking.top_up()
         try:
             return next(self._aside) if self._aside else math.inf
         except StopIteration:
@@ -97,13 +101,25 @@ class Mover:
         self._seen = now, pose
         return min(wake, now + max(seconds, _STANDING_GLANCE if is_standing else _GLANCE))
 
-    def _go(self, aim: Callable[[], Aim]) -> Procedure[None]:
+    def _go(self, aim: Callable[[], Aim], destination: Pose | None = None) -> Procedure[None]:
         try:
             yield from self.docking.undock()
-            yield from self.driver.drive(lambda: self.doors.short_of_doors(aim(), self._waiter.now))
+            yield from self.driver.drive(
+                lambda: self.doors.short_of_doors(aim(), self._waiter.now), destination
+            )
             self.docking.note_drive()
         finally:
             self.doors.forget_way()
+
+    @property
+    def _rests_at_charger(self) -> bool:
+        """Of a vehicle, at its own. A site that says nothing of batteries may have none."""
+        site, robot, fix = self._site, self._site.robots[self._robot], self._locator.fix
+        if not (self._is_vehicle and (robot.charger or (robot.battery and not site.chargers))):
+            return False
+        charger = site.charger(self._robot)
+        is_there = fix.pose and fix.pose.distance_to(site.goal(charger, self._robot)) <= AT_STAND
+        return bool(is_there) and fix.floor == charger.floor and self.driver.is_ready
 
     def _aside_pose(self) -> Pose | None:
         clearance, grant = self.clearance, self.clearance.grant

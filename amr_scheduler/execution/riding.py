@@ -61,6 +61,14 @@ class Rider:
         self._elevators, self._size, self._sessions = elevators, size, sessions
         self._driver, self._locator, self._waiter = driver, locator, waiter
 
+    @property
+    def is_shut_in(self) -> bool:
+        return self.cabin is not None and self._may_have_moved
+
+    def abandon(self) -> None:
+        """Let the ride be closed, since a person has taken the robot out."""
+        self.cabin, self._may_have_moved = None, False
+
     def ride(self, task: Task, turn: Callable[[], Turn]) -> Procedure[None]:
         if task.elevator not in self._elevators:
             raise TaskError(f"the robot's site file has no elevator {task.elevator}")
@@ -144,7 +152,7 @@ class Rider:
             if self._is_on_fire():
                 return "the fire alarm is on"
             if not self._driver.is_ready:
-                return "Nav2 is not ready"
+                return self._driver.not_ready
             is_open = sessions.is_open_at(name, task.from_floor)
             return sessions.why_denied(name) or ("" if is_open else "its doors have closed")
 
@@ -215,14 +223,15 @@ class Rider:
         elevator = self._elevators[name]
 
         def is_clear(pose: Pose) -> bool:
-            return elevator.is_clear_of(cabin, pose, self._size)
+            return elevator.is_clear_of(cabin, pose, self._size) and not self._driver.may_overrun
 
         def why_stay() -> str:
             if elevator.holds(cabin, self._pose) and self._sessions.is_shut_at(name, self._floor):
                 self._may_have_moved = True
                 return "its doors are not known to be open"
             # Outside already, it must not keep the elevator for as long as Nav2 is down.
-            return "Nav2 is not ready" if is_clear(self._pose) and not self._driver.is_ready else ""
+            is_down = is_clear(self._pose) and not self._driver.is_ready
+            return self._driver.not_ready if is_down else ""
 
         for goal in goals:
             try:

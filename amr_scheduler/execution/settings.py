@@ -30,3 +30,5 @@ class Settings:
     confirm_at_depot: bool = False
     confirm_at_ward: bool = False
     confirm_timeout: float = 300.0
+    vehicle_timeout: float = 10.0
+    """Seconds that a VDA 5050 vehicle has to answer."""

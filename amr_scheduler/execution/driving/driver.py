@@ -7,13 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from amr_scheduler.execution.driving.base import Base
 from amr_scheduler.execution.driving.clearance import Aim, Clearance
 from amr_scheduler.execution.driving.guard import Guard
 from amr_scheduler.execution.driving.lane import Detour, Lane
 from amr_scheduler.execution.driving.progress import Progress
 from amr_scheduler.execution.driving.ways import Ways
 from amr_scheduler.execution.locating import Locator
-from amr_scheduler.execution.ports import Navigation, Reply
+from amr_scheduler.execution.ports import Navigation, Reply, as_vehicle, name_of
 from amr_scheduler.execution.waiting import Procedure, TaskError, Waiter
 from amr_scheduler.hospital.pose import Pose
 
@@ -59,6 +60,10 @@ class Driver:
         self.waits_for = ""
         """What it stands and waits for, in the middle of a drive."""
         self._ways, self._clearance = ways, clearance
+        self._name, self._vehicle = name_of(navigation), as_vehicle(navigation)
+        self.not_ready = f"{self._name} is not ready"
+        keeps_side = waiter.settings.follow_lanes
+        self._base = self._vehicle and Base(self._vehicle, ways, keeps_side=keeps_side)
         self._reply = Reply(True)
         self._guard: Guard | None = None
         self._is_taken_over = False
@@ -75,7 +80,12 @@ class Driver:
     def is_ready(self) -> bool:
         return self._locator.is_located and self._navigation.why_not_ready() is None
 
-    def drive(self, aim: Callable[[], Aim]) -> Procedure[None]:
+    @property
+    def may_overrun(self) -> bool:
+        """A vehicle may still drive a way that has been cancelled."""
+        return bool(self._vehicle and self._vehicle.may_overrun)
+
+    def drive(self, aim: Callable[[], Aim], destination: Pose | None = None) -> Procedure[None]:
         """Follow the planned way as far as ``aim`` says, until that is the end."""
         reached = None
         try:
@@ -85,6 +95,8 @@ class Driver:
                 if not is_there and goal and waits_for and not self._is_taken_over:
                     is_there = self._pose.distance_to(goal) < self._waiter.settings.pose_tolerance
                 if goal and not is_there:
+                    if self._base:
+                        self._base.destination = destination if waits_for else None
                     with suppress(_Outdated):
                         reached = None
                         yield from self._follow(goal, lambda: aim().pose)
@@ -99,6 +111,8 @@ class Driver:
                     return
         finally:
             self.waits_for = ""
+            # A vehicle that has a horizon left is not idle.
+            self._is_taken_over |= self._vehicle is not None
             self._end_goal()
 
     def _follow(self, goal: Pose, next_goal: Callable[[], Pose | None]) -> Procedure[None]:
@@ -112,9 +126,8 @@ class Driver:
             yield from ()
             return reply.success or self._pose.distance_to(goal) < settings.near_enough
 
-        errand = _Errand(
-            goal, is_near, has_arrived, settings.blocked_timeout, settings.follow_lanes
-        )
+        keeps_lane = settings.follow_lanes or self._vehicle is not None
+        errand = _Errand(goal, is_near, has_arrived, settings.blocked_timeout, keeps_lane)
         yield from self._pursue(errand._replace(next_goal=next_goal))
 
     def reach(
@@ -161,10 +174,12 @@ class Driver:
             self.held_up = ""
 
     def _attempts(self, errand: _Errand) -> Procedure[None]:
-        waiter, settings = self._waiter, self._waiter.settings
+        waiter, settings, closed = self._waiter, self._waiter.settings, self._ways.closed
 
         def why_stop() -> str:
-            if errand.next_goal and errand.next_goal() != errand.goal:
+            # A closure can change the way to the same goal, and a vehicle has the old one.
+            is_rerouted = self._vehicle and self._ways.closed != closed
+            if errand.next_goal and (errand.next_goal() != errand.goal or is_rerouted):
                 raise _Outdated
             return errand.why_stop()
 
@@ -178,6 +193,8 @@ class Driver:
                 raise TaskError(reason)
             before = progress.since
             lane = self._lane(errand, detour)
+            if self._vehicle and errand.keeps_lane and lane is None:
+                raise TaskError("no way leads there from where the vehicle is")
             reply = yield from self._attempt(
                 errand._replace(why_stop=why_stop), lane, progress, fruitless
             )
@@ -195,7 +212,7 @@ class Driver:
                 fruitless = 0
                 continue
             fruitless += 1
-            reason = "Nav2 stopped short of the goal" if reply.success else reply.reason
+            reason = f"{self._name} stopped short of the goal" if reply.success else reply.reason
             if fruitless >= settings.attempts and waiter.now - progress.since >= errand.patience:
                 raise TaskError(reason)
             if waiter.now - progress.since >= STALL_SECONDS:
@@ -206,6 +223,8 @@ class Driver:
     def _lane(self, errand: _Errand, detour: Detour | None) -> Lane | None:
         if not errand.keeps_lane:
             return None
+        if self._base:
+            return self._base.lane(self._locator.fix.floor, self._pose, errand.goal)
         return self._ways.lane(self._locator.fix.floor, self._pose, errand.goal, detour)
 
     def _attempt(
@@ -229,7 +248,7 @@ class Driver:
         plan, trespass = self._ways.plan(self._locator.fix.floor), ""
         is_guarded = plan and errand.next_goal and (plan.passages or plan.has_one_way)
         self._guard = guard = (
-            Guard(plan, self._clearance, self._pose) if plan and is_guarded else None
+            Guard(plan, self._clearance, self._pose, self._name) if plan and is_guarded else None
         )
 
         def has_ended() -> object:
@@ -252,6 +271,8 @@ class Driver:
                 self._reply = back = self._navigation.go_to(guard.safe)
                 yield from waiter.until(lambda: back.is_settled, STALL_SECONDS)
                 return Reply(False, trespass)
+            if self._vehicle and self._vehicle.hindrance:
+                return Reply(False, self._vehicle.hindrance)
             if progress.is_near:
                 return Reply(False, "something stands at the goal")
             return Reply(False, "the robot does not get on; it is wedged, or its way is blocked")

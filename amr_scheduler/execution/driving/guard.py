@@ -14,12 +14,14 @@ _MARGIN = 0.5
 _NEARER, _SAFE = 0.15, 2.0
 _BACKWARDS = 4.0
 """Metres against a one-way corridor. A way from a spot beside it, or a recovery, has fewer."""
+_BLOCKED = "the planned way may be blocked"
 
 
 class Guard:
     """It watches one goal."""
 
-    def __init__(self, plan: FloorPlan, clearance: Clearance, pose: Pose) -> None:
+    def __init__(self, plan: FloorPlan, clearance: Clearance, pose: Pose, driver: str) -> None:
+        self._driver = driver
         self._plan, self._clearance, self._pose = plan, clearance, pose
         self._inside = plan.passages.at(pose)
         self._at_first = self._distances(pose)
@@ -44,15 +46,13 @@ class Guard:
         if backwards or pose.distance_to(before) > _NEARER:
             self._backwards = self._backwards + backwards if backwards else 0.0
         if self._backwards > _BACKWARDS:
-            return "Nav2 drives against a one-way corridor; the planned way may be blocked"
+            return f"{self._driver} drives against a one-way corridor; {_BLOCKED}"
         forbidden = self._forbidden(pose)
         if not self._backwards and min(forbidden.values(), default=_SAFE) >= _SAFE:
             self.safe = pose
         for key, metres in forbidden.items():
             if metres < min(_MARGIN, self._at_first[key] - _NEARER):
-                return (
-                    f"Nav2 heads for {key}, which it may not enter; the planned way may be blocked"
-                )
+                return f"{self._driver} heads for {key}, which it may not enter; {_BLOCKED}"
         return ""
 
     def _forbidden(self, pose: Pose) -> dict[str, float]:

@@ -19,11 +19,12 @@ GAP = 0.7
 """Metres between two robots that pass each other."""
 SPACING = 1.5
 """Metres between via poses, at most. Between them Nav2 strays from the lane, and cuts corners."""
-_MERGING = 1.5
+MERGING = 1.5
 """Metres at each end without one, in which a robot joins its lane or leaves it."""
 _WALL_GAP = 0.2
 _STEP = 0.1
-_BEND = 0.75
+BEND = 0.75
+"""Metres before and after a pose of the line, between which its direction is taken."""
 
 
 class Via(NamedTuple):
@@ -43,19 +44,21 @@ class Lane:
         self, path: Sequence[Pose], side: int, half_width: float, detour: Detour | None = None
     ) -> None:
         """``path`` is as ``FloorPlan`` gives it. ``side`` is 1 for the left, -1 for the right."""
-        self._start, self._goal = path[0], path[-1]
+        self.start, self.goal = path[0], path[-1]
         line = path[1:-1] or path
-        self._line = [line[0], *(b for a, b in pairwise(line) if a.distance_to(b) > 1e-6)]
-        lengths = (a.distance_to(b) for a, b in pairwise(self._line))
-        self._stations = [0.0, *accumulate(lengths)]
+        self.line = [line[0], *(b for a, b in pairwise(line) if a.distance_to(b) > 1e-6)]
+        lengths = (a.distance_to(b) for a, b in pairwise(self.line))
+        self.stations = [0.0, *accumulate(lengths)]
         self._offset, self._room = side * (half_width + GAP / 2), half_width + _WALL_GAP
         self._detour = detour
+        self.onward: Lane | None = None
+        """For a vehicle's horizon: the rest of the way, which is not granted yet."""
 
     def vias(self, space: FreeSpace | None = None, spacing: float = SPACING) -> list[Via]:
         """With the robot's map, the lane gives way to walls, and has gaps where it is no use."""
         vias = []
         for station, is_corner in self._chosen(space, spacing):
-            pose = self._beside(station, space)
+            pose = self.beside(station, space)
             if pose and not (
                 self._detour and pose.distance_to(self._detour.pose) < self._detour.metres
             ):
@@ -63,8 +66,8 @@ class Lane:
         return vias
 
     def _chosen(self, space: FreeSpace | None, spacing: float) -> Iterator[tuple[float, bool]]:
-        first, last = _MERGING, self._stations[-1] - _MERGING
-        for index, (begin, end) in enumerate(pairwise(self._stations)):
+        first, last = MERGING, self.stations[-1] - MERGING
+        for index, (begin, end) in enumerate(pairwise(self.stations)):
             begin, end = max(begin, first), min(end, last)
             if begin > end or (space and not self._is_real(index, space)):
                 continue
@@ -75,18 +78,19 @@ class Lane:
 
     def _is_real(self, index: int, space: FreeSpace) -> bool:
         """A corridor can be a mere distance, drawn through walls, or lie behind a wall."""
-        ends = self._line[index : index + 2]
+        ends = self.line[index : index + 2]
         if index == 0:
-            ends.insert(0, self._start)
-        if index == len(self._line) - 2:
-            ends.append(self._goal)
+            ends.insert(0, self.start)
+        if index == len(self.line) - 2:
+            ends.append(self.goal)
         return all(space.is_in_sight(a, b) for a, b in pairwise(ends))
 
-    def _beside(self, station: float, space: FreeSpace | None) -> Pose | None:
-        before, at, after = (self._at(station + ahead) for ahead in (-_BEND, 0.0, _BEND))
+    def beside(self, station: float, space: FreeSpace | None = None) -> Pose | None:
+        """Return the lane's pose so many metres along the line, and ``BEND`` from its start."""
+        before, at, after = (self.at(station + ahead) for ahead in (-BEND, 0.0, BEND))
         middle = Pose(at.x, at.y, before.heading_to(after))
         # At a corner it is further out, so as to be the same distance from both corridors.
-        offset = self._offset * 2 * _BEND / max(before.distance_to(after), 1.0)
+        offset = self._offset * 2 * BEND / max(before.distance_to(after), 1.0)
         steps = math.ceil(abs(offset) / _STEP) or 1
         for step in range(steps, -1, -1):
             pose = Pose(0.0, offset * step / steps).moved(Pose(), middle)
@@ -96,9 +100,9 @@ class Lane:
                 return pose
         return None
 
-    def _at(self, station: float) -> Pose:
-        index = min(bisect_right(self._stations, station), len(self._line) - 1)
-        a, b = self._line[index - 1 : index + 1]
-        begin, end = self._stations[index - 1 : index + 1]
+    def at(self, station: float) -> Pose:
+        index = min(bisect_right(self.stations, station), len(self.line) - 1)
+        a, b = self.line[index - 1 : index + 1]
+        begin, end = self.stations[index - 1 : index + 1]
         share = (station - begin) / (end - begin)
         return Pose(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y))

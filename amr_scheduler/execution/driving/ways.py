@@ -18,6 +18,10 @@ class Ways:
         self._floors = site.floors
         self._side, self._size = site.side, site.robots[robot].size
 
+    @property
+    def closed(self) -> frozenset[str]:
+        return self._plans.closed
+
     def close(self, passages: Collection[str]) -> None:
         """Go round these, and no others."""
         self._plans = self._plans.without(passages)
@@ -26,14 +30,22 @@ class Ways:
         # A journal can be older than the site file.
         return self._plans[floor] if floor in self._floors else None
 
-    def lane(self, floor: str, start: Pose, goal: Pose, detour: Detour | None) -> Lane | None:
+    def lane(
+        self,
+        floor: str,
+        start: Pose,
+        goal: Pose,
+        detour: Detour | None = None,
+        *,
+        keeps_side: bool = True,
+    ) -> Lane | None:
         path = self._path(floor, start, goal)
         if not path:
             return None
         # A corridor can be drawn through a cabin, as through any junction.
         line = path[1:-1] or path
         inner = self._plans[floor].shafts.round([start, *line, goal])[1:-1]
-        return Lane([start, *inner, goal], self._side, self._size.width / 2, detour)
+        return Lane([start, *inner, goal], self._side * keeps_side, self._size.width / 2, detour)
 
     def is_near(self, floor: str, pose: Pose, goal: Pose) -> bool:
         """Tell whether a robot is about to arrive, and is not just passing behind a wall."""
