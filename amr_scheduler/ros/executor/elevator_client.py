@@ -16,9 +16,6 @@ from amr_scheduler.ros.executor.steady_time import seconds_on, steady_clock
 from amr_scheduler.ros.messages.geometry import from_time, seconds_now
 from amr_scheduler.ros.messages.lifts import from_lift_state, to_lift_request
 
-# The supervisor subscribes transient local. It is shallow because a restarted one gets the history.
-_REQUESTS = QoSProfile(depth=2, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
 
 class ElevatorClient:
     def __init__(
@@ -28,10 +25,14 @@ class ElevatorClient:
         state_topic: str,
         max_age: float,
         on_event: Callable[[], None],
+        riders: int = 1,
     ) -> None:
+        """``riders`` is how many of the node's robots can have an elevator at once."""
         self._node, self._max_age, self._on_event = node, max_age, on_event
         self._states, self._steady = ElevatorStates(), steady_clock(node)
-        self._requests = node.create_publisher(LiftRequest, request_topic, _REQUESTS)
+        # The supervisor subscribes transient local. Shallow, as a restarted one gets the history.
+        qos = QoSProfile(depth=2 * riders, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._requests = node.create_publisher(LiftRequest, request_topic, qos)
         node.create_subscription(LiftState, state_topic, self._on_state, names.FROM_ANY_PUBLISHER)
 
     def state(self, elevator: str) -> ElevatorState | None:

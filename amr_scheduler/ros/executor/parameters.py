@@ -13,6 +13,7 @@ from amr_scheduler.formats.site.map_files import missing_maps
 from amr_scheduler.hospital.maps import map_in
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.ros import names
+from amr_scheduler.ros.broker_parameters import BrokerParameters, read_broker
 from amr_scheduler.ros.parameters import Parameters
 
 _DAY = 86_400
@@ -20,10 +21,12 @@ _DAY = 86_400
 
 class ExecutorParameters(NamedTuple):
     site: Site
-    robot: str
-    floor: str
+    floors: Mapping[str, str]
+    """Where each of its robots starts."""
     maps: Mapping[str, Path]
     by_topic: bool
+    broker: BrokerParameters | None
+    """For VDA 5050 vehicles; None for Nav2."""
     lift_request_topic: str
     lift_state_topic: str
     door_request_topic: str
@@ -35,21 +38,25 @@ class ExecutorParameters(NamedTuple):
 
 def read_parameters(given: Parameters) -> ExecutorParameters:
     site = given.site()
-    robot = given.required("robot", "The robot's name in the site file.")
-    require_known("parameter 'robot'", "robot", robot, site.robots)
+    about = "How it drives: by Nav2's actions, by its goal_pose topic, or by VDA 5050 orders."
+    navigation = given.text("navigation", "action", about, ("action", "topic", "vda5050"))
+    has_vehicles = navigation == "vda5050"
+    robots = _vehicles(given, site) if has_vehicles else [_robot(given, site)]
     floor = given.text("floor", "", "The floor on which it starts; by default its home's.")
-    about = "How goals reach Nav2: by its actions, or by the goal_pose topic."
-    navigation = given.text("navigation", "action", about, ("action", "topic"))
+    if floor:
+        require_known("parameter 'floor'", "floor", floor, site.floors)
+    broker = read_broker(given) if has_vehicles else None
+    if has_vehicles and not broker:
+        raise InputError("parameter 'mqtt_url' must not be empty")
     about = f"{names.SUPERVISED_LIFT_REQUESTS} behind Open-RMF's lift supervisor."
     requests = given.topic("lift_request_topic", names.LIFT_REQUESTS, about)
+    is_supervised = requests.rpartition("/")[2] == names.SUPERVISED_LIFT_REQUESTS
     return ExecutorParameters(
         site=site,
-        robot=robot,
-        floor=require_known(
-            "parameter 'floor'", "floor", floor or site.home(robot).floor, site.floors
-        ),
-        maps=_maps(given, site),
+        floors={robot: floor or site.home(robot).floor for robot in robots},
+        maps={} if has_vehicles else _maps(given, site),
         by_topic=navigation == "topic",
+        broker=broker,
         lift_request_topic=requests,
         lift_state_topic=given.lift_state_topic(),
         door_request_topic=given.topic(
@@ -62,8 +69,27 @@ def read_parameters(given: Parameters) -> ExecutorParameters:
         ),
         fire_alarm_topic=given.fire_alarm_topic(),
         journal=given.journal(),
-        settings=_settings(given, requests.rpartition("/")[2] == names.SUPERVISED_LIFT_REQUESTS),
+        settings=_settings(given, is_supervised, has_vehicles),
     )
+
+
+def _robot(given: Parameters, site: Site) -> str:
+    robot = given.required("robot", "The robot's name in the site file.")
+    require_known("parameter 'robot'", "robot", robot, site.robots)
+    if site.robots[robot].vda5050 and not given.is_simulated:
+        given.warn(f"{robot} is a VDA 5050 vehicle, but 'navigation' is not vda5050")
+    return robot
+
+
+def _vehicles(given: Parameters, site: Site) -> list[str]:
+    about = "The robots' names, separated by commas; by default all that have the key vda5050."
+    named = given.text("robot", "", about).replace(",", " ").split()
+    for robot in named:
+        require_known("parameter 'robot'", "robot", robot, site.robots)
+    every = [name for name, robot in site.robots.items() if robot.vda5050]
+    if not (named or every):
+        raise InputError("parameter 'navigation' is vda5050, but no robot of the site has that key")
+    return list(dict.fromkeys(named or every))
 
 
 def _maps(given: Parameters, site: Site) -> Mapping[str, Path]:
@@ -86,7 +112,7 @@ def _maps(given: Parameters, site: Site) -> Mapping[str, Path]:
     return maps
 
 
-def _settings(given: Parameters, is_supervised: bool) -> Settings:
+def _settings(given: Parameters, is_supervised: bool, has_vehicles: bool) -> Settings:
     def number(name: str, low: float, high: float, about: str) -> float:
         return given.number(name, getattr(Settings, name), low, high, about)
 
@@ -127,5 +153,10 @@ def _settings(given: Parameters, is_supervised: bool) -> Settings:
         ),
         confirm_timeout=number(
             "confirm_timeout", 0.1, _DAY, "Seconds that a person has to confirm."
+        ),
+        vehicle_timeout=(
+            number("vehicle_timeout", 0.1, _DAY, "Seconds that a vehicle has to answer.")
+            if has_vehicles
+            else Settings.vehicle_timeout
         ),
     )

@@ -18,12 +18,14 @@ from amr_scheduler.errors import InputError
 from amr_scheduler.protocol import ElevatorState
 from amr_scheduler.ros import names
 from amr_scheduler.ros.bringup.nodes import MAX_SPEED, heartbeat
+from amr_scheduler.ros.broker_parameters import read_broker
 from amr_scheduler.ros.messages.geometry import to_time
 from amr_scheduler.ros.messages.lifts import from_lift_request, to_lift_state
 from amr_scheduler.ros.parameters import Parameters, is_number
 from amr_scheduler.ros.running import run
 from amr_scheduler.ros.simulator.door_server import DoorServer
 from amr_scheduler.ros.simulator.nav2_server import Nav2Server
+from amr_scheduler.ros.simulator.vehicle_server import VehicleServer
 from amr_scheduler.simulation.world import faults
 from amr_scheduler.simulation.world.world import World
 
@@ -46,6 +48,9 @@ class SimulatorNode(Node):
         self._next_heartbeat = 0.0
         self._faults: list[tuple[float, faults.End]] = []
         self._servers: dict[str, Nav2Server] = {}
+        has_vehicles = any(robot.vda5050 for robot in site.robots.values())
+        broker = read_broker(given, default="") if has_vehicles else None
+        self._vehicles = VehicleServer(self._world, broker) if broker else None
         self._serve_nav2()
         self._times = self.create_publisher(ClockMessage, names.CLOCK, 10)
         self._states = self.create_publisher(LiftState, names.LIFT_STATES, 100)
@@ -62,6 +67,11 @@ class SimulatorNode(Node):
         self.create_service(srv.SimulateFault, names.SIMULATE_FAULT, self._on_fault)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def destroy_node(self) -> None:
+        if self._vehicles:
+            self._vehicles.close()
+        super().destroy_node()
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         for speed in (parameter.value for parameter in parameters if parameter.name == "speed"):
@@ -106,6 +116,8 @@ class SimulatorNode(Node):
         self._serve_nav2()
         for server in self._servers.values():
             server.publish(heartbeat=is_heartbeat)
+        for trouble in self._vehicles.step(heartbeat(self._speed) / 2) if self._vehicles else ():
+            self.get_logger().warning(trouble)
         self._publish_elevators(everything=is_heartbeat)
         self._doors.publish(everything=is_heartbeat)
         # Only changes, so that it overrides no alarm that somebody else publishes.
@@ -117,7 +129,8 @@ class SimulatorNode(Node):
         # A Nav2 that has been killed stays in the graph, and says nothing, until its next run.
         for name, robot in self._world.robots.items():
             server = self._servers.get(name)
-            if server and server.localiser == robot.localiser:
+            is_vehicle = self._vehicles and name in self._vehicles.vehicles
+            if is_vehicle or (server and server.localiser == robot.localiser):
                 continue
             if server:
                 server.destroy()

@@ -10,7 +10,8 @@ from amr_scheduler.ros.messages.doors import to_door_state, to_heartbeat
 
 def door(graph, requests="door_requests", max_age=600.0):
     """Return the client, and what waits until the door is seen in a mode, repeating a state."""
-    client = DoorClient(graph.node, ["icu"], "f/a", requests, "door_states", max_age, lambda: None)
+    shared = DoorClient(graph.node, ["icu"], requests, "door_states", max_age, lambda: None)
+    client, _ = shared.of("f/a"), shared.of("f/b")
     states = graph.node.create_publisher(rmf.DoorState, "door_states", 10)
 
     def see(seen, told):
