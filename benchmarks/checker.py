@@ -47,7 +47,14 @@ def check_multitrip(path: Path, routes: Routes) -> float:
     return total / 10
 
 
-def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: float = 1) -> Score:
+def check_hospital(
+    path: Path,
+    period: str,
+    size: int,
+    routes: Routes,
+    spread: float = 1,
+    factors: Sequence[float] = (100, 80, 0.1, 100),
+) -> Score:
     """Price a plan of the hospital benchmark. A ``spread`` of 0 is the deterministic case."""
     import vrplib
 
@@ -55,12 +62,13 @@ def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: f
     points = data["node_coord"]
     elevator = (points.min(axis=0) + points.max(axis=0)) / 2
     pace, ride = SPEEDS[period]
+    robot_cost, late_cost, travel_cost, capacity = factors
     _check_cover(routes, size)
     travel = late = 0.0
     for route in routes:
         mean = variance = 0.0
         for trip in _trips(route):
-            _demand(data["demand"][trip].sum() <= 100, f"{trip} is overloaded")
+            _demand(data["demand"][trip].sum() <= capacity, f"{trip} is overloaded")
             for a, b in zip([0, *trip], [*trip, 0], strict=True):
                 levels = abs(max(a - 1, 0) % 6 - max(b - 1, 0) % 6)
                 via = elevator if levels else points[a]
@@ -76,7 +84,9 @@ def check_hospital(path: Path, period: str, size: int, routes: Routes, spread: f
                     mean += float(data["service_time"][b])
                     variance += spread * 15
     robots = sum(map(bool, routes))
-    return Score(100 * robots + 80 * late + 0.1 * travel, robots, 1 - late / size)
+    return Score(
+        robot_cost * robots + late_cost * late + travel_cost * travel, robots, 1 - late / size
+    )
 
 
 class Task(NamedTuple):

@@ -12,7 +12,7 @@ import click
 from rich.console import Console
 from rich.progress import track
 
-from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.instances.solomon import USUAL_FACTORS, Factors, load_solomon
 from amr_scheduler.formats.instances.vrplib import load_vrplib
 from amr_scheduler.planning.problem import Problem, Route
 from benchmarks.checker import InfeasibleError, Score, check_hospital, check_multitrip
@@ -35,16 +35,25 @@ class Hospital(NamedTuple):
     period: str = "P1"
     size: int = 100
     deterministic: bool = False
+    factors: Factors = USUAL_FACTORS
 
     @property
     def name(self) -> str:
         return f"{self.period}-{self.path.stem}-{self.size}"
 
     def load(self) -> Problem:
-        return load_solomon(self.path, self.period, self.size, deterministic=self.deterministic)
+        return load_solomon(
+            self.path,
+            self.period,
+            self.size,
+            deterministic=self.deterministic,
+            factors=self.factors,
+        )
 
     def score(self, routes: Sequence[Route]) -> Score:
-        return check_hospital(self.path, self.period, self.size, routes, not self.deterministic)
+        return check_hospital(
+            self.path, self.period, self.size, routes, not self.deterministic, self.factors
+        )
 
 
 class Multitrip(NamedTuple):

@@ -10,9 +10,7 @@ import numpy as np
 
 from amr_scheduler.formats.instances.solomon import PERIODS
 from amr_scheduler.planning.searches.its import TENURE
-from amr_scheduler.planning.timetable import service_probability, timetables
 from benchmarks.harness import (
-    SOLOMON,
     Hospital,
     data_argument,
     hospitals,
@@ -21,10 +19,9 @@ from benchmarks.harness import (
     print_table,
     run_all,
 )
-from benchmarks.paper import plots, runs
-from benchmarks.paper.runs import GREEDY, ITS, PAPERS_START, TS, VNS
+from benchmarks.paper import plots, runs, service
+from benchmarks.paper.runs import GREEDY, ITS, PAPERS_START, SIZES, TS, VNS
 
-SIZES = (50, 100)
 TENURES = (20, 30, 40, 50)
 SEARCHES = (ITS, PAPERS_START, TS, VNS, GREEDY)
 
@@ -95,37 +92,6 @@ class Experiments:
             [*map(row, groups, groups.values()), ["CPU seconds", *(f"{s:.3f}" for s in seconds)]],
         )
 
-    def periods(self) -> None:
-        def means(period: str, size: int, figure: str) -> list[float]:
-            return [
-                fmean(getattr(run.score, figure) for run in self.runs_of(ITS, instance))
-                for instance in hospitals(self.data, period, size)
-            ]
-
-        figures = {"Service probability": "service_probability", "Robots": "robots"}
-        panels = {
-            f"{title}, 100 requests": {period: means(period, 100, figure) for period in PERIODS}
-            for title, figure in figures.items()
-        }
-        plots.bars(self.out / "periods.png", SOLOMON, panels)
-        rows = []
-        for size, period in product(SIZES, PERIODS):
-            pairs = zip(*(means(period, size, f) for f in figures.values()), strict=True)
-            rows.append([f"{period}, {size}", *(f"{r:.2f} ({used:.1f})" for r, used in pairs)])
-        print_table("Service probability (robots)", ["Period, requests", *SOLOMON], rows)
-
-    def route_table(self) -> None:
-        rows = []
-        for period in PERIODS:
-            instance = Hospital(self.data / "solomon" / "RC101.txt", period, 20)
-            routes = min(runs.search(ITS, instance, seed) for seed in self.seeds).routes
-            for route, table in zip(routes, timetables(instance.load(), routes), strict=True):
-                if route:
-                    arrivals = ", ".join(f"{stop.leg.arrival.mean:.0f}" for stop in table.drops)
-                    way = " ".join(map(str, [0, *route, 0]))
-                    rows.append([period, way, arrivals, f"{service_probability([table]):.3f}"])
-        print_table("RC101-20", ["Period", "Route", "Expected arrivals (s)", "r"], rows)
-
     def optima(self, seconds: float) -> None:
         instances = hospitals(self.data, "P3", 20, True)
         cases = [
@@ -156,14 +122,17 @@ class Experiments:
 @jobs_option
 @click.option("--out", type=click.Path(path_type=Path), default="build/paper", show_default=True)
 @click.option("--quick", is_flag=True, help="One run instead of ten, and 3 s for the exact model.")
-def main(data: Path, jobs: int, out: Path, quick: bool) -> None:
+@click.option("--service", "only_service", is_flag=True, help="Only the service experiments.")
+def main(data: Path, jobs: int, out: Path, quick: bool, only_service: bool) -> None:
     print_hardware()
     out.mkdir(parents=True, exist_ok=True)
-    experiments = Experiments(data, out, range(1 if quick else 10), jobs)
+    seeds = range(1 if quick else 10)
+    service.report(data, out, seeds, jobs)
+    if only_service:
+        return
+    experiments = Experiments(data, out, seeds, jobs)
     experiments.tenure()
     experiments.comparison()
-    experiments.periods()
-    experiments.route_table()
     experiments.optima(3 if quick else 90)
 
 

@@ -13,6 +13,7 @@ from amr_scheduler.planning.searches.start import greedy_start, random_start
 from benchmarks.checker import Score
 from benchmarks.harness import Hospital
 
+SIZES = (50, 100)
 ITS, PAPERS_START, GREEDY, TS, VNS = "I-TS", "I-TS, paper's start", "Greedy", "TS", "VNS"
 
 

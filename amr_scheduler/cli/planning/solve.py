@@ -10,12 +10,15 @@ import click
 
 from amr_scheduler.cli import common
 from amr_scheduler.cli.progress import progress_bar
+from amr_scheduler.errors import InputError
 
 if TYPE_CHECKING:
     from amr_scheduler.planning.problem import Problem
     from amr_scheduler.planning.search import Solution
 
 _LATE_SHOWN = 10
+# Beyond this, rounding would hide what a move saves.
+_COST = common.Number(0, 1_000_000)
 
 
 @click.command("solve")
@@ -43,6 +46,21 @@ _LATE_SHOWN = 10
 @click.option(
     "--deterministic", is_flag=True, help="Set all variances to zero, as 'exact' always does."
 )
+@click.option(
+    "--robot-cost", type=_COST, metavar="X", help="Of each robot used (100). For Solomon files."
+)
+@click.option(
+    "--late-cost", type=_COST, metavar="X", help="Of each late request (80). For Solomon files."
+)
+@click.option(
+    "--travel-cost", type=_COST, metavar="X", help="Of a second's travel (0.1). For Solomon files."
+)
+@click.option(
+    "--capacity",
+    type=common.Number(0, 1_000_000, min_open=True),
+    metavar="Q",
+    help="What a robot carries on a trip (100). For Solomon files.",
+)
 @common.search_options
 @common.json_option
 def command(
@@ -56,6 +74,7 @@ def command(
     seed: int,
     threads: int,
     as_json: bool,
+    **factors: float | None,
 ) -> None:
     """Solve a Solomon file as the paper's hospital benchmark, a VRPLIB multi-trip file, or a
     Li & Lim file of pickups and deliveries.
@@ -67,21 +86,30 @@ def command(
     \b
     Example:
       amr-scheduler solve RC101.txt --period P1 --requests 50 --algorithm its
+      amr-scheduler solve RC101.txt --late-cost 1000 --capacity 150
       amr-scheduler solve R202R0.5.vrp --time-limit 10 --threads 2
       amr-scheduler solve lr104.txt --time-limit 1
     """
     from amr_scheduler.formats.instances.li_lim import is_li_lim, load_li_lim
-    from amr_scheduler.formats.instances.solomon import load_solomon
+    from amr_scheduler.formats.instances.solomon import Factors, load_solomon
     from amr_scheduler.formats.instances.vrplib import is_vrplib, load_vrplib
     from amr_scheduler.planning.search import Search, solve
 
+    given = {name: value for name, value in factors.items() if value is not None}
+    if given and (is_vrplib(file) or is_li_lim(file)):
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in given)
+        raise InputError(
+            f"{file}: has its own capacity and cost; only a Solomon file takes {flags}"
+        )
     if is_vrplib(file):
         problem = load_vrplib(file, requests)
     elif is_li_lim(file):
         problem = load_li_lim(file, requests)
     else:
         deterministic |= algorithm == "exact"
-        problem = load_solomon(file, period.upper(), requests, deterministic=deterministic)
+        problem = load_solomon(
+            file, period.upper(), requests, deterministic=deterministic, factors=Factors(**given)
+        )
     search = Search(algorithm, seed, threads)
     with common.stop_on_signal() as stop, progress_bar() as progress:
         budget = search.budget(iterations, time_limit, stop)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,30 @@ PERIODS = {"P1": (1.4, 3.2), "P2": (1.3, 3.0), "P3": (1.1, 2.7)}
 
 _PACE_VARIANCE, _RIDE_VARIANCE, _SERVICE_VARIANCE = 0.01, 0.25, 15.0
 _FLOORS = 6
-_CAPACITY = 100.0
-_ROBOT_COST, _LATE_COST, _TRAVEL_COST = 100.0, 80.0, 0.1
+
+
+class Factors(NamedTuple):
+    """What the paper does not state: its three cost factors, and what a robot carries."""
+
+    robot_cost: float = 100.0
+    late_cost: float = 80.0
+    travel_cost: float = 0.1
+    capacity: float = 100.0
+
+
+USUAL_FACTORS = Factors()
 
 
 def load_solomon(
-    path: Path, period: str = "P1", requests: int | None = None, *, deterministic: bool = False
+    path: Path,
+    period: str = "P1",
+    requests: int | None = None,
+    *,
+    deterministic: bool = False,
+    factors: Factors = USUAL_FACTORS,
 ) -> Problem:
     """Return the instance of a file's first ``requests`` customers, by default all of them."""
-    rows = _read_customers(path)
+    rows = _read_customers(path, requests, factors.capacity)
     count = len(rows) - 1 if requests is None else requests
     if count >= len(rows):
         raise InputError(f"{path}: has {len(rows) - 1} customers, not {count}; ask for fewer")
@@ -54,36 +70,39 @@ def load_solomon(
                 earliest=earliest,
                 latest=latest,
                 service=Normal(service, spread * _SERVICE_VARIANCE),
-                late_cost=_LATE_COST,
+                late_cost=factors.late_cost,
             )
             for place, (*_, weight, earliest, latest, service) in enumerate(rows[1 : count + 1], 1)
         ),
-        robots=(ProblemRobot(_CAPACITY),) * count,
-        robot_cost=_ROBOT_COST,
-        travel_cost=_TRAVEL_COST,
+        robots=(ProblemRobot(factors.capacity),) * count,
+        robot_cost=factors.robot_cost,
+        travel_cost=factors.travel_cost,
     )
 
 
-def _read_customers(path: Path) -> list[list[float]]:
+def _read_customers(path: Path, requests: int | None, capacity: float) -> list[list[float]]:
     table = read_table(path)
     number, _, _, demand, *_ = table[0][1]
     # Some copies call the depot 1. A first row with a demand is a customer, whose depot is missing.
     first = int(number == 1 and not demand)
     for expected, (line, row) in enumerate(table, first):
-        if cause := _fault_in(row, expected):
+        is_wanted = requests is None or expected - first <= requests
+        if cause := _fault_in(row, expected, capacity if is_wanted else math.inf):
             raise InputError(f"{path}: line {line}: {cause}")
     return [row for _, row in table]
 
 
-def _fault_in(row: list[float], expected: int) -> str | None:
+def _fault_in(row: list[float], expected: int, capacity: float) -> str | None:
     number, _, _, demand, earliest, latest, service = row
     if number != expected:
         who = (
             f"customer {expected}" if expected else "the depot, numbered 0 or 1, without a demand,"
         )
         return f"{who} is expected here, not {number:g}"
-    if not 0 <= demand <= _CAPACITY:
-        return f"demand must be between 0 and the capacity, {_CAPACITY:g}, not {demand:g}"
+    if demand < 0:
+        return f"demand must be 0 or more, not {demand:g}"
+    if demand > capacity:
+        return f"demand must be at most the capacity, {capacity:g}, not {demand:g}"
     if latest < earliest or service < 0:
         return "the window ends before it begins, or the service time is negative"
     return None

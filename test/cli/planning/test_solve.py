@@ -49,6 +49,25 @@ def test_a_solomon_file_is_solved_as_the_hospital_benchmark(solved, tmp_path, al
     assert not assert_truthful(load_solomon(path, "P2", 12), out)["optimal"]
 
 
+@pytest.mark.parametrize("algorithm", ["default", "its", "exact"])
+@pytest.mark.parametrize("factors", [(7, 1000, 0.5, 45), (0, 0, 0, 1e6)])
+def test_cost_factors_and_capacity_are_those_given(solved, tmp_path, algorithm, factors):
+    path = solomon_file(tmp_path, 5)
+    flags = "--robot-cost {} --late-cost {} --travel-cost {} --capacity {}".format(*factors)
+    document = json.loads(
+        solved(path, f"{flags} --algorithm {algorithm} --iterations 5000 --json")[1]
+    )
+    spread = algorithm != "exact"
+    score = checker.check_hospital(path, "P1", 5, document["routes"], spread, factors)
+    assert document["cost"] == pytest.approx(score.cost)
+
+
+@pytest.mark.parametrize("write", [vrplib_file, li_lim_file])
+def test_files_with_their_own_cost_refuse_the_factors(solved, tmp_path, write):
+    status, _, err = solved(write(tmp_path, 5), "--late-cost 0")
+    assert (status, "only a Solomon file takes --late-cost" in err) == (2, True)
+
+
 def test_exact_solves_the_deterministic_case_and_says_that_it_is_proven(solved, tmp_path):
     path = solomon_file(tmp_path, 5)
     _, out, _ = solved(path, "--algorithm exact --json")
@@ -96,6 +115,11 @@ def test_ctrl_c_ends_the_search_with_its_best_plan(solved, tmp_path, monkeypatch
         ("missing.txt", "", "cannot be read"),
         ("synthetic.txt", "--requests 4", "has 3 customers"),
         ("synthetic.txt", "--time-limit nan", "not a finite number"),
+        ("synthetic.txt", "--late-cost nan", "not a finite number"),
+        ("synthetic.txt", "--robot-cost -1", "'--robot-cost': -1.0 is not in the range"),
+        ("synthetic.txt", "--travel-cost 1e300", "'--travel-cost': 1e+300 is not in the range"),
+        ("synthetic.txt", "--capacity 0", "'--capacity': 0.0 is not in the range"),
+        ("synthetic.txt", "--capacity 0.5", "demand must be at most the capacity, 0.5"),
     ],
 )
 def test_bad_input_gets_a_message_and_status_2(solved, tmp_path, name, options, message):

@@ -2,7 +2,7 @@ import pytest
 from support.planning import solomon_text
 
 from amr_scheduler.errors import InputError
-from amr_scheduler.formats.instances.solomon import load_solomon
+from amr_scheduler.formats.instances.solomon import Factors, load_solomon
 
 DEPOT = (0, 0, 0, 0, 100, 0)
 CUSTOMERS = [DEPOT, (3, 4, 10, 5, 50, 9), (30, 0, 20, 0, 90, 9), (60, 80, 5, 0, 90, 9)]
@@ -31,6 +31,13 @@ def test_the_deterministic_case_has_no_variance(write):
     problem = load_solomon(write(solomon_text(CUSTOMERS)), deterministic=True)
     assert not problem.legs[..., 3].any()
     assert not any(request.service.variance for request in problem.requests)
+
+
+def test_only_the_customers_that_are_asked_for_must_fit_the_capacity(write):
+    path, factors = write(solomon_text(CUSTOMERS)), Factors(capacity=10)
+    assert load_solomon(path, requests=1, factors=factors).robots[0].capacity == 10
+    with pytest.raises(InputError, match="at most the capacity, 10, not 20"):
+        load_solomon(path, requests=2, factors=factors)
 
 
 @pytest.mark.parametrize(
