@@ -24,7 +24,9 @@ from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation import day_faults, policies
+from amr_scheduler.simulation.batch import Batch
 from amr_scheduler.simulation.day import Day
+from amr_scheduler.simulation.dispatch import Dispatch
 from amr_scheduler.simulation.world.world import World
 
 MAX_DAYS = 62
@@ -45,7 +47,8 @@ class Scenario:
     iterations: int = DAY_ITERATIONS
     time_limit: float | None = None
     """Wall seconds for each cycle. A run that reaches it does not repeat."""
-    dispatch: policies.Dispatch = field(default_factory=policies.Dispatch)
+    dispatch: Dispatch | None = None
+    """Other settings for a policy that is a dispatcher."""
     world: Site | None = None
     """The building's true times, if the site file is wrong about them."""
     skewed: bool = False
@@ -273,7 +276,9 @@ def _counted_day(
 def _policy(scenario: Scenario, seed: int) -> policies.Policy:
     if scenario.policy == "planner":
         return policies.planner(Search(seed=seed), scenario.iterations, scenario.time_limit)
-    return policies.greedy if scenario.policy == "greedy" else scenario.dispatch
+    if scenario.policy == "greedy":
+        return policies.greedy
+    return scenario.dispatch or (Batch() if scenario.policy == "batch" else Dispatch())
 
 
 def _in_processes(

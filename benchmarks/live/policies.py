@@ -5,7 +5,7 @@ from multiprocessing import Pool
 
 import click
 
-from amr_scheduler.simulation.policies import Dispatch
+from amr_scheduler.simulation.dispatch import Dispatch
 from amr_scheduler.simulation.scenario import Summary, simulate
 from benchmarks.live.scenarios import scenario
 

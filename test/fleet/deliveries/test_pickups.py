@@ -10,6 +10,8 @@ from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation import day_faults, policies
+from amr_scheduler.simulation.batch import Batch
+from amr_scheduler.simulation.dispatch import Dispatch
 from amr_scheduler.simulation.day import ROBOT_TIMEOUT
 
 KEPT = "robots kept from pickups"
@@ -25,7 +27,7 @@ def seconds_of(day, kind):
     return [round(outcome.finished - outcome.started) for outcome in outcomes]
 
 
-@pytest.mark.parametrize("policy", [None, policies.greedy, policies.Dispatch()])
+@pytest.mark.parametrize("policy", [None, policies.greedy, Dispatch(), Batch()])
 def test_items_go_from_ward_to_ward_and_to_and_from_the_depot(policy):
     day = CheckedDay(**{"policy": policy} if policy else {})
     ways = {"a": ("ward_1", "ward_2"), "b": ("ward_2", "pharmacy"), "c": ("pharmacy", "emergency")}
