@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from amr_scheduler.hospital.pose import Pose
+from amr_scheduler.values import value
 
 PICKUPS = "pickups"
 """The ability to load, and to hand back, away from the depot."""
@@ -19,6 +20,7 @@ ZONES = "zones"
 DOORS = "doors"
 DOCKS = "docks"
 FOR_GRANT = "grant"
+_NOWHERE = Pose()
 
 
 class TaskKind(IntEnum):
@@ -28,6 +30,10 @@ class TaskKind(IntEnum):
     DELIVER = 3
     UNLOAD = 4
     CHARGE = 5
+
+
+_MOVES = TaskKind.NAVIGATE, TaskKind.ELEVATOR
+_HAND_OVERS = TaskKind.DELIVER, TaskKind.UNLOAD
 
 
 class RobotState(IntEnum):
@@ -45,7 +51,7 @@ class ElevatorPhase(IntEnum):
     INSIDE = 3
 
 
-@dataclass(frozen=True)
+@value
 class Task:
     kind: TaskKind
     place: str
@@ -55,8 +61,8 @@ class Task:
     requests: tuple[str, ...] = ()
     elevator: str = ""
     from_floor: str = ""
-    from_cabin: Pose = field(default_factory=Pose)
-    to_cabin: Pose = field(default_factory=Pose)
+    from_cabin: Pose = _NOWHERE
+    to_cabin: Pose = _NOWHERE
     not_before: float | None = None
     duration: float = 0.0
     duration_sd: float = 0.0
@@ -81,7 +87,7 @@ class Task:
 
     @property
     def moves(self) -> bool:
-        return self.kind in (TaskKind.NAVIGATE, TaskKind.ELEVATOR)
+        return self.kind in _MOVES
 
     @property
     def sets_out_later(self) -> bool:
@@ -89,16 +95,16 @@ class Task:
 
     @property
     def hands_over(self) -> bool:
-        return self.kind in (TaskKind.DELIVER, TaskKind.UNLOAD)
+        return self.kind in _HAND_OVERS
 
 
-@dataclass(frozen=True)
+@value
 class Trip:
     tasks: tuple[Task, ...]
     weight: float = 0.0
 
 
-@dataclass(frozen=True)
+@value
 class Grant:
     """How far a robot may drive. In the message, these are keys of its sequence's ``extra``."""
 
@@ -121,7 +127,7 @@ class Grant:
     """The id of the drive that ``arrives`` speaks of."""
 
 
-@dataclass(frozen=True)
+@value
 class TaskSequence:
     robot: str
     stamp: float
@@ -159,7 +165,7 @@ class TaskOutcome:
         return self.reason[:300] or "no reason given"
 
 
-@dataclass(frozen=True)
+@value
 class RobotStatus:
     name: str
     stamp: float | None = None

@@ -209,7 +209,8 @@ def length(path: list[Pose]) -> float:
 def along(path: list[Pose], metres: float) -> Pose:
     """Return the pose so far along a path, facing the way it goes, or else its end."""
     for a, b in pairwise(path):
-        if metres < a.distance_to(b):
-            return Pose(metres).moved(Pose(), Pose(a.x, a.y, a.heading_to(b)))
-        metres -= a.distance_to(b)
+        if metres < (apart := a.distance_to(b)):
+            share = metres / apart if apart else 0.0
+            return Pose(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y), a.heading_to(b))
+        metres -= apart
     return path[-1]

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
-from scipy.special import ndtr
+from amr_scheduler.values import value
 
 # Further than this many standard deviations from a limit, the far side of it is lost in rounding.
 _CERTAIN = 8.0
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Normal:
     """A moment or a duration in seconds. Sums treat their terms as independent."""
 
@@ -35,7 +34,7 @@ class Normal:
         x, s = self.mean - limit, self.sd
         if abs(x) >= _CERTAIN * s:
             return self if x > 0 else Normal(limit)
-        p, g = float(ndtr(x / s)), _density(x / s)
+        p, g = _below(x / s), _density(x / s)
         excess = x * p + s * g
         return Normal(limit + excess, max(0.0, (x * x + s * s) * p + x * s * g - excess * excess))
 
@@ -44,11 +43,15 @@ class Normal:
         x, s = self.mean - limit, self.sd
         if abs(x) >= _CERTAIN * s:
             return float(x > 0)
-        return float(ndtr(x / s))
+        return _below(x / s)
 
     def expected_after(self, limit: float) -> float:
         """Return the expected seconds by which ``limit`` is exceeded."""
         return self.at_least(limit).mean - limit if self.chance_after(limit) else 0.0
+
+
+def _below(z: float) -> float:
+    return math.erfc(-z / math.sqrt(2)) / 2
 
 
 def _density(z: float) -> float:

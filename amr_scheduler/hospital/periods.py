@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from amr_scheduler.hospital.site import Peak, Site
@@ -30,27 +30,39 @@ def peak_at(site: Site, moment: float) -> Peak | None:
     )
 
 
-def periods_from(site: Site, start: float, horizon: float) -> tuple[Period, ...]:
-    """Return the periods of ``horizon`` seconds from POSIX time ``start``, relative to it.
+class Timeline:
+    """It keeps the last days that it has worked out, since a time zone is slow to ask."""
 
-    The last period never ends.
-    """
-    periods: list[Period] = []
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._kept: tuple[float, float, int, list[Period]] = 0.0, 0.0, 0, []
+        """The starts for which they hold, for how many days, and the periods in POSIX time."""
 
-    def extend(until: float, pace: float, ride: float) -> None:
-        end = round(until - start, 3)
-        if end > (periods[-1].end if periods else 0.0):
-            periods.append(Period(end, pace, ride))
+    def periods(self, start: float, horizon: float) -> tuple[Period, ...]:
+        """Return the periods of ``horizon`` seconds from POSIX time ``start``, relative to it.
 
-    # From yesterday on, whose last peak may run past midnight.
-    first_day = site.local(start).date()
-    for offset in range(-1, math.ceil(horizon / DAY) + 1):
-        day = first_day + timedelta(days=offset)
-        for peak in site.peaks:
-            end = peak.end if peak.end > peak.begin else peak.end + DAY
-            extend(site.moment(day, peak.begin), site.pace.mean, site.ride.mean)
-            extend(site.moment(day, end), peak.pace, peak.ride)
-    return (*periods, Period(math.inf, site.pace.mean, site.ride.mean))
+        The last period never ends.
+        """
+        site, days, kept = self._site, math.ceil(horizon / DAY), self._kept
+        if not (kept[0] <= start < kept[1] and days == kept[2]):
+            first_day = site.local(start).date()
+            midnights = site.moment(first_day, 0.0), site.moment(first_day, DAY)
+            self._kept = kept = *midnights, days, list(self._from(first_day, days))
+        periods: list[Period] = []
+        for until, pace, ride in kept[3]:
+            if (end := round(until - start, 3)) > (periods[-1].end if periods else 0.0):
+                periods.append(Period(end, pace, ride))
+        return (*periods, Period(math.inf, site.pace.mean, site.ride.mean))
+
+    def _from(self, first_day: date, days: int) -> Iterator[Period]:
+        site = self._site
+        # From yesterday on, whose last peak may run past midnight.
+        for offset in range(-1, days + 1):
+            day = first_day + timedelta(days=offset)
+            for peak in site.peaks:
+                end = peak.end if peak.end > peak.begin else peak.end + DAY
+                yield Period(site.moment(day, peak.begin), site.pace.mean, site.ride.mean)
+                yield Period(site.moment(day, end), peak.pace, peak.ride)
 
 
 def travel_seconds(

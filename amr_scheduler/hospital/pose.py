@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+
+from amr_scheduler.values import value
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class Pose:
     """Metres and radians in the ``map`` frame of a floor."""
 

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from amr_scheduler.hospital.floor_plan import FloorPlan, FloorPlans
 from amr_scheduler.hospital.normal import Normal
+from amr_scheduler.hospital.periods import Timeline
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
 
@@ -59,7 +60,7 @@ class Travel:
         floor_plans: FloorPlans | None = None,
     ) -> None:
         """``closed`` are elevators, landings and passages. ``floor_plans`` saves making them."""
-        self.site = site
+        self.site, self.timeline = site, Timeline(site)
         self.floor_plans = (FloorPlans(site) if floor_plans is None else floor_plans).without(
             closed
         )
@@ -71,6 +72,7 @@ class Travel:
         ]
         self._link_landings()
         self._ways: dict[tuple[Waypoint, Waypoint], tuple[Step, ...]] = {}
+        self._other_ways: dict[tuple[Waypoint, Waypoint], list[tuple[Step, ...]]] = {}
         self._diversion: tuple[Step, ...] = ()
         self._index = {at: i for i, at in enumerate(self._waypoints)}
         self._table = (
@@ -120,6 +122,11 @@ class Travel:
 
     def other_ways(self, origin: Waypoint, target: Waypoint) -> list[tuple[Step, ...]]:
         """Return the ways by each other open elevator, if the quickest way has one ride."""
+        if (origin, target) not in self._other_ways:
+            self._other_ways[origin, target] = self._find_other_ways(origin, target)
+        return self._other_ways[origin, target]
+
+    def _find_other_ways(self, origin: Waypoint, target: Waypoint) -> list[tuple[Step, ...]]:
         ridden = [step.origin.name for step in self.way(origin, target) if step.levels]
         if len(ridden) != 1:
             return []
@@ -138,7 +145,7 @@ class Travel:
     def legs(self, waypoints: Sequence[Waypoint]) -> Legs:
         """Return the legs between all of these reachable waypoints."""
         table, rows = self._look_up(waypoints)
-        legs = table.legs[np.ix_(rows, rows)] if table is self._table else table.legs
+        legs = table.legs.take(rows, 0).take(rows, 1) if table is self._table else table.legs
         if self._diversion and all(end in waypoints for end in _ends(self._diversion)):
             leg = _summed(self._diversion)
             leg[3] += self.variance(leg[0], leg[1])

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from amr_scheduler.hospital.cargo import with_room_left
 from amr_scheduler.hospital.normal import Normal
-from amr_scheduler.hospital.periods import DAY, periods_from
+from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Waypoint
 from amr_scheduler.hospital.travel import Travel
@@ -23,13 +23,14 @@ from amr_scheduler.planning.problem import (
     trips_of,
     with_loads_joined,
 )
+from amr_scheduler.values import value
 
 _OUTWEIGHING = 10.0
 SLIP_FACTOR = 1.0
 """A second by which a routine item's estimate slips costs as much as so many of driving."""
 
 
-@dataclass(frozen=True)
+@value
 class OpenRequest:
     """A request that can be served, and where its item is."""
 
@@ -48,7 +49,7 @@ class OpenRequest:
     """For a request that is late anyway: a second deadline, which outweighs all others."""
 
 
-@dataclass(frozen=True)
+@value
 class RobotStart:
     """Where a robot's current task ends, and in how many seconds."""
 
@@ -99,7 +100,7 @@ class SiteProblem:
         horizon = max((request.opens for request in converted), default=0.0) + DAY
         self.problem = Problem(
             legs=travel.legs(self.waypoints),
-            periods=periods_from(site, start, horizon),
+            periods=travel.timeline.periods(start, horizon),
             requests=converted,
             robots=tuple(map(self._robot, robots)),
             load=site.load,

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.sites import START, three_wards
 
-from amr_scheduler.hospital.periods import DAY, periods_from, travel_seconds
+from amr_scheduler.hospital.periods import DAY, Timeline, travel_seconds
 
-PERIODS = periods_from(three_wards(), START, DAY)
+PERIODS = Timeline(three_wards()).periods(START, DAY)
 
 
 def test_leg_changes_speed_at_the_start_of_a_peak():
@@ -26,7 +26,7 @@ def test_leaving_later_never_means_arriving_earlier(departure, delay, metres, le
 
 def test_peak_across_midnight_holds_in_the_small_hours():
     site = three_wards(travel={"peaks": [{"from": "22:00", "to": "02:00", "pace": 2}]})
-    periods = periods_from(site, site.moment(date(2027, 3, 1), 3600), DAY)
+    periods = Timeline(site).periods(site.moment(date(2027, 3, 1), 3600), DAY)
     assert [(p.end / 3600, p.pace) for p in periods[:3]] == [(1, 2), (21, 1.1), (25, 2)]
     assert periods[-1].end == math.inf
 
@@ -34,4 +34,4 @@ def test_peak_across_midnight_holds_in_the_small_hours():
 def test_peaks_follow_the_wall_clock_when_daylight_saving_starts():
     site = three_wards(timezone="Europe/Berlin")
     midnight = site.moment(date(2027, 3, 28), 0)
-    assert periods_from(site, midnight, DAY)[0].end == 7 * 3600
+    assert Timeline(site).periods(midnight, DAY)[0].end == 7 * 3600

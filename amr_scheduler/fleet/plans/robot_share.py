@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
@@ -15,6 +14,7 @@ from amr_scheduler.hospital.cargo import fits, with_room_left
 from amr_scheduler.hospital.site import Robot, Site, Waypoint
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
+from amr_scheduler.values import changed
 
 Trips = list[list[Delivery]]
 """A delivery stands for each of its stops."""
@@ -61,7 +61,7 @@ class Shares:
         deliveries.set_trips(robot.name, [[delivery.id for delivery in trip] for trip in trips])
         if start is None or not self._has_a_safe_way(robot, start.waypoint, end, travel):
             return None
-        start = replace(
+        start = changed(
             start, held=tuple(held), home=end, picks_up=robot.picks_up, range=robot.range
         )
         return Share(trips, start, travel)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.plans.itineraries import Itineraries
@@ -19,6 +18,7 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.passages import passage_keys
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.protocol import Task, TaskKind, TaskSequence
+from amr_scheduler.values import changed
 
 
 class Sequencer:
@@ -73,14 +73,14 @@ class Sequencer:
         is_at_a_spot = drive and grant.arrives in self._traffic.ways.site.elevators
         if drive and is_at_a_spot and grant.pose and grant.pose != drive.pose:
             # For an executor that reads no grants.
-            drive = replace(drive, pose=grant.pose)
+            drive = changed(drive, pose=grant.pose)
             self._robots[name].book.note_pose(drive)
             trips = (
-                replace(trip, tasks=tuple(drive if t.id == drive.id else t for t in trip.tasks))
+                changed(trip, tasks=tuple(drive if t.id == drive.id else t for t in trip.tasks))
                 for trip in sequence.trips
             )
-            self._sequences[name] = sequence = replace(sequence, trips=tuple(trips))
-        return replace(sequence, stamp=now, elevator_grant=elevator, grant=grant)
+            self._sequences[name] = sequence = changed(sequence, trips=tuple(trips))
+        return changed(sequence, stamp=now, elevator_grant=elevator, grant=grant)
 
     def _traveller(self, robot: FleetRobot, now: float) -> Traveller:
         cargo, contact = self._deliveries.cargo(robot.name), robot.contact
@@ -105,7 +105,7 @@ class Sequencer:
         ):
             return []
         robot.refuge = stand.pose
-        return [replace(task_at(travel.site, TaskKind.NAVIGATE, at), pose=stand.pose)]
+        return [changed(task_at(travel.site, TaskKind.NAVIGATE, at), pose=stand.pose)]
 
     def _is_ours_to_direct(self, robot: FleetRobot) -> bool:
         """A robot that the journal does not know keeps its old sequence until it is fit."""
@@ -164,4 +164,4 @@ def _on_its_clock(tasks: list[Task], error: float) -> list[Task]:
     """Estimates stay on the scheduler's, since they are for people."""
     if not error:
         return tasks
-    return [replace(task, not_before=task.not_before and task.not_before + error) for task in tasks]
+    return [changed(task, not_before=task.not_before and task.not_before + error) for task in tasks]

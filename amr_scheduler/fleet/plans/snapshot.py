@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.delivery import Delivery
@@ -16,6 +16,7 @@ from amr_scheduler.hospital.cargo import fits, may_carry, with_room_left
 from amr_scheduler.hospital.site import Robot
 from amr_scheduler.planning.site_problem import OpenRequest, RobotStart
 from amr_scheduler.protocol import DOORS, PICKUPS, ZONES
+from amr_scheduler.values import changed
 
 LONGEST_OVERDUE = 1500.0
 """Seconds after its deadline by which the request that is most overdue goes before all others.
@@ -42,9 +43,9 @@ class Snapshots:
         requests: dict[str, OpenRequest] = {}
         for name, robot in self.robots.items():
             if robot.fitness.hindrance is None and (share := shares.of(robot, now)):
-                starts[name] = replace(share.start, home=shares.rest(robot, share.travel))
+                starts[name] = changed(share.start, home=shares.rest(robot, share.travel))
                 carried = (d for trip in share.trips for d in trip if deliveries.is_carried(d))
-                requests |= {d.id: replace(shares.for_planner(d), estimate=d.eta) for d in carried}
+                requests |= {d.id: changed(shares.for_planner(d), estimate=d.eta) for d in carried}
         site = self.ways.site
         room = {name: with_room_left(site, site.robots[name], s.held) for name, s in starts.items()}
         for delivery in filter(deliveries.can_move, deliveries.open.values()):
@@ -57,7 +58,7 @@ class Snapshots:
         if longest := min(overdue, key=self._overdue_since, default=None):
             backlog = len({item.request.destination for item in overdue}) / BACKLOG
             limit = self._overdue_since(longest) + LONGEST_OVERDUE * max(1.0, backlog)
-            requests[longest.request.id] = replace(longest, limit=limit)
+            requests[longest.request.id] = changed(longest, limit=limit)
         assignment = {
             name: [
                 [item for item in trip if item in requests and requests[item].robot in (None, name)]

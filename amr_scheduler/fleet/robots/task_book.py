@@ -7,9 +7,10 @@ without it. So the loads in the book name exactly the requests that no other rob
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.values import changed
 
 FASTEST = 0.25
 """No robot is assumed to do its tasks in less than this share of their expected time."""
@@ -59,7 +60,7 @@ class TaskBook:
     def note_pose(self, task: Task) -> None:
         """Note the spot at which a drive is to end."""
         if entry := self.entries.get(task.id):
-            entry.task = replace(entry.task, pose=task.pose)
+            entry.task = changed(entry.task, pose=task.pose)
 
     def close(self, name: str) -> Task | None:
         """Take out a task that has an outcome. None means that the outcome is no news."""
@@ -119,7 +120,7 @@ class TaskBook:
             same = same and index < len(remaining) and remaining[index].action == task.action
             old = task if task.id else remaining[index] if same else handling.get(task.action)
             if old is None:
-                named.append(replace(task, id=f"{self.robot}-{revision}-{index + 1}"))
+                named.append(changed(task, id=f"{self.robot}-{revision}-{index + 1}"))
                 continue
             is_steady = abs(_begins(task, now) - _begins(old, now)) <= STEADY_SECONDS
             not_before = (
@@ -127,7 +128,7 @@ class TaskBook:
                 if is_steady and old.not_before and task.not_before
                 else task.not_before
             )
-            named.append(replace(task, id=old.id, not_before=not_before))
+            named.append(changed(task, id=old.id, not_before=not_before))
         return named
 
 

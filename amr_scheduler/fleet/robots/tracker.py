@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.robots.mobility import Mobility
@@ -20,6 +19,7 @@ from amr_scheduler.protocol import (
     TaskKind,
     TaskOutcome,
 )
+from amr_scheduler.values import changed
 
 NEAR = 1.5
 """Metres within which a robot is at a waypoint."""
@@ -168,9 +168,9 @@ class Tracker:
         if task is None:
             return None
         if task.kind not in (TaskKind.NAVIGATE, TaskKind.ELEVATOR):
-            return replace(task, eta=max(now, task.not_before or now), eta_sd=0.0)
+            return changed(task, eta=max(now, task.not_before or now), eta_sd=0.0)
         left = self._remaining(task, now)
-        return replace(task, eta=now + left.mean, eta_sd=left.sd)
+        return changed(task, eta=now + left.mean, eta_sd=left.sd)
 
     def start(self, travel: Travel, open_ways: Travel, now: float) -> RobotStart | None:
         """Return where and when a plan can begin."""

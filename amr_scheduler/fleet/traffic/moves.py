@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.traveller import Traveller
-from amr_scheduler.hospital.floor_plan import along, length
+from amr_scheduler.hospital.floor_plan import FloorPlans, along, length
 from amr_scheduler.hospital.passages import door_key, zone_key
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Waypoint
@@ -58,6 +58,7 @@ class Moves:
     def __init__(self, ways: OpenWays) -> None:
         self._ways, self._site = ways, ways.site
         self.stands = SiteStands(ways.site, ways.intact.floor_plans)
+        self._gates: dict[str, tuple[Traveller, FloorPlans, list[Gate]]] = {}
         self._follow = {zone_key(name) for name, zone in ways.site.zones.items() if zone.follow}
         self._spots: dict[tuple[str, str], list[Pose]] = {
             (door_key(name), door.floor): list(door.spots) for name, door in ways.site.doors.items()
@@ -128,6 +129,13 @@ class Moves:
 
     def gates(self, robot: Traveller) -> list[Gate]:
         """Return what lies ahead of a robot, in order. The last is where it is to stop."""
+        # A waiting robot is asked about again whenever any other moves.
+        known, plans = self._gates.get(robot.name), self._ways.travel.floor_plans
+        if not (known and known[0] is robot and known[1] is plans):
+            self._gates[robot.name] = known = robot, plans, self._find_gates(robot)
+        return known[2]
+
+    def _find_gates(self, robot: Traveller) -> list[Gate]:
         gates, inside = [], self.passages_near(robot, 0.0)
         for floor, start, end, ride in self._stretches(robot):
             if floor not in self._site.floors:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.site import Site, Waypoint
 from amr_scheduler.protocol import Task, TaskKind
+from amr_scheduler.values import changed
 
 
 def with_own_poses(site: Site, robot: str, tasks: Sequence[Task]) -> list[Task]:
@@ -22,4 +22,4 @@ def with_own_poses(site: Site, robot: str, tasks: Sequence[Task]) -> list[Task]:
         spots = site.elevators[task.place].landings[task.floor].spots
         return spots[number % len(spots)]
 
-    return [t if (pose := pose_of(t)) == t.pose else replace(t, pose=pose) for t in tasks]
+    return [t if (pose := pose_of(t)) == t.pose else changed(t, pose=pose) for t in tasks]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from functools import cached_property
 
 from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.protocol import ZONES, RobotStatus, Task, TaskKind
+from amr_scheduler.values import value
 
 
-class Traveller(NamedTuple):
+@value
+class Traveller:
     status: RobotStatus
     tasks: list[Task]
     """Those that are listed for it."""
@@ -35,7 +37,7 @@ class Traveller(NamedTuple):
         """It loads, hands over or charges."""
         return bool(self.tasks) and self.tasks[0].id == self.status.task and not self.tasks[0].moves
 
-    @property
+    @cached_property
     def leg(self) -> list[Task]:
         """Its drives and rides up to where it next stops; none if it is not to move now."""
         tasks = self.tasks

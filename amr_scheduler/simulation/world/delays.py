@@ -7,7 +7,7 @@ from dataclasses import replace
 from random import Random
 
 from amr_scheduler.hospital.normal import Normal
-from amr_scheduler.hospital.periods import DAY, Period, periods_from, travel_seconds
+from amr_scheduler.hospital.periods import DAY, Period, Timeline, travel_seconds
 from amr_scheduler.hospital.site import Site
 
 # A normal draw can be negative, which no duration is.
@@ -48,7 +48,7 @@ class Delays:
     def _expected(self, now: float, metres: float, levels: int) -> float:
         day = int(now // DAY)
         if day not in self._periods:
-            self._periods = {day: periods_from(self._site, self._origin + day * DAY, 2 * DAY)}
+            self._periods = {day: Timeline(self._site).periods(self._origin + day * DAY, 2 * DAY)}
         return travel_seconds(self._periods[day], now - day * DAY, metres, levels, 0.0)
 
 

@@ -11,8 +11,8 @@ from amr_scheduler.hospital.request import Request
 from amr_scheduler.protocol import TaskKind
 from amr_scheduler.simulation import day_faults, policies
 from amr_scheduler.simulation.batch import Batch
-from amr_scheduler.simulation.dispatch import Dispatch
 from amr_scheduler.simulation.day import ROBOT_TIMEOUT
+from amr_scheduler.simulation.dispatch import Dispatch
 
 KEPT = "robots kept from pickups"
 
