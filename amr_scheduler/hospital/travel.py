@@ -75,9 +75,11 @@ class Travel:
         self._other_ways: dict[tuple[Waypoint, Waypoint], list[tuple[Step, ...]]] = {}
         self._diversion: tuple[Step, ...] = ()
         self._index = {at: i for i, at in enumerate(self._waypoints)}
-        self._table = (
-            self._compose(self._waypoints) if len(self._waypoints) <= _SMALL_SITE else None
-        )
+        self._all_metres: NDArray[np.float64] | None = None
+        self._table: _Table | None = None
+        if len(self._waypoints) <= _SMALL_SITE:
+            self._all_metres = self._metres(self._waypoints, self._waypoints)
+            self._table = self._compose(self._waypoints)
         self._base_at(site.waypoint(site.depot))
 
     def based_at(self, waypoint: Waypoint) -> Travel:
@@ -208,7 +210,7 @@ class Travel:
         self._landing_seconds, self._before = shortest_path(
             csgraph_from_dense(self._landing_seconds, null_value=np.inf), return_predecessors=True
         )
-        for first, last in np.argwhere(np.isfinite(self._landing_seconds)):
+        for first, last in np.argwhere(np.isfinite(self._landing_seconds)).tolist():
             self._landing_legs[first, last] = _summed(self._steps(self._between(first, last)))
 
     def _choose(
@@ -253,6 +255,9 @@ class Travel:
         self, origins: Sequence[Waypoint], targets: Sequence[Waypoint]
     ) -> NDArray[np.float64]:
         """Return the distances without a ride, which are infinite between floors."""
+        if self._all_metres is not None:
+            rows, columns = ([self._index[at] for at in ends] for ends in (origins, targets))
+            return self._all_metres.take(rows, 0).take(columns, 1)
         metres = np.full((len(origins), len(targets)), np.inf)
         for plan, cells, own in self._on_each_floor(origins, targets):
             metres[cells] = plan.metres[own]
@@ -299,9 +304,7 @@ def _ends(way: Sequence[Step]) -> tuple[Waypoint, Waypoint]:
     return way[0].origin, way[-1].target
 
 
-def _summed(way: Sequence[Step]) -> NDArray[np.float64]:
+def _summed(way: Sequence[Step]) -> list[float]:
     """Return the metres, the levels, and the mean and the variance of the waits."""
-    total = np.zeros(4)
-    for step in way:
-        total += (step.metres, step.levels, step.wait.mean, step.wait.variance)
-    return total
+    parts = [(step.metres, step.levels, step.wait.mean, step.wait.variance) for step in way]
+    return [sum(terms) for terms in zip((0.0,) * 4, *parts, strict=True)]

@@ -43,6 +43,7 @@ ROBOT_TIMEOUT = 450.0
 PLANNING_PERIOD = 60.0
 
 _AT_HAND = 3.0
+_FOR_EVER = 1e8
 
 Journals = tuple[Journal, dict[str, ExecutorJournal]]
 """The scheduler's, and each executor's."""
@@ -84,11 +85,16 @@ class Day:
         journals: Journals | bool = False,
         robot_settings: Settings = ROBOT_SETTINGS,
         robot_timeout: float = ROBOT_TIMEOUT,
+        is_sound: bool = False,
     ) -> None:
         """Without ``learned`` nothing is learned.
 
         ``journals`` are needed to restart anything. True makes new ones, in memory.
+
+        ``is_sound`` promises that nothing will fail. Silence then means that nothing has changed,
+        so idle robots and quiet minutes are no events.
         """
+        self._is_sound, robot_timeout = is_sound, _FOR_EVER if is_sound else robot_timeout
         self.site, self.world, self.start, self.record = site, world, world.now, Record()
         self._robot_settings = robot_settings
         self.clock_errors: dict[str, float] = {}
@@ -103,6 +109,7 @@ class Day:
         self.executors = {name: self._executor(name) for name in site.robots}
         self._last_handled: dict[str, Task] = {}
         self._is_on_fire = False
+        self._standing: dict[str, None] = {}
         self._crashed: list[Executor] = []
         self._policy = policy
         self._agenda: list[tuple[float, int, Callable[[], object]]] = []
@@ -159,7 +166,7 @@ class Day:
             self._settle()
             if self.now >= until or is_done():
                 return
-            wakes = (executor.wake for executor in self.executors.values())
+            wakes = [executor.wake for executor in self.executors.values()]
             planned = self._agenda[0][0] if self._agenda else math.inf
             moment = min(until, planned, self._next_cycle, self.network.due, self.world.due, *wakes)
             self._alerted.update(name for name, r in self.world.robots.items() if r.due <= moment)
@@ -175,6 +182,10 @@ class Day:
     def heard(self, status: RobotStatus) -> None:
         """Record a robot's status, and send it on its way."""
         self.record.reports[status.name] = status
+        if status.waits_for == FOR_GRANT or status.elevator_phase == ElevatorPhase.QUEUING:
+            self._standing[status.name] = None
+        else:
+            self._standing.pop(status.name, None)
         for outcome in status.outcomes:
             if outcome.success and outcome.requests and outcome.task not in self.record.outcomes:
                 self._witness(status.name, outcome)
@@ -196,13 +207,16 @@ class Day:
             self.record.misplaced += outcome.requests
 
     def _executor(self, name: str) -> Executor:
+        settings = replace(self._robot_settings, is_supervised=bool(self.world.supervisors))
+        if self._is_sound and not self.site.robots[name].battery:
+            settings = replace(settings, idle_period=_FOR_EVER / 10)
         return Executor(
             self.site,
             name,
             self.site.home(name).floor,
             self.world.robots[name],
             self.world,
-            replace(self._robot_settings, is_supervised=bool(self.world.supervisors)),
+            settings,
             session=name,
             journal=self._journals.get(name),
             handling_time=partial(self.handling_time, name),
@@ -240,22 +254,21 @@ class Day:
                 executor.set_fire(self._is_on_fire)
 
     def _count_waiting(self, until: float) -> None:
-        for name, report in self.record.reports.items():
-            is_standing = (
-                report.waits_for == FOR_GRANT or report.elevator_phase == ElevatorPhase.QUEUING
-            )
-            grant = self.record.sequences[name].grant if is_standing else None
+        for name in self._standing:
+            grant = self.record.sequences[name].grant
             if grant and grant.waits_for:
                 self.record.waited[grant.waits_for] += until - self.now
 
     def _settle(self) -> None:
         """Let everybody act and speak, until nobody has anything more to say at this moment."""
-        now = self.now
+        now, has_news = self.now, False
         while self._agenda and self._agenda[0][0] <= now:
             heappop(self._agenda)[2]()
-            self._alerted.update(self.executors)
+            # Only a fault happens to a robot without the scheduler's telling it.
+            self._alerted.update(() if self._is_sound else self.executors)
+            has_news = True
         self._sound_alarm()
-        has_news = self._alerted >= self.executors.keys()
+        has_news |= self._alerted >= self.executors.keys()
         self._alerted.update(name for name, e in self.executors.items() if e.wake <= now)
         while True:
             self._step_executors()
@@ -272,7 +285,8 @@ class Day:
                 continue
             if not self.fleet.needs_plan and now < self._next_cycle:
                 return
-            self._next_cycle = now + PLANNING_PERIOD
+            is_quiet = self._is_sound and not self.fleet.open_count
+            self._next_cycle = math.inf if is_quiet else now + PLANNING_PERIOD
             snapshot = self.fleet.snapshot(now)
             if not all(item.on_board for item in snapshot.requests):
                 self.fleet.adopt(self._policy(snapshot))

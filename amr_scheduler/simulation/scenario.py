@@ -182,7 +182,12 @@ def live(
     truth = replace(scenario.world or scenario.site, robots=scenario.site.robots)
     world = World(truth, seed, now=scenario.start, skewed=scenario.skewed)
     day = Day(
-        scenario.site, world, _policy(scenario, seed), learned=learned, journals=scenario.faults > 0
+        scenario.site,
+        world,
+        _policy(scenario, seed),
+        learned=learned,
+        journals=scenario.faults > 0,
+        is_sound=not scenario.faults,
     )
     day.expect(scenario.requests)
     times = [t for r in scenario.requests for t in (r.ready, r.earliest) if t is not None]

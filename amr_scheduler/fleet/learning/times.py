@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -139,8 +140,8 @@ def blend(guess: Normal, observations: list[float]) -> Normal:
         return guess
     values = np.array(observations)
     # A few observations cannot show which of them is the outlier; the guess has to.
-    centre = float(np.median(values)) if len(values) >= _FEW else guess.mean
-    scatter = _MAD_TO_SD * float(np.median(np.abs(values - centre))) if len(values) >= _FEW else 0.0
+    centre = median(observations) if len(values) >= _FEW else guess.mean
+    scatter = _MAD_TO_SD * median(np.abs(values - centre).tolist()) if len(values) >= _FEW else 0.0
     reach = CLIP * max(scatter, guess.sd, 0.05 * centre)
     values = values.clip(centre - reach, centre + reach)
     weight = PRIOR + len(values)

@@ -98,8 +98,11 @@ class SimulatedRobot:
 
     @property
     def due(self) -> float:
-        drive = self._drive.ends if self._drive else math.inf
-        return min(drive, *(due for due, _ in self._events.values())) if self._events else drive
+        soonest = self._drive.ends if self._drive else math.inf
+        if self._events:
+            for due, _ in self._events.values():
+                soonest = min(soonest, due)
+        return soonest
 
     @property
     def battery(self) -> float:

@@ -52,13 +52,14 @@ class World:
     def due(self) -> float:
         """When something next happens by itself."""
         kinds = self.robots, self.elevators, self.doors
-        return min((part.due for kind in kinds for part in kind.values()), default=math.inf)
+        return min([part.due for kind in kinds for part in kind.values()], default=math.inf)
 
     def advance(self, until: float) -> None:
         while (due := self.due) <= until:
             self.now = due
             for robot in self.robots.values():
-                robot.advance()
+                if robot.due <= due:
+                    robot.advance()
             for elevator in self.elevators.values():
                 if elevator.due <= due:
                     for robot in self.robots.values():
