@@ -11,6 +11,7 @@ class FleetSettings:
     service_level: float = 0.0
     max_open_requests: int = 2000
     learn_times: bool = True
+    learn_demand: bool = True
 
     @property
     def lease(self) -> float:

@@ -44,7 +44,7 @@ class OpenRequest:
     estimate: float | None = None
     """When an item on board has been said to arrive. To be later than that has a price."""
     retry: float | None = None
-    """When to come back to its next stop, at which it has failed."""
+    """When to come to its next stop at the soonest: it has failed there, or its trip is held."""
     limit: float | None = None
     """For a request that is late anyway: a second deadline, which outweighs all others."""
 

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from amr_scheduler.cli import common, outputs
 
 if TYPE_CHECKING:
-    from amr_scheduler.hospital.site import Site
+    from amr_scheduler.api import Demand, Site
 
-# Apart from --world, --report and --json, each has the name of an argument of ``api.simulate``.
+history_option = click.option(
+    "--history",
+    "history_files",
+    type=common.FILE,
+    multiple=True,
+    help="A request file of past days, to learn the demand from. It may be repeated.",
+)
+# Apart from --world, --history, --report and --json, each has the name of an argument of ``api.simulate``.
 _OPTIONS = (
     click.option(
         "--policy",
@@ -102,6 +109,16 @@ def load_world(path: Path | None) -> Site | None:
     from amr_scheduler import api
 
     return api.load_site(path) if path else None
+
+
+def load_history(paths: Sequence[Path], site: Site, reading: Mapping[str, Any]) -> list[Demand]:
+    from amr_scheduler import api
+
+    history = [api.load_requests(path, site, **reading) for path in paths]
+    for path, past in zip(paths, history, strict=True):
+        if not any(request.ready for request in past.requests):
+            common.tell(f"warning: {path} has no ready times, so it tells nothing of the hours")
+    return history
 
 
 def warn_of(rejected: Mapping[str, str]) -> None:

@@ -14,6 +14,11 @@ MIN_GAIN = 1.0
 """A plan is changed only to save more than this, so that robots do not dither."""
 PROMPTNESS = 0.002
 """A cost per second until delivery, just enough to prefer an idle robot to an equal later trip."""
+HASTE = 0.005
+"""What is added to that for each request that a robot can expect within an hour.
+
+Work that is done early leaves room for those.
+"""
 PROMISE_FACTOR = 6.0
 """Makes it dear to break a promise given at loading, yet cheaper than a late STAT item."""
 
@@ -29,6 +34,8 @@ class Snapshot:
     robots: Sequence[RobotStart]
     assignment: Assignment
     service_level: float
+    expected: float = 0.0
+    """Requests within an hour."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ def propose(snapshot: Snapshot, budget: Budget, search: Search, *, warm: bool = 
         snapshot.requests,
         snapshot.robots,
         service_level=snapshot.service_level,
-        second_cost=PROMPTNESS,
+        second_cost=PROMPTNESS + HASTE * snapshot.expected / max(len(snapshot.robots), 1),
         promise_factor=PROMISE_FACTOR,
     )
     start = [source.route(snapshot.assignment[robot.name]) for robot in snapshot.robots]

@@ -1,4 +1,4 @@
-"""Works out the tasks that follow a robot's task under way, and its deliveries' estimates."""
+"""Works out the tasks that follow a robot's task under way."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
+from amr_scheduler.fleet.learning.demand import LearnedDemand
+from amr_scheduler.fleet.plans.estimates import Estimates
+from amr_scheduler.fleet.plans.holding import held
 from amr_scheduler.fleet.plans.charging_turns import LEAVE
 from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
 from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
@@ -16,8 +19,8 @@ from amr_scheduler.fleet.traffic.elevator_queues import Rider
 from amr_scheduler.fleet.traffic.traffic import Traffic
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.planning.postponing import postponed
-from amr_scheduler.planning.site_problem import SiteProblem
-from amr_scheduler.planning.timetable import timetable
+from amr_scheduler.planning.site_problem import OpenRequest, SiteProblem
+from amr_scheduler.planning.timetable import Timetable, timetable
 from amr_scheduler.protocol import Task, TaskKind
 
 
@@ -26,20 +29,26 @@ class Itinerary(NamedTuple):
     cost: float
 
 
-@dataclass(frozen=True)
 class Itineraries:
-    deliveries: Deliveries
-    shares: Shares
-    traffic: Traffic
-    service_level: float
+    def __init__(
+        self,
+        deliveries: Deliveries,
+        shares: Shares,
+        traffic: Traffic,
+        service_level: float,
+        demand: LearnedDemand | None = None,
+    ) -> None:
+        self._deliveries, self._shares, self._traffic = deliveries, shares, traffic
+        self._service_level, self._demand = service_level, demand
+        self._estimates = Estimates(deliveries, traffic.ways)
 
     def of(self, robot: FleetRobot, now: float) -> Itinerary | None:
         """This may turn the robot round. None if nothing can be planned from where it is."""
-        share = self.shares.of(robot, now)
+        share = self._shares.of(robot, now)
         if share is None:
             return None
         itinerary = self._whole(robot, share, now)
-        closed = self.traffic.ways.closures.closed
+        closed = self._traffic.ways.closures.closed
         if turn := find_turn(robot, itinerary.tasks, share.travel, closed, now):
             robot.tracker.turn_round(turn)
             return self.of(robot, now)
@@ -47,10 +56,10 @@ class Itineraries:
 
     def _whole(self, robot: FleetRobot, share: Share, now: float) -> Itinerary:
         tasks, cost = self._timed(share, now)
-        if travel := self.traffic.queues.book(_rider(robot, share), share.travel, tasks, now):
+        if travel := self._traffic.queues.book(_rider(robot, share), share.travel, tasks, now):
             share = share._replace(travel=travel)
             tasks, cost = self._timed(share, now)
-        self._estimate(robot, tasks)
+        self._estimates.give(robot, tasks, now)
         if (free := self._until_reserved(robot, share.trips)) is not share.trips:
             tasks, _ = self._timed(share._replace(trips=free), now)
         robot.charging.free_until = _sets_out(tasks)
@@ -68,32 +77,26 @@ class Itineraries:
         if not any(share.trips) and share.start.waypoint == share.start.home:
             return Itinerary([], 0.0)
         named = {delivery.id: delivery for trip in share.trips for delivery in trip}
-        requests = [self.shares.for_planner(delivery) for delivery in named.values()]
-        level = self.service_level
-        source = SiteProblem(share.travel, now, requests, [share.start], service_level=level)
-        route = source.route([[delivery.id for delivery in trip] for trip in share.trips])
-        table = timetable(source.problem, 0, route, postponed)
-        return Itinerary(tasks_of(source, table), table.cost)
+        trips = [[delivery.id for delivery in trip] for trip in share.trips]
 
-    def _estimate(self, robot: FleetRobot, tasks: list[Task]) -> None:
-        deliveries, under_way = self.deliveries, robot.tracker.task
-        for task in (*tasks, under_way):
-            delivery = deliveries.open.get(task.requests[0]) if task and task.hands_over else None
-            if task is None or delivery is None or delivery.robot != robot.name:
-                continue
-            if robot.fitness.is_stuck or delivery.goes_back:
-                deliveries.estimate(delivery, None, 0.0)
-            elif task is under_way:
-                deliveries.note_arrival(delivery, robot.tracker.since)
-            else:
-                deliveries.estimate(delivery, task.eta, task.on_time)
+        def timed(requests: list[OpenRequest]) -> tuple[SiteProblem, Timetable]:
+            level = self._service_level
+            source = SiteProblem(share.travel, now, requests, [share.start], service_level=level)
+            return source, timetable(source.problem, 0, source.route(trips), postponed)
+
+        source, table = timed([self._shares.for_planner(delivery) for delivery in named.values()])
+        if self._demand and (expected := self._demand.expected(now)):
+            since = {name: max(d.received, d.request.ready or 0.0) for name, d in named.items()}
+            if requests := held(source, table, expected, since):
+                source, table = timed(requests)
+        return Itinerary(tasks_of(source, table), table.cost)
 
     def _until_reserved(self, robot: FleetRobot, trips: Trips) -> Trips:
         """Leave out all loads from the first that another robot has yet to give up an item of.
 
         Leaving out that item alone would send its trip off without it, a moment before it is free.
         """
-        is_carried = self.deliveries.is_carried
+        is_carried = self._deliveries.is_carried
         for index, trip in enumerate(trips):
             reserved = (
                 d for d in trip if d.offered_to not in ("", robot.name) or d.id in robot.taken_off
@@ -106,7 +109,7 @@ class Itineraries:
         return trips
 
     def _end(self, robot: FleetRobot, share: Share, tasks: list[Task], now: float) -> None:
-        ways, charging, under_way = self.traffic.ways, robot.charging, robot.tracker.task
+        ways, charging, under_way = self._traffic.ways, robot.charging, robot.tracker.task
         base = share.start.home
         if robot.goes_to_charger and base == charging.charger:
             if not (under_way and under_way.kind == TaskKind.CHARGE):
@@ -127,7 +130,7 @@ class Itineraries:
         is_astray = not robot.tracker.task and start.free.mean and not drives_on
         if is_astray or (first == TaskKind.ELEVATOR and robot.tracker.is_at_an_exit):
             times = {"duration": start.free.mean * bool(is_astray), "eta": now + start.free.mean}
-            site = self.traffic.ways.site
+            site = self._traffic.ways.site
             tasks.insert(0, task_at(site, TaskKind.NAVIGATE, start.waypoint, **times))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.learning.demand import LearnedDemand
 from amr_scheduler.fleet.plans.cycle import Assignment, Snapshot
 from amr_scheduler.fleet.plans.robot_share import Shares
 from amr_scheduler.fleet.robots.robot import FleetRobot
@@ -36,6 +37,7 @@ class Snapshots:
     ways: OpenWays
     to_do: ToDo
     service_level: float
+    demand: LearnedDemand | None = None
 
     def take(self, now: float) -> Snapshot:
         deliveries, shares = self.deliveries, self.shares
@@ -68,7 +70,9 @@ class Snapshots:
         }
         self.to_do.note_planning()
         travel, level = self.ways.travel, self.service_level
-        return Snapshot(travel, now, [*requests.values()], [*starts.values()], assignment, level)
+        expected = sum(self.demand.expected(now).values()) if self.demand else 0.0
+        items, robots = [*requests.values()], [*starts.values()]
+        return Snapshot(travel, now, items, robots, assignment, level, expected)
 
     def adopt(self, assignment: Assignment) -> None:
         deliveries = self.deliveries

@@ -120,6 +120,22 @@ class Closures:
         if elevator in self._failures and not self._failures[elevator].is_avoided:
             del self._failures[elevator]
 
+    def note_reached(self, at: Waypoint) -> None:
+        """Trust the doors through which a robot must have come."""
+        for key in [key for key, f in self._failures.items() if not f.is_avoided]:
+            if key not in self._intact.site.elevators and at.name in self._behind(key):
+                del self._failures[key]
+
+    def behind_retries(self, now: float) -> set[str]:
+        """Return the places whose only way is through a door that is being tried again."""
+        return {
+            name
+            for key, failure in self._failures.items()
+            if key not in self._intact.site.elevators
+            if not failure.is_avoided and now < failure.at + AVOID_SECONDS
+            for name in self._behind(key)
+        }
+
     def refresh(self, now: float) -> bool:
         """Bring ``closed`` and ``unused`` up to date, and tell whether that changes any way."""
         for name, failure in self._failures.items():
@@ -179,6 +195,10 @@ class Closures:
                 closed[name] = "is offline" if is_offline else f"is in {state.outage} mode"
         ordered = (name for name in self.orders if name not in site.places)
         return closed | {self.key_of(name): self.why_ordered(name) for name in ordered}
+
+    def _behind(self, key: str) -> set[str]:
+        lost = self._reachable_without(self.unused) - self._reachable_without({*self.unused, key})
+        return {at.name for at in lost} & self._intact.site.places.keys()
 
     def _has_way_round(self, elevator: str, now: float) -> bool:
         unused: set[str | Waypoint] = {*self._closed(now), *self._unserved}

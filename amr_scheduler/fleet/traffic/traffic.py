@@ -11,6 +11,7 @@ from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.reservations import Reservations
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.passages import door_key
+from amr_scheduler.hospital.site import Waypoint
 from amr_scheduler.hospital.stands import place_key
 from amr_scheduler.protocol import RobotState, RobotStatus, Task, TaskKind, TaskOutcome
 
@@ -46,6 +47,8 @@ class Traffic:
         is_ride = task.kind == TaskKind.ELEVATOR
         if outcome.success and is_ride:
             self.ways.closures.trust(task.elevator)
+        elif outcome.success and task.moves:
+            self.ways.closures.note_reached(Waypoint(task.place, task.floor))
         elif outcome.door in self.ways.site.doors:
             self.ways.closures.avoid(door_key(outcome.door), outcome.cause, now, "")
         elif task.charger and not (task.moves or outcome.success or outcome.skipped):
