@@ -17,6 +17,7 @@ COMMANDS = {
     "plan": "planning.plan",
     "simulate": "planning.simulate",
     "size": "planning.size",
+    "demand": "planning.demand",
     "audit": "live.audit",
     "backup": "live.backup",
     "user": "live.user",

@@ -23,9 +23,11 @@ from amr_scheduler.fleet.deliveries.standing_orders import StandingOrders
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.fleet.journal.journal import FIRE_ALARM, Contents, Journal
 from amr_scheduler.fleet.journal.missed import Missed
+from amr_scheduler.fleet.journal.past_requests import past_requests
 from amr_scheduler.fleet.journal.records import RobotRecord
 from amr_scheduler.fleet.journal.resuming import memory_of, resume
 from amr_scheduler.fleet.journal.writer import JournalWriter
+from amr_scheduler.fleet.learning.demand import DAYS, History, LearnedDemand, arrivals_of
 from amr_scheduler.fleet.learning.learner import Learner
 from amr_scheduler.fleet.learning.times import Estimate, LearnedTimes
 from amr_scheduler.fleet.plans.charging_turns import ChargingTurns
@@ -40,6 +42,7 @@ from amr_scheduler.fleet.to_do import ToDo
 from amr_scheduler.fleet.traffic.moves import elevator_key
 from amr_scheduler.fleet.traffic.open_ways import OpenWays
 from amr_scheduler.fleet.traffic.traffic import Traffic
+from amr_scheduler.hospital.periods import DAY
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
@@ -60,6 +63,7 @@ class Fleet:
         now: float,
         journal: Journal | None = None,
         learned: LearnedTimes | None = None,
+        history: History = (),
     ) -> None:
         """Resume from the journal. ``learned`` is used if that has no learned times."""
         contents = journal.read(now - RECENT_SECONDS) if journal else Contents()
@@ -78,9 +82,13 @@ class Fleet:
             for name in site.robots
         }
         self._traffic = traffic = Traffic(ways, lambda name: robots[name].fitness.is_stuck)
+        self._demand = demand = LearnedDemand(site, history) if settings.learn_demand else None
+        if demand and journal:
+            with journal.database.reading():
+                demand.observe(past_requests(journal.database.connection, now - (DAYS + 1) * DAY))
         shares = Shares(deliveries, ways, to_do)
-        self._snapshots = Snapshots(robots, deliveries, shares, ways, to_do, level)
-        itineraries = Itineraries(deliveries, shares, traffic, level)
+        self._snapshots = Snapshots(robots, deliveries, shares, ways, to_do, level, demand)
+        itineraries = Itineraries(deliveries, shares, traffic, level, demand)
         self._sequencer = Sequencer(robots, deliveries, itineraries, traffic, to_do)
         self._charging_turns = ChargingTurns(robots, deliveries, traffic, to_do)
         ways.closures.restore(contents.closures or {})
@@ -150,11 +158,11 @@ class Fleet:
         return delivery.status() if delivery else None
 
     def submit(self, request: Request, now: float, custody: Custody | None = None) -> Receipt:
-        return self._admission.admit(request, now, custody or Custody())
+        return self._learned_from(self._admission.admit(request, now, custody or Custody()), now)
 
     def place_rounds(self, now: float) -> list[Receipt]:
         """Call it every few seconds. A planned or simulated day has them among its requests."""
-        return self._rounds.place(now)
+        return [self._learned_from(receipt, now) for receipt in self._rounds.place(now)]
 
     def obey(self, order: Order, now: float) -> str | None:
         """Carry out any order but a confirmation, in its giver's name, and return any refusal."""
@@ -255,6 +263,11 @@ class Fleet:
         if not self._writer.save():
             return Update([], [])
         return Update(self._sequencer.send(now), self._register.changed_statuses())
+
+    def _learned_from(self, receipt: Receipt, now: float) -> Receipt:
+        if self._demand and receipt.is_accepted and not receipt.is_repeat:
+            self._demand.observe(arrivals_of([receipt.status.request], now))
+        return receipt
 
     def _review(self, now: float) -> None:
         ways, reservations = self._traffic.ways, self._traffic.reservations

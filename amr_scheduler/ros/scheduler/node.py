@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
@@ -18,9 +19,12 @@ from amr_scheduler.fleet.deliveries.custody import Custody
 from amr_scheduler.fleet.deliveries.status import DeliveryState
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.learning.demand import History, arrivals_of
 from amr_scheduler.fleet.plans.cycle import Proposal
 from amr_scheduler.fleet.settings import FleetSettings
+from amr_scheduler.formats.requests.request_file import load_requests
 from amr_scheduler.hospital.request import Request
+from amr_scheduler.hospital.site import Site
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.problem import MAX_REQUESTS
 from amr_scheduler.planning.search import ALGORITHMS, Search, Solution
@@ -52,6 +56,7 @@ class SchedulerNode(Node):
         period = given.number("planning_period", 5.0, 0.01, 86_400, "Seconds between cycles.")
         topics = given.texts("request_topics", [names.DELIVERY_REQUESTS], "The topics of requests.")
         search, budget = _search(given), _budget(given)
+        history = _history(given, site)
         self._messages = Messages(origin if given.is_simulated else 0.0)
         self._to_robots = {
             robot: self.create_publisher(
@@ -60,7 +65,7 @@ class SchedulerNode(Node):
             for robot in site.robots
         }
         self._journal = Journal(given.journal())
-        self._fleet = Fleet(site, settings, self._now(), self._journal)
+        self._fleet = Fleet(site, settings, self._now(), self._journal, history=history)
         self._planner = PlannerThread(self, self._fleet, search, budget, self._on_cycle_done)
         self._rest = Rest(self, 1.0, self._on_rested, _GRACE)
         self._elevators = ElevatorStates()
@@ -273,7 +278,16 @@ def _fleet_settings(given: Parameters) -> FleetSettings:
         given.flag(
             "learn_times", usual.learn_times, "Learn how long things take from the robots' reports."
         ),
+        given.flag(
+            "learn_demand", usual.learn_demand, "Plan for what past days lead it to expect."
+        ),
     )
+
+
+def _history(given: Parameters, site: Site) -> History:
+    paths = given.texts("history", [""], "Request files of past days, to learn the demand from.")
+    past = (load_requests(Path(path).expanduser(), site) for path in paths if path)
+    return [arrivals_of(days.requests, days.start) for days in past]
 
 
 def _search(given: Parameters) -> Search:
