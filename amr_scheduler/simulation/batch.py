@@ -51,7 +51,9 @@ class Batch(Dispatch):
     ) -> list[list[str]]:
         next_one = replace(robot, free=robot.free + Normal(self.later))
         items = [replace(item, robot=None) for item in due[:_CANDIDATES]]
-        source = SiteProblem(snapshot.travel, snapshot.now, items, [robot, next_one], second_cost=self.haste)
+        source = SiteProblem(
+            snapshot.travel, snapshot.now, items, [robot, next_one], second_cost=self.haste
+        )
         route = self._filled(source.problem)
         is_stat = due[0].request.priority == Priority.STAT
         if is_stat or len(due) >= self.stops or _spare(source.problem, route) < self.slack:

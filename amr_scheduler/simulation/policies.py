@@ -23,5 +23,3 @@ def planner(search: Search, iterations: int, seconds: float | None = None) -> Po
 def greedy(snapshot: Snapshot) -> Proposal:
     """The paper's insertion alone, done afresh in each cycle."""
     return propose(snapshot, Budget(0), Search("greedy"), warm=False)
-
-

@@ -46,7 +46,12 @@ def command(
             demand.observe(past_requests(connection, 0.0))
     days = {kind: len(demand.days(kind)) for kind in (WEEKDAY, WEEKEND)}
     rates = [
-        {"day": kind, **stream._asdict(), "priority": stream.priority.name.lower(), "requests": mean}
+        {
+            "day": kind,
+            **stream._asdict(),
+            "priority": stream.priority.name.lower(),
+            "requests": mean,
+        }
         for kind in days
         for stream, mean in demand.rates(kind).items()
     ]

@@ -44,7 +44,14 @@ class Setbacks:
         self._faded = -math.inf
 
     def allowed_for(
-        self, name: str, priority: int, chance: float, exposure: float, now: float, *, on_board: bool
+        self,
+        name: str,
+        priority: int,
+        chance: float,
+        exposure: float,
+        now: float,
+        *,
+        on_board: bool,
     ) -> float:
         """Take in the plan's newest probability for a request, and return the one to give."""
         self._fade(now)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from amr_scheduler.fleet.deliveries.deliveries import Deliveries
 from amr_scheduler.fleet.learning.demand import LearnedDemand
+from amr_scheduler.fleet.plans.charging_turns import LEAVE
 from amr_scheduler.fleet.plans.estimates import Estimates
 from amr_scheduler.fleet.plans.holding import held
-from amr_scheduler.fleet.plans.charging_turns import LEAVE
 from amr_scheduler.fleet.plans.robot_share import Share, Shares, Trips
 from amr_scheduler.fleet.plans.timetable_tasks import task_at, tasks_of
 from amr_scheduler.fleet.plans.turning_round import find_turn
