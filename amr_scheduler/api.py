@@ -18,6 +18,7 @@ from amr_scheduler.formats.requests.request_file import Demand, load_requests
 from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.hospital.names import Names
 from amr_scheduler.hospital.request import Request, why_unservable
+from amr_scheduler.hospital.rounds import rounds_beside
 from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
@@ -204,12 +205,13 @@ def size(
 
 
 def _requests(demand: Demand, site: Site) -> list[Request]:
-    """Hold a demand that was made in code to what a file's reader ensures."""
+    """Hold a demand that was made in code to what a file's reader ensures, and add the rounds."""
     for name, count in Counter(request.id for request in demand.requests).items():
         if count > 1 or not name:
             raise InputError(f"give each request an id of its own; {count} have {name!r}")
     places, categories = Names(site.places), Names(site.categories)
-    return [request.spelled_as(places, categories) for request in demand.requests]
+    own = [request.spelled_as(places, categories) for request in demand.requests]
+    return own + rounds_beside(site, own, demand.start)
 
 
 def _require_within(low: float, high: float, **values: float | None) -> None:
