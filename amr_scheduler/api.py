@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from threading import Event
 from typing import Any, Literal
 
 from amr_scheduler.errors import InputError
+from amr_scheduler.fleet.learning.demand import arrivals_of
 from amr_scheduler.fleet.plans.day_plan import plan_day
 from amr_scheduler.formats.requests.request_file import Demand, load_requests
 from amr_scheduler.formats.site.site_file import load_site
@@ -23,10 +24,13 @@ from amr_scheduler.hospital.site import Priority, Site
 from amr_scheduler.hospital.travel import Travel
 from amr_scheduler.planning.search import DAY_ITERATIONS, Search
 from amr_scheduler.results import FleetSize, Plan, Simulation, Stop, plan_of, simulation_of
+from amr_scheduler.simulation import policies
 from amr_scheduler.simulation import scenario as scenarios
+from amr_scheduler.simulation.figures import Summary
 from amr_scheduler.simulation.sizing import (
     first_guess,
     humblest_mix,
+    in_waves,
     kinds_of,
     needed_kinds,
     shared_out,
@@ -52,6 +56,7 @@ __all__ = [
     "size",
 ]
 
+_DAYS = 3
 Progress = Callable[[str, float], object]
 """Hears what is being done, and what share of it is done. It is called often."""
 
@@ -95,14 +100,15 @@ def simulate(
     site: Site,
     demand: Demand,
     *,
-    days: int = 3,
-    policy: Literal["planner", "greedy", "dispatch"] = "planner",
+    days: int = _DAYS,
+    policy: Literal["planner", "greedy", "dispatch", "batch", "hindsight"] = "planner",
     delays: Literal["normal", "lognormal"] = "normal",
     world: Site | None = None,
     slowdown: float = 1.0,
     faults: int = 0,
     learning: bool = True,
     learning_days: int = 0,
+    history: Sequence[Demand] = (),
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -120,13 +126,15 @@ def simulate(
     faults
         Random faults a day.
     learning, learning_days
-        Whether the scheduler learns times, and from how many uncounted days beforehand.
+        Whether the scheduler learns as it goes, and times from how many uncounted days beforehand.
+    history
+        Past days, from which the planner learns what to expect.
     time_limit, iterations
         Of each planning cycle. A run that reaches the time limit does not repeat.
     threads
         Days that are lived at once, each in a process. It changes no result.
     """
-    _require_one_of(("planner", "greedy", "dispatch"), policy=policy)
+    _require_one_of(policies.NAMES, policy=policy)
     _require_one_of(("normal", "lognormal"), delays=delays)
     _require_within(1, 10_000, days=days)
     _require_within(1, 256, threads=threads)
@@ -151,6 +159,7 @@ def simulate(
         faults=faults,
         learn=learning,
         learning_days=learning_days,
+        history=[arrivals_of(past.requests, past.start) for past in history],
     )
     what = f"Simulating a fleet of {len(site.robots)}"
     summary = scenarios.simulate(
@@ -182,8 +191,18 @@ def size(
     if len(needed) > max_robots:
         raise InputError(f"max_robots must be {len(needed)} or more: so many kinds are needed")
 
-    def summary(robots: int) -> scenarios.Summary:
-        tried[robots] = simulate(with_fleet(site, shared_out(needed, robots)), demand, **options)
+    # A single day is lived in this process, so fleets side by side would only share one core.
+    days = options.get("days", _DAYS)
+    at_once = max(options.get("threads", 1) // days, 1) if days > 1 else 1
+
+    def with_robots(robots: int, is_awaited: bool) -> Simulation:
+        own = options if is_awaited else options | {"progress": None}
+        return simulate(with_fleet(site, shared_out(needed, robots)), demand, **own)
+
+    simulation = in_waves(with_robots, at_once, len(needed), max_robots)
+
+    def summary(robots: int) -> Summary:
+        tried[robots] = simulation(robots)
         return tried[robots].detail[1]
 
     def is_enough(fleet: dict[str, int]) -> bool:

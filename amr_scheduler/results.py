@@ -11,14 +11,16 @@ from typing import Any
 from amr_scheduler.fleet.plans.day_plan import DayPlan
 from amr_scheduler.formats.exports.plan_json import plan_document
 from amr_scheduler.formats.exports.trip_stops import stops_of
-from amr_scheduler.hospital.site import Site
-from amr_scheduler.simulation.scenario import Scenario, Summary
+from amr_scheduler.hospital.site import Priority, Site
+from amr_scheduler.simulation.figures import Summary
+from amr_scheduler.simulation.scenario import Scenario
 
 _MEANS = (
     "requests",
     "delivered",
     "on_time",
     "promised_on_time",
+    "quoted_on_time",
     "travel_seconds",
     "late",
     "trips",
@@ -104,6 +106,10 @@ class Simulation:
     """That robots stood waiting for each other, all together."""
     undelivered: float = 0.0
     """Accepted, and not delivered."""
+    quoted_on_time: float = 1.0
+    """The mean of each request's first probability."""
+    by_priority: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """For routine, urgent and stat: requests, on_time, promised_on_time and quoted_on_time."""
     detail: tuple[Scenario, Summary] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -184,6 +190,7 @@ def simulation_of(scenario: Scenario, summary: Summary) -> Simulation:
         cost_interval=summary.interval("cost"),
         rejected=summary.days[0].rejected,
         why_undelivered=dict(ChainMap(*(day.why_undelivered for day in summary.days))),
+        by_priority={p.name.lower(): summary.by_priority(p)._asdict() for p in Priority},
         detail=(scenario, summary),
         **{name: summary.mean(name) for name in _MEANS},
     )
@@ -191,8 +198,10 @@ def simulation_of(scenario: Scenario, summary: Summary) -> Simulation:
 
 def _figures(simulation: Simulation) -> dict[str, Any]:
     intervals = {name: getattr(simulation, name) for name in ("on_time_interval", "cost_interval")}
-    return {name: getattr(simulation, name) for name in ("robots", *_MEANS)} | {
-        name: interval and list(interval) for name, interval in intervals.items()
+    return {
+        **{name: getattr(simulation, name) for name in ("robots", *_MEANS)},
+        **{name: interval and list(interval) for name, interval in intervals.items()},
+        "by_priority": {name: dict(own) for name, own in simulation.by_priority.items()},
     }
 
 

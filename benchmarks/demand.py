@@ -121,7 +121,32 @@ def mixed(random: Random, places: Sequence[str]) -> Iterator[Order]:
         yield from (order._replace(category=category) for order in orders(random, places))
 
 
-PATTERNS = {"rounds": rounds, "pressing": pressing, "appointments": appointments, "mixed": mixed}
+def laboratory(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Eight hours with twice as many specimens to fetch as there are orders from the pharmacy."""
+    units = [place for place in places if place != _LABORATORY]
+    for priority, count in (("routine", 50), ("urgent", 25), ("stat", 10)):
+        for order in single_orders(random, units, priority, count, 8 * 60, 16 * 60):
+            yield order._replace(category="medicine")
+        for order in single_orders(random, units, priority, 2 * count, 8 * 60, 16 * 60):
+            origin = order.destination
+            yield Order(order.ready, _LABORATORY, 0.5, priority, None, None, origin, "specimen")
+
+
+def waves(random: Random, places: Sequence[str]) -> Iterator[Order]:
+    """Ten hours of single orders, of which half come in the 90 minutes after two ward rounds."""
+    for priority, count in (("routine", 40), ("urgent", 14), ("stat", 7)):
+        for begin, end in (
+            (9 * 60, 10 * 60 + 30),
+            (15 * 60, 16 * 60 + 30),
+            *[(8 * 60, 18 * 60)] * 2,
+        ):
+            yield from single_orders(random, places, priority, count, begin, end)
+
+
+PATTERNS = {
+    pattern.__name__: pattern
+    for pattern in (rounds, pressing, appointments, mixed, laboratory, waves)
+}
 
 
 def rows(pattern: str, seed: int) -> list[list[str]]:

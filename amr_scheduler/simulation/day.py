@@ -18,6 +18,7 @@ from amr_scheduler.fleet.deliveries.admission import Receipt
 from amr_scheduler.fleet.deliveries.status import DeliveryStatus
 from amr_scheduler.fleet.fleet import Fleet
 from amr_scheduler.fleet.journal.journal import Journal
+from amr_scheduler.fleet.learning.demand import History
 from amr_scheduler.fleet.learning.times import LearnedTimes
 from amr_scheduler.fleet.settings import FleetSettings
 from amr_scheduler.hospital.normal import Normal
@@ -82,12 +83,13 @@ class Day:
         policy: Policy,
         *,
         learned: LearnedTimes | None = None,
+        history: History | None = None,
         journals: Journals | bool = False,
         robot_settings: Settings = ROBOT_SETTINGS,
         robot_timeout: float = ROBOT_TIMEOUT,
         is_sound: bool = False,
     ) -> None:
-        """Without ``learned`` nothing is learned.
+        """Without ``learned`` no times are learned, and without ``history`` no demand.
 
         ``journals`` are needed to restart anything. True makes new ones, in memory.
 
@@ -104,8 +106,11 @@ class Day:
             journals = Journal(), {name: ExecutorJournal(None, name) for name in site.robots}
         self.journal = journals[0] if journals else None
         self._journals = journals[1] if journals else {}
-        self._settings = FleetSettings(robot_timeout, learn_times=learned is not None)
-        self.fleet = Fleet(site, self._settings, self.now, self.journal, learned)
+        self._settings = FleetSettings(
+            robot_timeout, learn_times=learned is not None, learn_demand=history is not None
+        )
+        self._history = history or ()
+        self.fleet = Fleet(site, self._settings, self.now, self.journal, learned, self._history)
         self.executors = {name: self._executor(name) for name in site.robots}
         self._last_handled: dict[str, Task] = {}
         self._is_on_fire = False
@@ -137,16 +142,16 @@ class Day:
         if moment < math.inf:
             heappush(self._agenda, (max(moment, self.now), next(self._order), action))
 
-    def expect(self, requests: Iterable[Request]) -> None:
-        """Have these requests made, each when it is ready."""
+    def expect(self, requests: Iterable[Request], foresight: float = 0.0) -> None:
+        """Have these requests made, each so many seconds before it is ready."""
         for request in requests:
-            self.at(request.ready or self.now, partial(self.submit, request))
+            self.at((request.ready or self.now) - foresight, partial(self.submit, request))
 
     def submit(self, request: Request) -> Receipt:
         return self.fleet.submit(request, self.now)
 
     def restart_scheduler(self) -> None:
-        self.fleet = Fleet(self.site, self._settings, self.now, self.journal)
+        self.fleet = Fleet(self.site, self._settings, self.now, self.journal, history=self._history)
 
     def restart_executor(self, name: str) -> None:
         # Kept, because collecting it would cancel its goal, which a killed process does not.

@@ -11,6 +11,11 @@ from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search
 
 Policy = Callable[[Snapshot], Proposal]
+NAMES = ("planner", "greedy", "dispatch", "batch", "hindsight")
+FORESIGHT = 3600.0
+"""Seconds before a request is ready from which ``hindsight`` plans it. More gains nothing."""
+EFFORT = 4
+"""So many times the usual iterations go into each of its larger problems."""
 
 
 def planner(search: Search, iterations: int, seconds: float | None = None) -> Policy:

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from statistics import fmean
+from typing import TypeVar
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.hospital.cargo import fits
 from amr_scheduler.hospital.request import Request, why_unservable
 from amr_scheduler.hospital.site import Site
 from amr_scheduler.hospital.travel import Travel
-from amr_scheduler.simulation.scenario import Scenario, Summary
+from amr_scheduler.simulation.figures import Summary
+from amr_scheduler.simulation.scenario import Scenario
+
+Result = TypeVar("Result")
 
 # How many stops a trip is guessed to make, and how much of a day a robot to work.
 _STOPS, _BUSY = 3.0, 0.7
@@ -59,6 +64,28 @@ def smallest_fleet(
     if enough < most:
         share(enough + 1)
     return Sizing(enough if enough <= most else None, dict(sorted(curve.items())))
+
+
+def in_waves(
+    simulate: Callable[[int, bool], Result], at_once: int, least: int, most: int
+) -> Callable[[int], Result]:
+    """Return a function that also simulates a fleet's neighbours, in case they are asked for.
+
+    ``simulate`` is told whether the fleet is the one that is awaited.
+    """
+    results: dict[int, Result] = {}
+
+    def result(robots: int) -> Result:
+        if robots not in results:
+            others = (n for n in range(least, most + 1) if n not in results and n != robots)
+            near = sorted(others, key=lambda n: (abs(n - robots), n))[: at_once - 1]
+            with ThreadPoolExecutor(at_once) as pool:
+                waiting = pool.map(simulate, near, [False] * len(near))
+                results[robots] = simulate(robots, True)
+                results.update(zip(near, waiting, strict=True))
+        return results[robots]
+
+    return result
 
 
 def kinds_of(site: Site) -> dict[str, list[str]]:

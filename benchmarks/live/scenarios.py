@@ -8,6 +8,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from amr_scheduler.fleet.learning.demand import History, arrivals_of
 from amr_scheduler.formats.requests.request_file import load_requests
 from amr_scheduler.formats.site.site_file import load_site, site_from
 from amr_scheduler.formats.yaml_text import read_yaml
@@ -34,6 +35,12 @@ def scenario(
             csv.writer(file).writerows(rows(pattern, demand_seed))
         day = load_requests(path, site, "2027-03-01")
     return replace(Scenario(site, day.requests, day.start), **changes)
+
+
+def history(pattern: str, days: int = 5) -> History:
+    """Return past days of a demand, with seeds that no measured day has."""
+    past = (scenario(pattern, 1, 1000 + number) for number in range(days))
+    return [arrivals_of(day.requests, day.start) for day in past]
 
 
 @cache

@@ -6,7 +6,8 @@ from multiprocessing import Pool
 
 import click
 
-from amr_scheduler.simulation.scenario import DayResult, live, result_of
+from amr_scheduler.simulation.figures import DayResult, result_of
+from amr_scheduler.simulation.scenario import live
 from benchmarks.live.scenarios import short_day
 
 REQUESTS, ROBOTS = 60, 6

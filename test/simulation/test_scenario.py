@@ -10,7 +10,8 @@ from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority
 from amr_scheduler.simulation.dispatch import Dispatch
-from amr_scheduler.simulation.scenario import DayResult, Scenario, Summary, simulate
+from amr_scheduler.simulation.figures import DayResult, Summary
+from amr_scheduler.simulation.scenario import Scenario, simulate
 from amr_scheduler.simulation.sizing import smallest_fleet
 from amr_scheduler.simulation.world.delays import Delays, slowed
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from amr_scheduler.cli import common, outputs
+from amr_scheduler.cli import common, inputs, outputs
 
 if TYPE_CHECKING:
     from amr_scheduler.api import Demand, Site
+
+_WORTH_A_PROCESS = 50
+"""Requests in a day. With fewer, starting a process takes longer than the day."""
 
 history_option = click.option(
     "--history",
@@ -20,11 +24,11 @@ history_option = click.option(
     multiple=True,
     help="A request file of past days, to learn the demand from. It may be repeated.",
 )
-# Apart from --world, --history, --report and --json, each has the name of an argument of ``api.simulate``.
+# Apart from --json and those that name files, each is an argument of ``api.simulate``.
 _OPTIONS = (
     click.option(
         "--policy",
-        type=click.Choice(["planner", "greedy", "dispatch"]),
+        type=click.Choice(["planner", "greedy", "dispatch", "batch", "hindsight"]),
         default="planner",
         show_default=True,
         help="Who gives out the work.",
@@ -67,7 +71,7 @@ _OPTIONS = (
     click.option(
         "--learning/--no-learning",
         default=True,
-        help="Whether the scheduler learns times. [default: it does]",
+        help="Whether the scheduler learns as it goes. [default: it does]",
     ),
     click.option(
         "--learning-days",
@@ -92,10 +96,10 @@ _OPTIONS = (
     click.option(
         "--threads",
         type=click.IntRange(1, 256),
-        default=1,
         metavar="N",
-        help="Live N days at once. It changes no result.",
+        help="Live N days at once. It changes no result. [default: one for each core]",
     ),
+    history_option,
     outputs.report_option,
     common.json_option,
 )
@@ -105,10 +109,25 @@ def options(command: common.Command) -> common.Command:
     return common.with_options(command, _OPTIONS)
 
 
-def load_world(path: Path | None) -> Site | None:
+def prepare(
+    files: inputs.Files, report: Path | None, given: dict[str, Any], robots: int | None = None
+) -> tuple[Site, Demand, dict[str, Any]]:
+    """Read all files, and turn the options into arguments of ``api.simulate``."""
     from amr_scheduler import api
 
-    return api.load_site(path) if path else None
+    options = dict(given)
+    world, history = options.pop("world_file"), options.pop("history_files")
+    outputs.check([report], [files.site, files.requests, world, *history])
+    site, demand = files.load(robots)
+    options["world"] = api.load_site(world) if world else None
+    options["history"] = load_history(history, site, files.reading | {"start": None})
+    is_long = len(demand.requests) >= _WORTH_A_PROCESS
+    options["threads"] = options["threads"] or (min(_cores(), 256) if is_long else 1)
+    return site, demand, options
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def load_history(paths: Sequence[Path], site: Site, reading: Mapping[str, Any]) -> list[Demand]:

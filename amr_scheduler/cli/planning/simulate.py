@@ -19,7 +19,6 @@ from amr_scheduler.cli.progress import progress_bar
 def command(
     files: inputs.Files,
     robots: int | None,
-    world_file: Path | None,
     report: Path | None,
     as_json: bool,
     **options: Any,
@@ -33,12 +32,11 @@ def command(
       amr-scheduler simulate --site config/hospital.yaml config/requests.csv --robots 3
     """
     from amr_scheduler import api
+    from amr_scheduler.cli.tables import add_row, console, table
 
-    outputs.check([report], [files.site, files.requests, world_file])
-    site, demand = files.load(robots)
-    world = scenarios.load_world(world_file)
+    site, demand, options = scenarios.prepare(files, report, options, robots)
     with progress_bar() as progress:
-        result = api.simulate(site, demand, world=world, progress=progress, **options)
+        result = api.simulate(site, demand, progress=progress, **options)
     if report:
         from amr_scheduler.web.report.report import simulation_report
 
@@ -57,10 +55,17 @@ def command(
     click.echo(f"Delivered         {result.delivered:.1f} of {result.requests:.0f}")
     click.echo(f"Undelivered       {result.undelivered:.1f}")
     click.echo(f"On time           {result.on_time:.1%} (95% interval: {interval})")
-    click.echo(f"Promised on time  {result.promised_on_time:.1%}")
+    click.echo(f"Quoted on time    {result.quoted_on_time:.1%}, at ordering")
+    click.echo(f"Promised on time  {result.promised_on_time:.1%}, at loading")
     click.echo(f"Trips             {result.trips:.0f}")
     click.echo(f"Elevator rides    {result.elevator_rides:.0f}")
     click.echo(f"Travel            {result.travel_seconds / 60:.0f} min")
     click.echo(f"Waiting           {result.waiting_seconds / 60:.1f} min, for other robots")
     click.echo(f"Conflicts         {result.conflicts:.3g}")
-    click.echo(f"Cost              {result.cost:.0f}")
+    click.echo(f"Cost              {result.cost:.0f}\n")
+    rows = table("Priority", ">Requests", ">Quoted", ">Promised", ">On time")
+    for name, own in result.by_priority.items():
+        shares = (f"{own[key]:.1%}" for key in ("quoted_on_time", "promised_on_time", "on_time"))
+        if own["requests"]:
+            add_row(rows, (name, f"{own['requests']:.0f}", *shares))
+    console().print(rows)

@@ -34,7 +34,6 @@ from amr_scheduler.cli.progress import progress_bar
 def command(
     files: inputs.Files,
     service_level: float,
-    world_file: Path | None,
     report: Path | None,
     as_json: bool,
     **options: Any,
@@ -51,13 +50,9 @@ def command(
     from amr_scheduler.cli.tables import add_row, console, printable, table
     from amr_scheduler.simulation.sizing import kinds_of, needed_kinds
 
-    outputs.check([report], [files.site, files.requests, world_file])
-    site, demand = files.load()
-    world = scenarios.load_world(world_file)
+    site, demand, options = scenarios.prepare(files, report, options)
     with progress_bar() as progress:
-        sizing = api.size(
-            site, demand, service_level=service_level, world=world, progress=progress, **options
-        )
+        sizing = api.size(site, demand, service_level=service_level, progress=progress, **options)
     if report:
         from amr_scheduler.web.report.report import size_report
 

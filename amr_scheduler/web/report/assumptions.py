@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
 from amr_scheduler.hospital.site import Priority, Robot, Site
+from amr_scheduler.simulation.policies import FORESIGHT
 from amr_scheduler.simulation.scenario import Scenario
 from amr_scheduler.web.pages import counted
 
@@ -59,10 +60,16 @@ def about_simulation(scenario: Scenario) -> dict[str, str]:
         "Hand-over",
     )
     times += ("Door waits",) if world.doors else ()
+    known = f"{FORESIGHT / 60:g} min before" if scenario.policy == "hindsight" else "when"
     lessons = f", after {counted(scenario.learning_days, 'day')} of practice"
     limit = f", cut short after {scenario.time_limit or 0:g} s, so the day shown may differ"
     return {
-        "Policy": f"{scenario.policy}; a request becomes known when it is ready",
+        "Policy": f"{scenario.policy}; a request becomes known {known} it is ready",
+        **(
+            {"History": counted(sum(map(len, scenario.history)), "past request")}
+            if scenario.history
+            else {}
+        ),
         "Search": f"seed {scenario.seed}, {counted(scenario.iterations, 'iteration')} a cycle"
         + limit * (scenario.time_limit is not None),
         "Delays": "lognormal, with a long tail" if scenario.skewed else "normal",

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from amr_scheduler.simulation.scenario import DayResult
+from amr_scheduler.simulation.figures import DayResult
 
 _CURES = {
     "zone": "Room to pass, a second way, or letting robots follow each other",
