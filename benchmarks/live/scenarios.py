@@ -13,10 +13,13 @@ from amr_scheduler.formats.requests.request_file import load_requests
 from amr_scheduler.formats.site.site_file import load_site, site_from
 from amr_scheduler.formats.yaml_text import read_yaml
 from amr_scheduler.hospital.site import Site
-from amr_scheduler.simulation.scenario import Scenario
+from amr_scheduler.simulation.figures import Summary
+from amr_scheduler.simulation.scenario import Scenario, simulate
 from benchmarks.demand import HOSPITAL, rows
 
 FROM_THE_DEPOT = ("rounds", "pressing", "appointments")
+STRAINED = {"rounds": 2, "pressing": 3, "appointments": 3, "mixed": 3, "laboratory": 3, "waves": 2}
+"""Fleets so small that some deliveries are late. With ample ones, no policy differs from another."""
 _HOMES = ("pharmacy", "laboratory", "kitchen")
 
 
@@ -35,6 +38,12 @@ def scenario(
             csv.writer(file).writerows(rows(pattern, demand_seed))
         day = load_requests(path, site, "2027-03-01")
     return replace(Scenario(site, day.requests, day.start), **changes)
+
+
+def lived(pattern: str, robots: int, days: range, **changes: Any) -> Summary:
+    """Live days that each have their own requests, and their own delays."""
+    cases = (scenario(pattern, robots, number, seed=number, **changes) for number in days)
+    return Summary([simulate(case, 1).days[0] for case in cases])
 
 
 def history(pattern: str, days: int = 5) -> History:

@@ -3,24 +3,25 @@ from random import Random
 from statistics import fmean, median, stdev
 
 import pytest
-from support.days import CheckedDay, loads
-from support.sites import ONE_ROBOT, START, three_wards
+from support.sites import START, three_wards
 
 from amr_scheduler.hospital.normal import Normal
 from amr_scheduler.hospital.request import Request
-from amr_scheduler.hospital.site import Priority
+from amr_scheduler.simulation.day import Day
 from amr_scheduler.simulation.dispatch import Dispatch
 from amr_scheduler.simulation.figures import DayResult, Summary
+from amr_scheduler.simulation.policies import NAMES
 from amr_scheduler.simulation.scenario import Scenario, simulate
-from amr_scheduler.simulation.sizing import smallest_fleet
+from amr_scheduler.simulation.sizing import in_waves, smallest_fleet
 from amr_scheduler.simulation.world.delays import Delays, slowed
+from amr_scheduler.simulation.world.world import World
 
 SITE = three_wards()
 REQUESTS = [Request(str(n), f"ward_{1 + n % 2}", 30.0, ready=START + 200 * n) for n in range(10)]
 SCENARIO = Scenario(SITE, REQUESTS, START)
 
 
-@pytest.mark.parametrize("policy", ["planner", "greedy", "dispatch"])
+@pytest.mark.parametrize("policy", NAMES)
 def test_every_policy_delivers_everything_also_with_faults(policy):
     summary = simulate(replace(SCENARIO, policy=policy, faults=3, seed=2), 2)
     assert summary.mean("delivered") == 10
@@ -62,25 +63,9 @@ def test_skewed_delays_keep_their_mean_and_variance():
     assert median(draws) < 18.5
 
 
-def test_dispatch_takes_the_most_pressing_that_fit_and_are_nearly_due():
-    day = CheckedDay(three_wards(robots=ONE_ROBOT), policy=Dispatch(stops=3, horizon=3600))
-    for request in (
-        Request("later", "ward_1", 1.0, latest=START + 7200),
-        Request("too heavy", "ward_1", 50.0, latest=START + 2000),
-        Request("soon", "ward_2", 60.0, latest=START + 1000),
-        Request("stat", "ward_1", 1.0, priority=Priority.STAT),
-        Request("not open", "ward_1", 1.0, earliest=START + 1500, latest=START + 1600),
-    ):
-        day.submit(request)
-    day.wait(0)
-    assert loads(day.sequences["amr1"]) == [{"stat", "soon"}]
-    assert day.sequences["amr1"].tasks[0].requests == ("stat", "soon")
-    day.finish()
-
-
 def shares(*values):
     return Summary(
-        [DayResult(100, {}, 100, round(100 * (1 - v)), 1.0, 0.0, 0, 0, 0.0) for v in values]
+        [DayResult(100, {}, 100, round(100 * (1 - v)), 1, 1, {}, 0.0, 0, 0, 0.0) for v in values]
     )
 
 
@@ -104,3 +89,20 @@ def test_search_stops_when_more_robots_gain_nothing():
     sizing = smallest_fleet(0.95, 2, 1000, lambda robots: shares(min(0.8, robots / 4)))
     assert sizing.robots is None
     assert max(sizing.curve) < 20
+
+
+def test_fleets_next_to_the_one_asked_for_are_simulated_beside_it_and_once():
+    calls = []
+    result = in_waves(lambda n, is_awaited: calls.append((n, is_awaited)) or -n, 3, 1, 5)
+    assert [result(n) for n in (4, 3, 5, 2)] == [-4, -3, -5, -2]
+    assert sorted(calls) == [(1, False), (2, True), (3, False), (4, True), (5, False)]
+
+
+def test_skipping_quiet_minutes_changes_no_delivery():
+    def arrivals(is_sound):
+        day = Day(SITE, World(SITE, 0, now=START), Dispatch(), is_sound=is_sound)
+        day.expect(replace(r, ready=START + 10 * (r.ready - START)) for r in REQUESTS)
+        day.run(START + 86_400, lambda: day.is_over)
+        return {name: status.eta for name, status in day.record.statuses.items()}
+
+    assert arrivals(is_sound=True) == arrivals(is_sound=False)

@@ -20,6 +20,10 @@ def test_simulate_gives_means_per_day(requests):
     assert (document["requests"], document["delivered"]) == (4, 3)
     assert document["on_time"] == pytest.approx(1 / 3)
     assert document["promised_on_time"] == pytest.approx(1 / 3, abs=0.01)
+    routine = document["by_priority"]["routine"]
+    assert document["quoted_on_time"] == routine["quoted_on_time"] == pytest.approx(1 / 3, abs=0.01)
+    assert (routine["requests"], routine["on_time"]) == pytest.approx((3, 1 / 3))
+    assert document["by_priority"]["stat"]["requests"] == 0
     assert document["travel_seconds"] == pytest.approx(6 * 44, rel=0.15)
     assert [document[key] for key in ("conflicts", "waiting_seconds", "undelivered")] == [0, 0, 0]
     assert [entry["request"] for entry in document["rejected"]] == ["row-5"]

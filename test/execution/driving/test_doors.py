@@ -70,6 +70,20 @@ def test_without_a_way_round_it_is_tried_again_and_nothing_fails():
     assert (day.state("a"), is_left_shut(day)) == (State.DELIVERED, True)
 
 
+def test_nothing_is_promised_behind_a_door_that_is_being_tried_again():
+    day = CheckedDay(with_door())
+    day_faults.cause(day, "door_jammed", "hall", 500)
+    day.order("a", "ward", latest=day.now + 9000)
+    day.wait_until(lambda: "door hall" in day.alerts())
+    jammed = len(day.told)
+    day.wait(day.start + 500 - day.now)
+    assert len(failures(day)) > 1
+    assert {status.on_time for status in day.told[jammed - 1 :]} <= {0, None}
+    day.finish()
+    day.order("b", "ward")
+    assert day.statuses["b"].on_time > 0.9
+
+
 @pytest.mark.parametrize("supervised", [False, True])
 @pytest.mark.parametrize("restarts", [False, True])
 def test_a_door_is_closed_again_when_the_robot_is_not_coming_after_all(supervised, restarts):
