@@ -64,7 +64,9 @@ class Batch(Dispatch):
         bound = _kernel.Problem(problem)
 
         def cost(route: Route) -> float:
-            return _kernel.Plan(bound, [route]).cost
+            # The kernel puts a reload into a trip that has no room.
+            plan = _kernel.Plan(bound, [route])
+            return plan.cost if plan.routes()[0] == route else math.inf
 
         def cost_of_waiting(number: int) -> float:
             plan = _kernel.Plan(bound, [[], next(_insertions(problem, [], number))])

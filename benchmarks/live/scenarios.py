@@ -19,7 +19,7 @@ from benchmarks.demand import HOSPITAL, rows
 
 FROM_THE_DEPOT = ("rounds", "pressing", "appointments")
 STRAINED = {"rounds": 2, "pressing": 3, "appointments": 3, "mixed": 3, "laboratory": 3, "waves": 2}
-"""Fleets so small that some deliveries are late. With ample ones, no policy differs from another."""
+"""Fleets so small that some deliveries are late. With ample ones, all policies look alike."""
 _HOMES = ("pharmacy", "laboratory", "kitchen")
 
 

@@ -1,4 +1,3 @@
-
 import pytest
 from support.days import CheckedDay, loads
 from support.sites import ONE_ROBOT, START, three_wards
