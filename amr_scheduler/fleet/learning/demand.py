@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from amr_scheduler.hospital.names import Names
@@ -55,6 +55,8 @@ class LearnedDemand:
             if origin in site.places and priority in site.priorities:
                 stream = Stream(local.hour, origin, Priority(priority), category)
                 self._days.setdefault((local.date(), file), Counter())[stream] += 1
+                # The last hour of a day has already looked at the next.
+                self._by_origin.pop(local.date() + timedelta(days=1), None)
 
     def days(self, kind: str, today: date = date.max) -> list[Counter[Stream]]:
         """Return the days of a kind. Its own count only once they are over."""

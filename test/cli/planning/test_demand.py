@@ -11,7 +11,7 @@ from amr_scheduler.hospital.request import Request
 @pytest.fixture
 def past(tmp_path):
     path = tmp_path / "past.csv"
-    rows = (f"ward_1,2027-02-0{day} 07:{minute}" for day in (1, 2) for minute in (35, 45, 55))
+    rows = (f"ward_1,2027-02-0{day} 07:{minute}" for day in (1, 2) for minute in range(10, 60, 9))
     path.write_text("\n".join(["destination,ready", *rows]))
     return path
 
@@ -24,7 +24,7 @@ def test_demand_is_shown_from_files_and_a_running_journal(past, tmp_path):
     journal.close()
     assert document["days"] == {"weekday": 3, "weekend": 0}
     where = {"day": "weekday", "hour": 7, "origin": "pharmacy", "priority": "routine"}
-    assert document["rates"] == [where | {"category": "", "requests": pytest.approx(7 / 3)}]
+    assert document["rates"] == [where | {"category": "", "requests": pytest.approx(13 / 3)}]
 
 
 def test_with_history_a_trip_waits_for_the_next_order(past, tmp_path):

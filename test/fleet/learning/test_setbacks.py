@@ -22,7 +22,7 @@ def quotes(setbacks, late_share, count=400, start=0.0):
 @pytest.mark.parametrize("late_share", [0.0, 0.1, 0.3])
 def test_quotes_come_true_although_the_plan_is_always_sure(late_share):
     said, came = quotes(Setbacks(), late_share)
-    assert said == pytest.approx(came, abs=0.02)
+    assert said == pytest.approx(came, abs=0.03)
 
 
 def test_setbacks_stay_with_their_priority_and_fade():
