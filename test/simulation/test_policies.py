@@ -64,7 +64,7 @@ def test_batch_leaves_what_may_not_go_along(room):
 
 
 def test_hindsight_is_at_the_origin_when_the_item_is_ready_and_loads_no_sooner():
-    request = Request("a", "emergency", origin="ward_2", ready=START + 900, latest=START + 1090)
+    request = Request("a", "emergency", origin="ward_2", ready=START + 900, latest=START + 1135)
     scenario = Scenario(SITE, [request], START, "hindsight")
     assert simulate(scenario, 3).mean("on_time") == 1
     assert simulate(replace(scenario, policy="planner"), 3).mean("on_time") == 0
