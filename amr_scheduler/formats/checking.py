@@ -13,6 +13,7 @@ from amr_scheduler.formats.site.map_files import missing_maps
 from amr_scheduler.formats.site.site_file import read_site
 from amr_scheduler.formats.site.spots import spots_of
 from amr_scheduler.formats.site.tightness import Tightness
+from amr_scheduler.formats.site.vehicles import vehicle_doubts
 from amr_scheduler.formats.site.waiting_room import nowhere_to_wait
 from amr_scheduler.formats.site_outline import SiteOutline
 from amr_scheduler.hospital.names import as_ros_name, is_ros_name
@@ -71,7 +72,7 @@ def _check_building(travel: Travel, findings: Findings) -> None:
         elif site.waypoint(name) not in travel.reachable:
             cause = "no way leads there from the depot; add a corridor or an elevator"
             findings.warn(f"places.{name}", cause)
-    for key, cause in (*cut_off_chargers(travel), *_refused_names(site)):
+    for key, cause in (*cut_off_chargers(travel), *_refused_names(site), *vehicle_doubts(site)):
         findings.warn(key, cause)
 
 
@@ -88,6 +89,8 @@ def _check_room(site: Site, findings: Findings) -> None:
 
 def _check_maps(site: Site, findings: Findings) -> list[Path]:
     """Warn of each missing map. If the site has none at all, only return those that it lacks."""
+    if site.robots and all(robot.vda5050 for robot in site.robots.values()):
+        return []
     usual, missing = findings.path.absolute().parent / "maps", missing_maps(site, site.maps)
     if not usual.exists() and all(file.parent == usual for file in site.maps.values()):
         return [site.maps[floor] for floor in missing if len(site.floors) > 1]

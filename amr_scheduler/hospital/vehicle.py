@@ -6,6 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+WORD = re.compile(r"\$[A-Za-z]+")
+REQUEST, PLACE = "$request", "$place"
 _RESERVED = re.compile(r"[/+#$\0]")
 
 

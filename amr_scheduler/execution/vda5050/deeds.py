@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from hashlib import sha256
 
 from amr_scheduler.execution.ports import HANDLING_DISTANCE, Handling, HandlingReply
 from amr_scheduler.execution.vda5050.messages import Action, Node
 from amr_scheduler.execution.vda5050.orders import ITEM, Errand, Orders
 from amr_scheduler.execution.vda5050.state import FINISHED, State
-from amr_scheduler.hospital.vehicle import VehicleAction
+from amr_scheduler.hospital.vehicle import PLACE, REQUEST, WORD, VehicleAction
 
 
 class Deed:
@@ -20,7 +19,7 @@ class Deed:
         # The same after a restart of the executor, which then finds it in the state.
         key = repr((task.id, handling.started, handling.item))
         self._id = ITEM + sha256(key.encode()).hexdigest()[:24]
-        words = {"$request": handling.item, "$place": task.place}
+        words = {REQUEST: handling.item, PLACE: task.place}
         parameters = {name: _filled(value, words) for name, value in action.parameters.items()}
         self._node = at._replace(action=Action(self._id, action.type, parameters))
         self._gain = -1 if task.hands_over else 1
@@ -76,4 +75,4 @@ class Deed:
 def _filled(value: object, words: dict[str, str]) -> object:
     if not isinstance(value, str):
         return value
-    return re.sub("|".join(map(re.escape, words)), lambda found: words[found[0]], value)
+    return WORD.sub(lambda found: words.get(found[0], found[0]), value)

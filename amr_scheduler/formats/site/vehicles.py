@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from amr_scheduler.formats.findings import shown
 from amr_scheduler.formats.site.layout import unknown
-from amr_scheduler.hospital.vehicle import Vehicle, VehicleAction, fault_in_level, fault_in_version
+from amr_scheduler.hospital.site import Site
+from amr_scheduler.hospital.vehicle import (
+    PLACE,
+    REQUEST,
+    WORD,
+    Vehicle,
+    VehicleAction,
+    fault_in_level,
+    fault_in_version,
+)
 
 _VERSIONS = {"2.0": "2.0.0", "2.1": "2.1.0"}
 _WAYPOINTS = ("places", "junctions", "elevators")
@@ -51,6 +61,27 @@ def vehicle_breaches(data: Mapping[str, Any]) -> Breaches:
             yield from _renamed(f"{key}.maps", "floor", given["maps"], data["floors"])
         if given.get("nodes") and data.get("places"):
             yield from _renamed(f"{key}.nodes", "place or junction", given["nodes"], waypoints)
+
+
+def vehicle_doubts(site: Site) -> Breaches:
+    """Yield what is allowed, but may not work as it is meant to."""
+    vehicles = {name: robot.vda5050 for name, robot in site.robots.items() if robot.vda5050}
+    drawn = {end.floor for corridor in (*site.corridors, *site.one_way) for end in corridor}
+    if vehicles and (bare := [floor for floor in site.floors if floor not in drawn]):
+        cause = "so a VDA 5050 vehicle is sent along straight lines, whatever walls there are"
+        yield "corridors", f"there are none on floor {', '.join(bare)}, {cause}"
+    for robot, vehicle in vehicles.items():
+        key = f"robots.{robot}.vda5050"
+        if odd := re.search(r"[^A-Za-z0-9_.:-]", vehicle.serial):
+            yield f"{key}.serial", f"the standard allows no {odd[0]!r} in a serial number"
+        actions = {"load": vehicle.load, "deliver": vehicle.deliver}
+        actions["unload"] = None if vehicle.unload == vehicle.deliver else vehicle.unload
+        for name, action in actions.items():
+            for parameter, value in action.parameters.items() if action else ():
+                words = WORD.findall(value) if isinstance(value, str) else []
+                if word := next((w for w in words if w not in (REQUEST, PLACE)), None):
+                    cause = f"{shown(word)} is sent as it is; {REQUEST} and {PLACE} are filled in"
+                    yield f"{key}.actions.{name}.parameters.{parameter}", cause
 
 
 def _fault_in(version: str) -> str:
