@@ -1,7 +1,7 @@
 # An executor's parameters, at their defaults. docs/ros.md describes them.
 /**:
   ros__parameters:
-    navigation: action  # or topic
+    navigation: action  # or topic, or vda5050
     follow_lanes: true
     lift_request_topic: lift_requests  # adapter_lift_requests behind Open-RMF's lift supervisor
     lift_state_topic: lift_states

@@ -67,6 +67,32 @@
         </services>
       </profile></profiles>
     </enclave>
+    <!-- The executor of the VDA 5050 vehicles. Repeat the lines with tug for each. -->
+    <enclave path="/vehicles">
+      <profiles><profile ns="/" node="executor_vda5050">
+        <topics publish="ALLOW">
+          <topic>robot_status</topic>
+          <topic>lift_requests</topic>
+          <topic>adapter_lift_requests</topic>
+          <topic>door_requests</topic>
+          <topic>adapter_door_requests</topic>
+          <topic>/rosout</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <topics subscribe="ALLOW">
+          <topic>tug/task_sequence</topic>
+          <topic>lift_states</topic>
+          <topic>door_states</topic>
+          <topic>door_supervisor_heartbeat</topic>
+          <topic>fire_alarm_trigger</topic>
+          <topic>/parameter_events</topic>
+        </topics>
+        <services reply="ALLOW">
+          <service>tug/*</service>
+          <service>~/*</service>
+        </services>
+      </profile></profiles>
+    </enclave>
     <!-- May request and cancel deliveries. -->
     <enclave path="/pharmacy">
       <profiles><profile ns="/" node="amr_scheduler_client">
@@ -138,6 +164,7 @@
           <service>find_deliveries</service>
           <service>replan</service>
           <service>*/confirm_hand_over</service>
+          <service>*/set_paused</service>
         </services>
       </profile></profiles>
     </enclave>

@@ -21,6 +21,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
         robots=whole_number(context, "robots"),
         seed=whole_number(context, "seed"),
         start=given["start"],
+        mqtt_url=given["mqtt_url"],
     )
     if requests := request_file(given["requests"], site):
         specs.append(feed_for(specs, requests))
@@ -37,6 +38,7 @@ def generate_launch_description() -> LaunchDescription:
             *launching.site_arguments(),
             *launching.simulation_arguments(),
             argument("speed", "Simulated seconds per second.", 10),
+            argument("mqtt_url", "A broker at which to play the site's VDA 5050 vehicles.", ""),
             argument("rviz", "Show the fleet in RViz.", "false"),
             OpaqueFunction(function=_nodes),
         ]

@@ -1,3 +1,5 @@
+import socket
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support.rig import Rig
@@ -34,3 +36,11 @@ def graph(request, tmp_path):
 @pytest.fixture
 def rig():
     return Rig()
+
+
+@pytest.fixture
+def no_broker():
+    """The URL of a port that is taken, and at which nothing listens."""
+    with socket.socket() as taken:
+        taken.bind(("127.0.0.1", 0))
+        yield f"mqtt://127.0.0.1:{taken.getsockname()[1]}"

@@ -3,10 +3,16 @@
 from fnmatch import fnmatchcase
 from xml.etree import ElementTree
 
-from support.sites import ROOT, THREE_WARDS
+from support.sites import ROOT, THREE_WARDS, write_site
+from support.vehicles import tug
 
 POLICY = ElementTree.parse(ROOT / "config" / "security_policy.xml")
-NODES = {"scheduler": "scheduler", "amr1": "executor_amr1", "dashboard": "dashboard"}
+NODES = {
+    "scheduler": "scheduler",
+    "amr1": "executor_amr1",
+    "dashboard": "dashboard",
+    "vehicles": "executor_vda5050",
+}
 
 
 def is_allowed(enclave, verb, name, namespace=""):
@@ -16,11 +22,13 @@ def is_allowed(enclave, verb, name, namespace=""):
     return any(fnmatchcase(name, p if p[0] == "/" else f"{namespace}/{p}") for p in full)
 
 
-def test_each_node_may_do_all_that_it_does(graph):
+def test_each_node_may_do_all_that_it_does(graph, tmp_path, no_broker):
     site, node = str(THREE_WARDS), graph.node
     graph.start("scheduler", site=site)
     graph.start("executor", "executor_amr1", site=site, robot="amr1")
     graph.start("dashboard", site=site, port=0)
+    vehicles = {"site": str(write_site(tmp_path, robots={"tug": tug()})), "mqtt_url": no_broker}
+    graph.start("executor", "executor_vda5050", navigation="vda5050", **vehicles)
     queries = {
         "publish": node.get_publisher_names_and_types_by_node,
         "subscribe": node.get_subscriber_names_and_types_by_node,
@@ -40,6 +48,7 @@ def test_each_node_may_do_all_that_it_does(graph):
     made_last = {
         ("scheduler", "reply", f"{graph.namespace}/replan"),
         ("amr1", "reply", f"{graph.namespace}/amr1/confirm_hand_over"),
+        ("vehicles", "reply", f"{graph.namespace}/tug/confirm_hand_over"),
         ("dashboard", "request", f"{graph.namespace}/find_deliveries"),
     }
     graph.wait_until(lambda: uses() >= made_last)

@@ -139,7 +139,9 @@ def gives_verdict(event: ProcessExited, context: LaunchContext) -> Sequence[Acti
     return ends_launch("the check")(event, context)
 
 
-def configured(executable: str, name: str, **types: type) -> OpaqueFunction:
+def configured(
+    executable: str, name: str, fixed: Mapping[str, str] | None = None, **types: type
+) -> OpaqueFunction:
     """Return a node with its parameter file, and with those arguments that are not empty.
 
     Without a type, floor 1 would become a number. ``name`` may hold an argument, as ``{robot}``.
@@ -150,15 +152,8 @@ def configured(executable: str, name: str, **types: type) -> OpaqueFunction:
         # launch_ros would only warn, and go on without it.
         if not (file := Path(given["params_file"]).expanduser()).is_file():
             raise InputError(f"argument 'params_file': there is no file {file}")
-        # A shell leaves the ~ in site:=~/site.yaml as it is.
-        parameters = {
-            key: ParameterValue(
-                os.path.expanduser(given[key]) if kind is str else LaunchConfiguration(key),
-                value_type=kind,
-            )
-            for key, kind in types.items()
-            if given[key]
-        }
+        parameters = _typed(fixed or {})
+        parameters |= {k: _value(k, given[k], kind) for k, kind in types.items() if given[k]}
         own, logged = name.format_map(given), []
         if "journal" in types and (path := default_journal(given, fleet_namespace(context), own)):
             parameters["journal"] = ParameterValue(str(path), value_type=str)
@@ -231,6 +226,15 @@ def rviz(site: Site, namespace: str) -> Node:
     return Node(
         package="rviz2", executable="rviz2", namespace=namespace, arguments=["-d", str(file)]
     )
+
+
+def _value(name: str, text: str, kind: type) -> ParameterValue:
+    """A shell leaves the ~ in site:=~/site.yaml as it is. Commas separate the items of a list."""
+    if kind is list:
+        items = [os.path.expanduser(item.strip()) for item in text.split(",")]
+        return ParameterValue(items, value_type=list[str])
+    value = os.path.expanduser(text) if kind is str else LaunchConfiguration(name)
+    return ParameterValue(value, value_type=kind)
 
 
 def _node(executable: str, name: str, parameters: list[Any], on_exit: OnExit | None = None) -> Node:

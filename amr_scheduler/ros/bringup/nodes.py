@@ -14,6 +14,8 @@ from amr_scheduler.formats.times import iso, parse_start
 
 PACKAGE = "amr_scheduler"
 MAX_SPEED = 1000.0
+VEHICLES = "executor_vda5050"
+"""The name of the node that serves all VDA 5050 vehicles."""
 _SAMPLE_REQUESTS = {"hospital.yaml": "requests.csv", "clinic.yaml": "clinic_requests.csv"}
 
 Value = str | int | float | bool
@@ -55,17 +57,26 @@ def heartbeat(speed: float) -> float:
 
 
 def simulated_hospital(
-    site_file: Path, *, speed: float, robots: int = 0, seed: int = 0, start: str = ""
+    site_file: Path,
+    *,
+    speed: float,
+    robots: int = 0,
+    seed: int = 0,
+    start: str = "",
+    mqtt_url: str = "",
 ) -> list[NodeSpec]:
     """Return the simulator, the scheduler and the executors.
 
     Messages and searches take real time, however fast the clock runs. So timeouts grow with
-    ``speed``, and searches get shorter.
+    ``speed``, and searches get shorter. Without a broker, vehicles are played as robots with Nav2.
     """
     if not 0 < speed <= MAX_SPEED:
         raise InputError(f"speed must be above 0 and at most {MAX_SPEED:g}, not {speed:g}")
     site = load_site(site_file)
     fleet = site.with_robots(robots).robots if robots else site.robots
+    with_nav2 = [name for name, robot in fleet.items() if not (mqtt_url and robot.vda5050)]
+    if mqtt_url and len(with_nav2) == len(fleet):
+        raise InputError("mqtt_url is given, but no robot of the site has the key vda5050")
     beat = heartbeat(speed)
     shared: dict[str, Value] = {"site": str(site_file), "robots": robots}
     origin: dict[str, Value] = {"clock_origin": iso(parse_start(start, site), site.timezone)}
@@ -77,10 +88,19 @@ def simulated_hospital(
         "seed": seed,
     }
     executor: dict[str, Value] = {"status_period": beat, "reply_timeout": 30.0 * beat}
+    simulator: dict[str, Value] = {"speed": float(speed), "seed": seed}
+    executors: dict[str, dict[str, Value]] = {f"executor_{r}": {"robot": r} for r in with_nav2}
+    if mqtt_url:
+        simulator["mqtt_url"] = mqtt_url
+        executors[VEHICLES] = {
+            "navigation": "vda5050",
+            "mqtt_url": mqtt_url,
+            "vehicle_timeout": 10.0 * beat,
+        }
     return [
-        NodeSpec("simulator", "simulator", shared | origin | {"speed": float(speed), "seed": seed}),
+        NodeSpec("simulator", "simulator", shared | origin | simulator),
         NodeSpec("scheduler", "scheduler", timed | origin | scheduler),
-        *(NodeSpec("executor", f"executor_{r}", timed | executor | {"robot": r}) for r in fleet),
+        *(NodeSpec("executor", name, timed | executor | own) for name, own in executors.items()),
     ]
 
 

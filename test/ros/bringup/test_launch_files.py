@@ -15,8 +15,11 @@ from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
 from amr_scheduler.srv import SubmitDelivery
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 from support.nav2 import CLINIC
-from support.sites import THREE_WARDS
+from support.sites import THREE_WARDS, write_site
+from support.vehicles import tug
 
 from amr_scheduler.ros.bringup.processes import own_domain
 
@@ -57,6 +60,22 @@ def executor(graph, ros_home):
 
 
 @launch_pytest.fixture
+def vehicles(graph, tmp_path, ros_home, no_broker):
+    site = write_site(tmp_path, robots={"tug": tug(), "amr2": {"capacity": 1}})
+    return including(graph, vda5050={"site": str(site), "mqtt_url": no_broker})
+
+
+@launch_pytest.fixture
+def behind_a_proxy(graph, tmp_path, ros_home):
+    (users := tmp_path / "users.yaml").touch()
+    given = {"users_file": str(users), "user_header": "X-User", "port": "0"}
+    given["trusted_proxies"] = "127.0.0.1, ::1"
+    (day := tmp_path / "day.csv").write_text("id,destination,ready\na,ward_1,2027-03-01 08:00\n")
+    given |= {"history": f"{day},{day}", "learn_demand": "false"}
+    return including(graph, scheduler={"dashboard": "true", **given})
+
+
+@launch_pytest.fixture
 def simulation(graph, tmp_path, ros_home):
     requests = tmp_path / "requests.csv"
     requests.write_text("id,destination,ready\na,ward_1,\nb,ward_2,07:35\n")
@@ -84,6 +103,25 @@ def test_executor_without_nav2_reports_that_it_is_not_ready(graph, ros_home):
     status = graph.wait_until(lambda: statuses)[0]
     assert (status.name, status.floor, status.state) == ("amr2", "1", RobotStatus.NOT_READY)
     assert journals_in(ros_home) == ["executor_amr2.db"]
+
+
+@pytest.mark.launch(fixture=vehicles)
+def test_vehicle_without_its_broker_reports_that(graph, ros_home, no_broker):
+    statuses = graph.collect(RobotStatus, "robot_status")
+    graph.wait_until(lambda: any(f"{no_broker} cannot be reached" in s.detail for s in statuses))
+    assert {status.name for status in statuses} == {"tug"}
+    assert journals_in(ros_home) == ["executor_vda5050.db"]
+
+
+@pytest.mark.launch(fixture=behind_a_proxy)
+def test_dashboard_and_scheduler_get_their_arguments(graph, tmp_path):
+    def given(node, *names):
+        values = graph.call(GetParameters, f"{node}/get_parameters", names=names).values
+        return list(map(parameter_value_to_python, values))
+
+    proxy = given("dashboard", "user_header", "trusted_proxies", "port")
+    assert proxy == ["X-User", ["127.0.0.1", "::1"], 0]
+    assert given("scheduler", "history", "learn_demand") == [[str(tmp_path / "day.csv")] * 2, False]
 
 
 @pytest.mark.launch(fixture=simulation)
