@@ -15,6 +15,7 @@ install_vehicle() {
       >"$workspace/npm.log" 2>&1 </dev/null || return 1
     mark vehicle "$package"
   fi
+  NODE_PATH=$folder/node_modules node -e 'require("vda-5050-lib")' 2>/dev/null || return 1
   export NODE_PATH=$folder/node_modules
 }
 

@@ -4,6 +4,7 @@ from amr_scheduler.msg import DeliveryRequest, DeliveryStatus, RobotStatus
 from amr_scheduler.srv import SimulateFault, SubmitDelivery
 from rmf_lift_msgs.msg import LiftState
 
+from amr_scheduler.formats.site.site_file import load_site
 from amr_scheduler.ros.bringup.nodes import simulated_hospital
 from amr_scheduler.ros.messages.extra import to_extra
 from support.sites import write_site
@@ -11,18 +12,27 @@ from support.sites import write_site
 
 class Hospital:
     def __init__(
-        self, graph, folder, simulator=None, executor=None, scheduler=None, speed=60, **changes
+        self,
+        graph,
+        folder,
+        simulator=None,
+        executor=None,
+        scheduler=None,
+        speed=60,
+        mqtt_url="",
+        **changes,
     ):
         self.graph = graph
         self.statuses = graph.collect(DeliveryStatus, "delivery_status")
         self.reports = graph.collect(RobotStatus, "robot_status")
         self.elevator = graph.collect(LiftState, "lift_states")
         self._more = {"simulator": simulator, "executor": executor, "scheduler": scheduler}
-        specs = simulated_hospital(write_site(folder, **changes), speed=speed)
+        site = write_site(folder, **changes)
+        specs = simulated_hospital(site, speed=speed, mqtt_url=mqtt_url)
         self._specs, self._nodes = {spec.name: spec for spec in specs}, {}
         for name in self._specs:
             self.start(name)
-        robots = sum(spec.executable == "executor" for spec in specs)
+        robots = len(load_site(site).robots)
         graph.wait_until(lambda: len({r.name for r in self.reports if r.state == r.IDLE}) == robots)
 
     def start(self, name):

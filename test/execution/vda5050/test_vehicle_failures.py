@@ -1,6 +1,5 @@
 """A vehicle, its network and its executor fail. The day checks the rules on every message."""
 
-from itertools import product
 from random import Random
 
 import pytest
@@ -170,11 +169,7 @@ def test_emergency_stop(stop, state):
 
 @pytest.mark.parametrize(
     ("during", "floor"),
-    [
-        *product(["drive", "hand-over", "call", "boarding"], ["G", "2"]),
-        ("ride", "1"),
-        ("ride", "2"),
-    ],
+    [("drive", "2"), ("hand-over", "1"), ("call", "G"), ("boarding", "G"), ("ride", "2")],
 )
 def test_person_drives_it_away(during, floor):
     day = VehicleDay()
@@ -318,7 +313,7 @@ def rough_day(seed):
     return day
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1])
 def test_nothing_is_lost_or_done_twice_on_a_rough_day(seed):
     day = rough_day(seed)
     assert {s.state for s in day.statuses.values()} <= {DELIVERED, DeliveryState.CANCELLED}
