@@ -53,6 +53,8 @@ MAP_FRAME = "map"
 DIAGNOSTICS = "/diagnostics"
 CLOCK = "/clock"
 
+CALLS = QoSProfile(depth=500)
+"""For services. With the default depth, the eleventh call that waits drops the first."""
 BURST = QoSProfile(depth=5000)
 RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

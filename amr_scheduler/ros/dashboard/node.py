@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -74,9 +75,10 @@ class DashboardNode(Node):
         self.create_subscription(msg.RobotStatus, names.ROBOT_STATUS, self._on_robot, any_publisher)
         lift_states = given.lift_state_topic()
         self.create_subscription(LiftState, lift_states, self._on_elevator, any_publisher)
-        self._submit = self.create_client(srv.SubmitDelivery, names.SUBMIT_DELIVERY)
-        self._orders = {v: self.create_client(srv.GiveOrder, names.orders(v)) for v in Verb}
-        self._finder = self.create_client(srv.FindDeliveries, names.FIND_DELIVERIES)
+        client = partial(self.create_client, qos_profile=names.CALLS)
+        self._submit = client(srv.SubmitDelivery, names.SUBMIT_DELIVERY)
+        self._orders = {v: client(srv.GiveOrder, names.orders(v)) for v in Verb}
+        self._finder = client(srv.FindDeliveries, names.FIND_DELIVERIES)
         self._server = Server(application(site, self, access), access.host, port, tls)
         self._keeping_up = self._server.start(self._keep_up_with_today())
         self.get_logger().info(f"the dashboard is at {self._server.url}")

@@ -50,7 +50,9 @@ class ConfirmationRelay:
             autostart=False,
         )
         service, group = names.orders(Verb.CONFIRM), ReentrantCallbackGroup()
-        node.create_service(srv.GiveOrder, service, self._on_call, callback_group=group)
+        node.create_service(
+            srv.GiveOrder, service, self._on_call, qos_profile=names.CALLS, callback_group=group
+        )
 
     async def _on_call(self, call: Any, answer: Any) -> Any:
         try:

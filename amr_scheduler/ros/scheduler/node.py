@@ -8,6 +8,7 @@ from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from rclpy.task import Future
 from rmf_lift_msgs.msg import LiftState
 from std_srvs.srv import Trigger
 
@@ -73,6 +74,7 @@ class SchedulerNode(Node):
         self._sequences: dict[str, msg.TaskSequence] = {}
         self._deliveries: dict[str, msg.DeliveryStatus] = {}
         self._logged: dict[str, str] = {}
+        self._unpublished_orders: list[Future] = []
 
         self._statuses = self.create_publisher(
             msg.DeliveryStatus, names.DELIVERY_STATUS, names.BURST
@@ -94,13 +96,13 @@ class SchedulerNode(Node):
         self.create_subscription(LiftState, lift_states, self._on_elevator, any_publisher)
         FireAlarm(self, given.fire_alarm_topic(), self._on_fire)
         serve_submissions(self, self._messages, self._submit)
-        serve_orders(self, self._fleet, self._messages, self._now, self._start_cycle)
+        serve_orders(self, self._fleet, self._messages, self._now, self._publish_order)
         serve_journal(self, self._fleet, self._journal, self._messages, self._now)
         ConfirmationRelay(
             self, site, self._fleet.confirmations, self._messages, self._now, self._publish
         )
         self.create_service(Trigger, names.REPLAN, self._on_replan)
-        self.create_timer(period, self._on_period)
+        self.create_timer(period, self._start_cycle_soon)
         self.create_timer(settings.robot_timeout / 30, self._watch)
         self.get_logger().info(
             f"scheduling {len(site.robots)} robots at {site.name}, "
@@ -169,9 +171,15 @@ class SchedulerNode(Node):
         self._planner.is_due = True
         self._publish()
 
-    def _on_period(self) -> None:
+    def _start_cycle_soon(self) -> None:
         self._planner.is_due = True
         self._publish_soon()
+
+    async def _publish_order(self) -> None:
+        self._start_cycle_soon()
+        if self._has_news:
+            self._unpublished_orders.append(published := Future(executor=self.executor))
+            await published
 
     def _publish_soon(self) -> None:
         """Publish for at most half of the time, so that the other half works off any backlog.
@@ -203,6 +211,8 @@ class SchedulerNode(Node):
         for status in statuses:
             self._deliveries[status.request.id] = self._messages.to_delivery_status(status, now)
             self._statuses.publish(self._deliveries[status.request.id])
+        while self._unpublished_orders:
+            self._unpublished_orders.pop().set_result(None)
         self._planner.attend(now)
 
     def _publish_plan(self, solution: Solution) -> None:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
 import amr_scheduler.srv as srv
@@ -34,7 +35,7 @@ def serve_submissions(
         answer.id = receipt.status.request.id
         return answer
 
-    node.create_service(srv.SubmitDelivery, names.SUBMIT_DELIVERY, on_call)
+    node.create_service(srv.SubmitDelivery, names.SUBMIT_DELIVERY, on_call, qos_profile=names.CALLS)
 
 
 def serve_orders(
@@ -42,21 +43,24 @@ def serve_orders(
     fleet: Fleet,
     messages: Messages,
     clock: Callable[[], float],
-    publish: Callable[[], None],
+    publish: Callable[[], Awaitable[None]],
 ) -> None:
+    """An answer waits until the order is in the journal. Further orders are taken meanwhile."""
+    group = ReentrantCallbackGroup()
+
     def serve(kind: Any, name: str, order_of: Callable[[Any], Order]) -> None:
-        def on_call(call: Any, answer: Any) -> Any:
+        async def on_call(call: Any, answer: Any) -> Any:
             try:
                 reason = fleet.obey(order_of(call), clock())
             except JournalError as error:
                 reason = str(error)
-            publish()
+            await publish()
             if reason is None and fleet.journal_fault:
                 reason = f"{fleet.journal_fault}; this takes effect only once it can be"
             answer.success, answer.reason = reason is None, reason or ""
             return answer
 
-        node.create_service(kind, name, on_call)
+        node.create_service(kind, name, on_call, qos_profile=names.CALLS, callback_group=group)
 
     for verb in (Verb.CANCEL, Verb.SETTLE, Verb.ROBOT, Verb.CLOSE):
         serve(srv.GiveOrder, names.orders(verb), partial(messages.from_order, verb))
@@ -100,4 +104,4 @@ def serve_journal(
         answer.deliveries = [messages.to_delivery_status(status, now) for status in found]
         return answer
 
-    node.create_service(srv.FindDeliveries, names.FIND_DELIVERIES, on_call)
+    node.create_service(srv.FindDeliveries, names.FIND_DELIVERIES, on_call, qos_profile=names.CALLS)

@@ -2,6 +2,7 @@
 
 import math
 import signal
+from itertools import count
 
 import pytest
 from amr_scheduler.msg import (
@@ -25,6 +26,7 @@ from support.ros import LATCHED
 from support.sites import THREE_WARDS, with_attic, write_site
 
 from amr_scheduler.ros.messages.geometry import from_time
+from amr_scheduler.ros.names import CALLS
 
 
 class Pharmacy:
@@ -203,6 +205,25 @@ def test_services_submit_and_cancel(graph):
     assert "no request has the id" in graph.call(CancelDelivery, "cancel_delivery", id="x").reason
 
 
+def test_burst_of_calls_is_answered_without_a_second_try(graph):
+    start(graph)
+    pharmacy, names = Pharmacy(graph), [str(n) for n in range(60)]
+    for name in names:
+        pharmacy.send(name)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.QUEUED, names))
+    client = graph.node.create_client(CancelDelivery, "cancel_delivery", qos_profile=CALLS)
+
+    def cancel(name):
+        return client.call_async(CancelDelivery.Request(id=name))
+
+    probes = []
+    graph.wait_until(lambda: probes.append(cancel("x")) or any(p.done() for p in probes))
+    calls = list(map(cancel, names))
+    graph.wait_until(lambda: all(call.done() for call in calls))
+    assert all(call.result().success for call in calls)
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.CANCELLED, names))
+
+
 def test_simulated_clocks_zero_is_the_clock_origin(graph):
     start(graph, use_sim_time=True, clock_origin="2027-03-01T09:00")
     clock = graph.node.create_publisher(Clock, "/clock", 10)
@@ -293,6 +314,18 @@ def test_f4_long_search_holds_up_neither_requests_nor_a_stat_delivery(graph):
     pharmacy.send("stat", "emergency", priority=DeliveryRequest.STAT)
     graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, [*names, "stat"]) and robot.tasks)
     assert "stat" in robot.tasks[0].requests
+
+
+def test_stream_of_stat_requests_holds_up_neither_the_others_nor_the_plan(graph):
+    # Each of its searches is stopped long before its end.
+    graph.start("scheduler", site=str(THREE_WARDS), time_limit=3, algorithm="its")
+    pharmacy, robot, numbers = Pharmacy(graph), Robot(graph, "amr1"), count()
+    plans, robot.may = graph.collect(FleetPlan, "fleet_plan", LATCHED), lambda task: False
+    stat = DeliveryRequest.STAT
+    graph.node.create_timer(0.3, lambda: pharmacy.send(f"stat-{next(numbers)}", priority=stat))
+    graph.wait_until(lambda: pharmacy.are(DeliveryStatus.PLANNED, ["stat-0"]))
+    pharmacy.send("routine")
+    graph.wait_until(lambda: plans and "routine" in [d.id for d in plans[-1].deliveries if d.robot])
 
 
 def test_elevator_in_fire_mode_cuts_off_its_floors_and_shows_in_diagnostics(graph):
