@@ -86,11 +86,18 @@ class OrderRoutes:
         )
         about = {key: text for key in ("robot", "id", "name") if (text := getattr(order, key))}
         if user.role < Role.OPERATOR:
-            history = await self._line.history(order.id)
-            if history is None:
+            if (request := await self._request(order.id)) is None:
                 raise RefusalError(422, unknown_id(order.id), about=about)
-            self._require_own(history.status.request, user)
+            self._require_own(request, user)
         return await self._send(lambda: self._scheduler.give(order), **about)
+
+    async def _request(self, name: str) -> Request | None:
+        """A request's places never change, so the scheduler is asked only about an unknown one."""
+        for status in self._scheduler.scene().deliveries:
+            if status.request.id == name and not status.state.is_final:
+                return status.request
+        history = await self._line.history(name)
+        return history.status.request if history else None
 
     async def _send(self, give: Callable[[], Awaitable[str | None]], **about: str) -> _Done:
         if (reason := await self._line.ask(give, **about)) is not None:

@@ -64,12 +64,16 @@ class ViewRoutes:
         return body.response(call)
 
     async def ward(self, call: web.Request, user: User) -> web.Response:
-        values = self._about(call, user) | self._ward(call.match_info["place"], user)
+        place, may_act = self._ward(call.match_info["place"], user)
+        values = self._about(call, user) | self._of_ward(place, may_act)
         return Body(render("ward.html", **values)).response(call)
 
     async def ward_parts(self, call: web.Request, user: User) -> web.Response:
-        values = self._ward(call.query.get("place", ""), user)
-        return Body(render("ward_parts.html", **values)).response(call)
+        ward = self._ward(call.query.get("place", ""), user)
+        body = self._shared.get(
+            ("ward", ward), lambda: Body(render("ward_parts.html", **self._of_ward(*ward)))
+        )
+        return body.response(call)
 
     async def history_part(self, call: web.Request, _: User) -> web.Response:
         status, events = await self._history(call.query.get("id", ""))
@@ -124,12 +128,16 @@ class ViewRoutes:
             "may_sign_out": self._identity.has_cookie(call),
         }
 
-    def _ward(self, name: str, user: User) -> dict[str, object]:
+    def _ward(self, name: str, user: User) -> tuple[str, bool]:
+        """Return the place, and whether the user may act for it."""
         if (place := self._places.spelling(name)) not in self._site.places:
             hint = did_you_mean(name[:80], self._site.places)
             raise RefusalError(404, f"the site has no place {name!r:.80}{hint}")
-        may_act = user.acts_for(place, self._site) and not self._access.is_read_only
-        return ward_values(self._site, place, self._scheduler.scene()) | {"may_act": may_act}
+        return place, user.acts_for(place, self._site) and not self._access.is_read_only
+
+    def _of_ward(self, place: str, may_act: bool) -> dict[str, object]:
+        scene = self._shared.get("scene", self._scheduler.scene)
+        return ward_values(self._site, place, scene) | {"may_act": may_act}
 
     async def _history(self, name: str) -> History:
         history = await self._line.history(name) if len(name) <= 16 * MAX_NAME_LENGTH else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from typing import NamedTuple
 
@@ -54,12 +54,16 @@ class Axis:
     begin: float
     end: float
     zone: tzinfo
+    _minutes: dict[float, str] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The computer's own time zone is slow to ask, and every lane has the same few minutes."""
 
     def x(self, moment: float) -> float:
         return round(100 * min(1.0, max(0.0, (moment - self.begin) / (self.end - self.begin))), 2)
 
     def clock(self, moment: float) -> str:
-        return f"{datetime.fromtimestamp(moment, self.zone):%H:%M}"
+        if (minute := moment // 60) not in self._minutes:
+            self._minutes[minute] = f"{datetime.fromtimestamp(moment, self.zone):%H:%M}"
+        return self._minutes[minute]
 
     def ticks(self) -> list[tuple[float, str]]:
         minutes = (self.end - self.begin) / 60
