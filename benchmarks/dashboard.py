@@ -4,7 +4,6 @@ import asyncio
 import os
 import time
 from collections import Counter, defaultdict, deque
-from collections.abc import Awaitable, Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import count
@@ -20,6 +19,7 @@ import amr_scheduler.msg as msg
 import click
 import psutil
 
+from amr_scheduler.planning.problem import MAX_REQUESTS
 from amr_scheduler.ros.bringup.nodes import NodeSpec
 from amr_scheduler.ros.bringup.processes import NodeProcess, stop
 from amr_scheduler.web.dashboard.accounts.hashes import hash_token, new_token
@@ -29,7 +29,6 @@ from benchmarks.demand import HOSPITAL
 from benchmarks.harness import print_hardware, print_table
 from benchmarks.live.over_dds import Hospital, running
 
-_ROBOTS, _OPEN = 20, 200
 _OPERATORS = 10
 """One page in so many is the operator's."""
 
@@ -42,7 +41,10 @@ class Caller(NamedTuple):
 class Crowd:
     """Pages that ask as the browser's script does, and orders that wait for no earlier answer."""
 
-    def __init__(self, url: str, callers: list[Caller], orders: float, seconds: float) -> None:
+    def __init__(
+        self, url: str, callers: list[Caller], orders: float, seconds: float, cancels: bool
+    ) -> None:
+        self._cancels = cancels
         self._url, self._callers, self._orders, self._seconds = url, callers, orders, seconds
         self.times: dict[str, list[float]] = defaultdict(list)
         self.statuses: Counter[int] = Counter()
@@ -72,24 +74,24 @@ class Crowd:
                         await call("The operator's page", caller, "ui/parts")
                     await asyncio.sleep(1.0)
 
+            async def cancel(submitted: asyncio.Task[None], ward: Caller, name: str) -> None:
+                await submitted
+                await call("Cancel", ward, "api/cancel", id=name)
+
             work = [asyncio.create_task(page(*entry)) for entry in enumerate(self._callers)]
-            random, due, cancels = (
-                Random(0),
-                time.monotonic(),
-                deque[Callable[[], Awaitable[None]]](),
-            )
+            random, due = Random(0), time.monotonic()
+            made = deque[tuple[asyncio.Task[None], Caller, str]]()
             for number in count():
                 if (due := due + random.expovariate(self._orders)) > end:
                     break
                 await asyncio.sleep(due - time.monotonic())
-                # Every other order cancels an earlier one, since these robots deliver nothing.
-                if number % 2 and len(cancels) > self._orders:
-                    work.append(asyncio.ensure_future(cancels.popleft()()))
+                if self._cancels and number % 2 and len(made) > self._orders:
+                    work.append(asyncio.create_task(cancel(*made.popleft())))
                     continue
                 ward, name = random.choice(wards), f"order-{number}"
                 order = call("Submit", ward, "api/submit", id=name, destination=ward.place)
-                work.append(asyncio.create_task(order))
-                cancels.append(partial(call, "Cancel", ward, "api/cancel", id=name))
+                work.append(submitted := asyncio.create_task(order))
+                made.append((submitted, ward, name))
             await asyncio.gather(*work)
 
 
@@ -124,31 +126,41 @@ def _row(name: str, seconds: list[float]) -> list[object]:
 @click.option("--pages", type=click.IntRange(2), default=100, show_default=True)
 @click.option("--orders", type=click.FloatRange(0.1), default=20.0, help="A second.")
 @click.option("--seconds", type=click.FloatRange(10), default=60.0, help="Of each half.")
-def main(pages: int, orders: float, seconds: float) -> None:
+@click.option(
+    "--cancels/--no-cancels",
+    default=True,
+    help="Every other order cancels an earlier one, since these robots deliver nothing.",
+)
+@click.option("--robots", type=click.IntRange(1), default=20, show_default=True)
+@click.option("--open", "backlog", default=200, help="Requests that are open at the start.")
+def main(
+    pages: int, orders: float, seconds: float, cancels: bool, robots: int, backlog: int
+) -> None:
     print_hardware()
     print(f"Load average before: {os.getloadavg()[0]:.1f}")
     with (
         TemporaryDirectory() as folder,
-        running(_ROBOTS) as (hospital, scheduler),
+        running(robots, max_open_requests=MAX_REQUESTS) as (hospital, scheduler),
         ProcessPoolExecutor(1, get_context("spawn")) as pool,
     ):
         callers = _callers(users := Path(folder, "users.json"), pages, hospital.places)
         files = {"site": str(HOSPITAL), "users_file": str(users)}
-        spec = NodeSpec("dashboard", "dashboard", {**files, "robots": _ROBOTS, "port": 0})
+        spec = NodeSpec("dashboard", "dashboard", {**files, "robots": robots, "port": 0})
         node = NodeProcess(spec, Path(folder))
         try:
             if not hospital.wait(node.address):
                 raise click.ClickException(node.log.read_text())
-            for number in range(_OPEN):
+            for number in range(backlog):
                 hospital.send(f"open-{number}")
             hospital.wait(
-                lambda: list(hospital.states.values()).count(msg.DeliveryStatus.PLANNED) == _OPEN
+                lambda: list(hospital.states.values()).count(msg.DeliveryStatus.PLANNED) == backlog
             )
+            crowd = Crowd(node.address() or "", callers, orders, seconds, cancels)
             quiet = _stat_times(hospital, "quiet", seconds)
             processes = {"scheduler": scheduler, "dashboard": psutil.Process(node.process.pid)}
             for process in processes.values():
                 process.cpu_percent()
-            running_crowd = pool.submit(Crowd(node.address() or "", callers, orders, seconds).run)
+            running_crowd = pool.submit(crowd.run)
             busy = _stat_times(hospital, "busy", seconds)
             shares = [f"{name} {p.cpu_percent():.0f}%" for name, p in processes.items()]
             crowd = running_crowd.result()
