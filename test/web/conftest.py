@@ -3,6 +3,12 @@ from support.accounts import Accounts
 from support.browser import chromium, watched_page
 from support.served_day import ServedDay
 
+# Most of a test's time would be spent waiting for the page's next look, and the next drawing.
+HURRY = """{
+  const later = setTimeout;
+  window.setTimeout = (work, delay) => later(work, delay === 1000 ? 200 : delay);
+}"""
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -13,6 +19,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     with watched_page(browser) as made:
+        made.add_init_script(HURRY)
         yield made
 
 
@@ -20,6 +27,7 @@ def page(browser):
 def phone(browser):
     screen = {"width": 390, "height": 844}
     with watched_page(browser, viewport=screen, is_mobile=True, has_touch=True) as made:
+        made.add_init_script(HURRY)
         yield made
 
 
@@ -31,7 +39,8 @@ def accounts(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def serve():
+def serve(monkeypatch):
+    monkeypatch.setattr("amr_scheduler.web.dashboard.shared_answers._LONGEST", 0.1)
     servers = []
 
     def start(*arguments, **options):

@@ -17,6 +17,7 @@ from support.sites import ROOT, START, THREE_WARDS, write_site
 from amr_scheduler.cli.main import cli
 from amr_scheduler.errors import InputError
 from amr_scheduler.fleet.deliveries.delivery import Delivery
+from amr_scheduler.fleet.deliveries.orders import OrderEntry
 from amr_scheduler.fleet.deliveries.register import AuditEntry
 from amr_scheduler.fleet.journal.audit_trail import AuditEvent
 from amr_scheduler.fleet.journal.journal import Contents, Journal
@@ -124,6 +125,17 @@ def test_audit_trail_is_exported_in_the_sites_time(journal, tmp_path):
     assert states("--to", "2027-03-01") == ["queued", "failed"]
     assert states("--from", "2027-03-02") == ["delivered"]
     assert "2027-03-01 13:01:00  größe" in run("audit", journal, "--site", site)
+
+
+def test_audit_prints_names_and_notes_as_they_are(tmp_path):
+    name, note = "[red]ann[/b]", ":smile: \x1b[2J"
+    with closing(Journal(tmp_path / "fleet.db")) as held:
+        event = AuditEntry(START, "rx", "ward_1", "FAILED", "", note, name)
+        held.write(
+            Contents([], [event], {}, None, None, [OrderEntry(START, "closed", "east", name)])
+        )
+    table = run("audit", tmp_path / "fleet.db")
+    assert (table.count(name), ":smile:" in table, "\x1b" in table) == (2, True, False)
 
 
 def test_audit_reads_a_journal_of_format_1_even_with_a_damaged_record(tmp_path):

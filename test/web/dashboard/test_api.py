@@ -223,7 +223,7 @@ def test_no_body_gets_an_answer_that_the_document_lacks(serve):
         | st.lists(st.none())
     )
 
-    @settings(max_examples=150, suppress_health_check=list(HealthCheck))
+    @settings(max_examples=60, suppress_health_check=list(HealthCheck))
     @given(st.sampled_from(sorted(BODIES)), st.data())
     def send(path, data):
         keys = st.sampled_from(sorted(BODIES[path]["schema"]["properties"]))

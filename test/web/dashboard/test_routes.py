@@ -205,6 +205,13 @@ def test_writes_are_limited_apart_from_reads(serve):
     assert call(url + "api/submit", ORDER).status == 200
 
 
+def test_reads_past_their_rate_are_refused_with_the_time_to_wait(serve):
+    url = serve(clock=lambda: 0.0).url + "ui/ward?place=ward_1"
+    answers = [call(url) for _ in range(401)]
+    assert [answer.status for answer in answers] == [200] * 400 + [429]
+    assert answers[-1].headers["Retry-After"] == "1"
+
+
 def test_one_client_does_not_use_up_anothers_calls():
     limit = RateLimit(per_second=1, burst=2)
     assert [limit.allows(client, 0) for client in "aaab"] == [True, True, False, True]

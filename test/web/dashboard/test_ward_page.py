@@ -26,6 +26,8 @@ def test_ward_signs_in_orders_follows_and_confirms_and_cannot_touch_anothers(
     sign_in(phone, "ann")
     expect(phone.get_by_role("heading", level=1)).to_contain_text("ward_1")
 
+    phone.get_by_role("link", name="Order or send").tap()
+    expect(phone.get_by_label("What")).to_be_in_viewport()
     phone.get_by_label("What").select_option("medicine")
     phone.get_by_role("radio", name="STAT").tap()
     phone.get_by_role("button", name="Order").tap()
@@ -76,8 +78,10 @@ def test_item_is_sent_and_put_in_by_keyboard_and_every_control_has_a_name(serve,
     assert len(names) > 15
     assert all(name.strip() for name in names)
 
-    while not button.evaluate("(button) => button === document.activeElement"):
-        page.keyboard.press("Shift+Tab")
+    for _ in names:
+        if not button.evaluate("(button) => button === document.activeElement"):
+            page.keyboard.press("Shift+Tab")
+    expect(button).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.get_by_role("status")).to_have_text("lab 7 is confirmed.")
     assert served.day.record.statuses["lab 7"].state == DeliveryState.ON_BOARD
