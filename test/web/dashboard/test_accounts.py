@@ -10,10 +10,11 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 from support.accounts import PASSWORD, user_command
 from support.http import call
-from support.sites import THREE_WARDS
+from support.sites import ROOT, THREE_WARDS
 
 from amr_scheduler.errors import InputError
 from amr_scheduler.web.dashboard.access import Access
+from amr_scheduler.web.dashboard.accounts.directory import Directory
 from amr_scheduler.web.dashboard.accounts.hashes import hash_password, is_password
 from amr_scheduler.web.dashboard.accounts.users_file import read_users
 from amr_scheduler.web.dashboard.server import tls_context
@@ -49,6 +50,16 @@ def test_file_holds_only_salted_hashes_and_only_its_owner_reads_it(tmp_path, acc
         {"name": "ann", "role": "ward", "places": ["ward_1"], "sign_in": "password"},
         {"name": "lab", "role": "viewer", "places": [], "sign_in": "token"},
     ]
+
+
+def test_file_of_format_1_lets_its_users_in(serve):
+    directory = Directory(ROOT / "test" / "format_1" / "users.json")
+    access = Access(directory=directory, user_header="X-User", trusted_proxies=["127.0.0.1"])
+    url = serve(access=access).url
+    assert sign_in(url, "ann").headers["Location"] == "/ward/ward_1"
+    assert call(url + "api/state", Authorization=f"Bearer amr_{'7' * 64}").status == 200
+    order = {"robot": "amr1", "in_service": False}
+    assert call(url + "api/robot", order, X_User="olga@example.org").status == 200
 
 
 def test_password_is_the_same_however_its_accents_are_typed():
