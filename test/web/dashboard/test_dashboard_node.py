@@ -126,7 +126,7 @@ def test_custody_goes_over_dds_into_the_journal_and_a_late_dashboard_learns_of_t
     assert [event["by"] for event in ask(f"api/requests/{name}").json["events"]][-1] == "ann"
 
     # Once the plans no longer list it, only the journal can tell.
-    parameters = [Parameter("speed", value=1000.0).to_parameter_msg()]
+    parameters = [Parameter("speed", value=400.0).to_parameter_msg()]
     graph.call(SetParameters, "simulator/set_parameters", parameters=parameters)
     graph.wait_until(lambda: not ask("api/state").json["requests"])
     parameters = [Parameter("speed", value=10.0).to_parameter_msg()]
