@@ -13,7 +13,10 @@ from amr_scheduler.planning.search import Search
 Policy = Callable[[Snapshot], Proposal]
 NAMES = ("planner", "greedy", "dispatch", "batch", "hindsight")
 FORESIGHT = 3600.0
-"""Seconds before a request is ready from which ``hindsight`` plans it. More gains nothing."""
+"""Seconds before a request is ready from which ``hindsight`` plans it.
+
+A whole day at once is more than a cycle's search can handle.
+"""
 EFFORT = 4
 """So many times the usual iterations go into each of its larger problems."""
 

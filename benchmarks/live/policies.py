@@ -60,6 +60,8 @@ def against(policy: str, days: range, pattern: str) -> tuple[Summary, str]:
     """Return the strained fleet's days, and the robots that the level takes."""
     run, robots = at_its_best(policy, pattern, days), STRAINED[pattern]
     strained = summary = run(robots)
+    if policy == "hindsight":
+        return strained, ""
     while summary.mean("on_time") < LEVEL and robots < MOST:
         summary = run(robots := robots + 1)
     needed = f"{robots}" if summary.mean("on_time") >= LEVEL else f"over {MOST}"
@@ -83,9 +85,9 @@ def row(policies: tuple[str, ...], days: range, pattern: str) -> list[str]:
 
 
 @click.command()
-@click.option("--policy", "policies", multiple=True, default=("batch", "dispatch", "hindsight"))
+@click.option("--policy", "policies", multiple=True, default=("batch", "hindsight"))
 @click.option("--demand", "patterns", type=click.Choice(list(STRAINED)), multiple=True)
-@click.option("--days", default=5)
+@click.option("--days", default=3)
 @click.option("--processes", default=2)
 def main(policies: tuple[str, ...], patterns: tuple[str, ...], days: int, processes: int) -> None:
     click.echo("| Demand | Robots | Policy | Cost | Against planner | Late | Robots for 98% |")
