@@ -53,6 +53,8 @@ class SimulatedRobot:
         self.quirks = Quirks()
         self.docked_at = ""
         """The charger in whose dock it is. From there it cannot drive."""
+        self.is_passing = False
+        """Its goal is only a node on a vehicle's way, and no place to stand."""
         self._drive: Motion | None = None
         self._events: dict[str, tuple[float, Callable[[], None]]] = {}
         self._launches = 0
@@ -148,6 +150,9 @@ class SimulatedRobot:
 
     def why_not_ready(self) -> str | None:
         return None if self.is_active else "Nav2 is not active"
+
+    def metres_free(self, goal: Pose) -> float:
+        return self._around.metres_free(self, self.belief.true(goal))
 
     def go_to(self, goal: Pose, lane: Lane | None = None) -> Reply:
         corners = lane.vias(spacing=math.inf) if lane else []
@@ -268,7 +273,8 @@ class SimulatedRobot:
         """Do what is due now."""
         now = self._clock()
         if self._drive and self._drive.ends <= now:
-            self._around.note_arrival(self, self._drive.goal)
+            if not self.is_passing:
+                self._around.note_arrival(self, self._drive.goal)
             self._stop(True)
         for name, (due, action) in list(self._events.items()):
             if due <= now:
@@ -339,7 +345,7 @@ class SimulatedRobot:
 
     def _look(self, motion: Motion, times: int) -> None:
         """Find out, a metre before it, whether the goal is free."""
-        if not motion.circles and self._around.is_occupied(self, motion.goal):
+        if not (motion.circles or self.is_passing) and self._around.is_occupied(self, motion.goal):
             self._around.note_arrival(self, motion.goal)
             motion.circle()
         if motion.circles and times:

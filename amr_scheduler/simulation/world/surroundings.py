@@ -106,6 +106,17 @@ class Surroundings:
     def is_occupied(self, robot: Body, goal: Pose) -> bool:
         return self._is_on(self.occupied, robot.floor, goal) or bool(self._on(robot, goal))
 
+    def metres_free(self, robot: Body, goal: Pose) -> float:
+        """Return how far ahead another robot stands on the straight line to a goal."""
+        start, metres = robot.true_pose, math.inf
+        facing, length = Pose(start.x, start.y, start.heading_to(goal)), start.distance_to(goal)
+        for other in self._others(robot):
+            seen = other.moved(facing, Pose())
+            is_on_line = math.hypot(max(0.0, seen.x - length), seen.y) < _BODY < seen.x
+            if is_on_line and self._on(robot, other):
+                metres = min(metres, seen.x)
+        return metres
+
     def _on(self, robot: Body, goal: Pose) -> list[Body]:
         """Return the other robots that stand on a pose which has room for only one."""
         if any(p.floor == robot.floor and goal.distance_to(p.pose) < _BODY for p in self._roomy):
