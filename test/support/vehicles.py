@@ -58,7 +58,10 @@ class Radio:
         if self._echoes and self._random.random() < 0.5:
             self.queue.append(self._echoes.pop(0))
         if self._random.random() < self.repeats:
-            self._echoes.append((topic, payload))
+            # A broker keeps the order of a connection. Only for this one does that matter.
+            (self.queue if b'"initPosition"' in payload and message else self._echoes).append(
+                (topic, payload)
+            )
 
     @property
     def orders(self):

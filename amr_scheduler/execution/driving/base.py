@@ -11,6 +11,8 @@ from amr_scheduler.hospital.pose import Pose
 _DETOUR = 4.0
 """Metres that a vehicle drives further, as over a spot, rather than stop."""
 _SLACK = 0.01
+_OVERTAKING = 6.0
+"""Metres. That passes three robots on their spots."""
 
 
 class Base:
@@ -20,12 +22,21 @@ class Base:
         self._vehicle, self._ways, self._keeps_side = vehicle, ways, keeps_side
         self._plan: FloorPlan | None = None
         """That by which the base was released, with the closures of that time."""
+        self._overtakes = self._is_blocked = False
+
+    def note_stall(self) -> None:
+        """It cannot leave its edges to pass what stands there. So it tries each side in turn."""
+        self._is_blocked = not self._overtakes
 
     def lane(self, floor: str, pose: Pose, goal: Pose) -> Lane | None:
         """It starts at the end of the base if that is on the way, and otherwise at the pose."""
         end, plan = self._vehicle.base_end, self._ways.plan(floor)
+        self._overtakes, self._is_blocked = self._is_blocked, False
+        end = None if self._overtakes else end
         start = end if end and plan and self._leads_on(plan, pose, end, goal) else pose
         self._plan, lane = plan, self._ways.lane(floor, start, goal, keeps_side=self._keeps_side)
+        if lane and self._overtakes:
+            lane.overtakes = _OVERTAKING
         if lane and self.destination:
             lane.onward = self._ways.lane(
                 floor, goal, self.destination, keeps_side=self._keeps_side

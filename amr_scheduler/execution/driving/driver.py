@@ -271,6 +271,8 @@ class Driver:
                 self._reply = back = self._navigation.go_to(guard.safe)
                 yield from waiter.until(lambda: back.is_settled, STALL_SECONDS)
                 return Reply(False, trespass)
+            if self._base and lane and has_stalled():
+                self._base.note_stall()
             if self._vehicle and self._vehicle.hindrance:
                 return Reply(False, self._vehicle.hindrance)
             if progress.is_near:

@@ -53,6 +53,8 @@ class Lane:
         self._detour = detour
         self.onward: Lane | None = None
         """For a vehicle's horizon: the rest of the way, which is not granted yet."""
+        self.overtakes = 0.0
+        """Metres at its start for which a vehicle takes the other side."""
 
     def vias(self, space: FreeSpace | None = None, spacing: float = SPACING) -> list[Via]:
         """With the robot's map, the lane gives way to walls, and has gaps where it is no use."""

@@ -66,7 +66,10 @@ class Routes:
             is_narrow = any(begin - AT_NODE <= station <= end + AT_NODE for begin, end in narrows)
             is_tight = any(e.holds(at.cabin, middle, _SHAFT_MARGIN) for e, at in self._landings)
             has_side = BEND <= station <= lane.stations[-1] - BEND and not (is_narrow or is_tight)
-            yield middle, (lane.beside(station) if has_side else None) or middle
+            pose = (lane.beside(station) if has_side else None) or middle
+            if station <= lane.overtakes:
+                pose = Pose(2 * middle.x - pose.x, 2 * middle.y - pose.y)
+            yield middle, pose
 
     def _by_exit(self, start: Pose, goal: Pose) -> Iterator[tuple[Pose, Pose]]:
         """Between a cabin and a spot beside its door, the straight line leads through a wall."""
@@ -86,8 +89,9 @@ def _stations(lane: Lane, narrows: list[tuple[float, float]]) -> list[float]:
     chosen += [0.0] * (lane.start.distance_to(lane.line[0]) > MERGING)
     chosen += [total] * (lane.goal.distance_to(lane.line[-1]) > MERGING)
     changes = [s for begin, end in narrows for s in (begin, end, begin - MERGING, end + MERGING)]
-    for station in (*changes, MERGING, total - MERGING):
-        if BEND < station < total - BEND and all(abs(station - s) > AT_NODE for s in chosen):
+    swerves = (BEND, lane.overtakes, lane.overtakes + MERGING) if lane.overtakes else ()
+    for station in (*swerves, *changes, MERGING, total - MERGING):
+        if BEND <= station < total - BEND and all(abs(station - s) > AT_NODE for s in chosen):
             chosen.append(station)
     for begin, end in pairwise(sorted([0.0, *chosen, total])):
         count = math.ceil((end - begin) / _LONGEST_EDGE)

@@ -27,6 +27,8 @@ from amr_scheduler.simulation.world.robot import SimulatedRobot
 
 ACTION_SECONDS = 8.0
 _RETRY_SECONDS, _TOLERANCE = 1.0, 0.5
+_FIELD = 1.2
+"""Metres before a robot in its way at which it stops. It never leaves an edge."""
 _ENDED = ("FINISHED", "FAILED")
 
 Json = dict[str, Any]
@@ -53,6 +55,7 @@ class SimulatedVehicle:
         self._site, self._vehicle, self._body = site, vehicle, body
         self._new_sender = partial(Sender, vehicle, prefix, publish, utc)
         self._drive: Reply | None = None
+        self._is_hindered = False
         self._nodes: list[Json] = []
         self._to_do: list[Json] = []
         self.restart()
@@ -153,7 +156,7 @@ class SimulatedVehicle:
         """Take one step, and tell whether there may be another."""
         is_held = self.is_paused or self.emergency_stop != "NONE"
         if self._drive and self._drive.is_settled:
-            has_arrived, self._drive = self._drive.success, None
+            has_arrived, self._drive = self._drive.success and not self._is_hindered, None
             self._rests_until = now + _RETRY_SECONDS * (not has_arrived)
             if has_arrived:
                 self._reach(self._nodes.pop(0))
@@ -173,10 +176,23 @@ class SimulatedVehicle:
         elif self._nodes and self._nodes[0]["released"]:
             at, pose = self._nodes[0]["nodePosition"], self._body.pose
             heading = at.get("theta", pose.heading_to(Pose(at["x"], at["y"])))
-            self._drive = self._body.go_through([], Pose(at["x"], at["y"], heading))
+            self._set_out(Pose(at["x"], at["y"], heading))
         else:
             return False
         return True
+
+    def _set_out(self, node: Pose) -> None:
+        body, pose = self._body, self._body.pose
+        is_last = not any(later["released"] for later in self._nodes[1:])
+        free = body.metres_free(node) - _FIELD
+        # Two on one stand are for the world to count.
+        is_on_stand = is_last and free + _FIELD + _TOLERANCE > pose.distance_to(node)
+        self._is_hindered = free < math.inf and not is_on_stand
+        body.is_passing = self._is_hindered or not is_last
+        if self._is_hindered:
+            node = Pose(max(free, 0.0)).moved(Pose(), Pose(pose.x, pose.y, pose.heading_to(node)))
+        is_there = self._is_hindered and free < _TOLERANCE / 2
+        self._drive = Reply(False) if is_there else body.go_through([], node)
 
     def _reach(self, node: Json) -> None:
         self._last, self._to_do = node, list(node["actions"])
@@ -189,7 +205,7 @@ class SimulatedVehicle:
 
     def _clear(self) -> None:
         self._stop()
-        self._nodes, self._to_do = [], []
+        self._nodes, self._to_do, self._is_hindered = [], [], False
         self._actions = {n: s if s in _ENDED else "FAILED" for n, s in self._actions.items()}
         self._actions |= dict.fromkeys(self._cancels, "FINISHED")
         self._cancels, self._rests_until = [], -math.inf
@@ -200,6 +216,7 @@ class SimulatedVehicle:
 
     def _state(self) -> Json:
         body = self._body
+        is_violated = body.quirks.is_blocked or (self._is_hindered and not self._drive)
         ahead = [{key: n[key] for key in ("nodeId", "sequenceId", "released")} for n in self._nodes]
         return {
             "orderId": self._order,
@@ -225,7 +242,7 @@ class SimulatedVehicle:
             },
             "operatingMode": self.mode,
             "errors": list(self._errors),
-            "safetyState": {"eStop": self.emergency_stop, "fieldViolation": body.quirks.is_blocked},
+            "safetyState": {"eStop": self.emergency_stop, "fieldViolation": is_violated},
         }
 
 

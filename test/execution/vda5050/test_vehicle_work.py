@@ -239,3 +239,35 @@ def test_fire_cancels_an_action_and_the_item_is_delivered_afterwards():
     day.finish()
     assert [action["actionType"] for action in day.vehicle.done] == ["pick", "drop"]
     assert day.state("a") == DELIVERED
+
+
+def in_a_corridor(**robots):
+    corridors = [["emergency", "pharmacy", "east"]]
+    return VehicleDay(three_wards(robots={"tug": tug(), **robots}, corridors=corridors))
+
+
+def sides(order):
+    """Of an order northwards, in which the right is 1."""
+    return [round(pose_of(node).x / 0.65) for node in order["nodes"][1:-1]]
+
+
+def test_passes_a_robot_that_stands_in_its_lane():
+    day = in_a_corridor(amr2={"capacity": 1})
+    carrying(day, "a", "emergency", weight=50)
+    day.world.robots["amr2"].put("G", Pose(0.65, 15))
+    day.world.robots["amr2"].set_active(False)
+    day.wait_until(lambda: day.is_doing("tug", TaskKind.DELIVER))
+    blocked, passing = day.radio.orders
+    assert 13 < pose_of(passing["nodes"][0]).y < 14
+    assert (set(sides(blocked)), sides(passing)[0], sides(passing)[-1]) == ({1}, -1, 1)
+
+
+def test_blocked_vehicle_tries_each_side_in_turn_and_says_why():
+    day = in_a_corridor()
+    carrying(day, "a", "emergency")
+    day.wait_until(lambda: day.body.true_pose.y > 3)
+    day.body.quirks.is_blocked = True
+    day.body.halt()
+    day.wait_until(lambda: len(day.radio.orders) == 3)
+    assert [sides(order)[0] for order in day.radio.orders] == [1, -1, 1]
+    assert day.report.held_up == "something is in the vehicle's protective field"
