@@ -422,7 +422,10 @@ class Executor:
     def _state(self) -> tuple[RobotState, str]:
         if self._fault:
             return RobotState.FAULT, self._fault
-        if reason := FIRE if self._is_on_fire else self._navigation.why_not_ready():
+        # As part of every ride, that is no reason to take its work from it.
+        is_arriving = self._vehicle and self._rider.cabin and self._vehicle.is_being_told
+        why_not_ready = None if is_arriving else self._navigation.why_not_ready()
+        if reason := FIRE if self._is_on_fire else why_not_ready:
             return RobotState.NOT_READY, reason
         if not self._locator.is_located and self._rider.cabin is None:
             return RobotState.NOT_READY, f"giving {name_of(self._navigation)} its map and pose"

@@ -108,6 +108,10 @@ class VehicleControl(Navigation, Protocol):
     @property
     def is_in_contact(self) -> bool: ...
     @property
+    def is_being_told(self) -> bool:
+        """It is ready, but for having to take up a new floor."""
+
+    @property
     def fault(self) -> str:
         """What a person must put right."""
 

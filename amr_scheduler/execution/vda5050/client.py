@@ -137,6 +137,10 @@ class VehicleClient(VehicleControl):
         return self._state is not None
 
     @property
+    def is_being_told(self) -> bool:
+        return self._position.must_be_told and self.why_not_ready() == self._position.why_unknown
+
+    @property
     def fault(self) -> str:
         if not (state := self._state):
             return ""

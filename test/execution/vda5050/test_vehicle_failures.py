@@ -319,3 +319,16 @@ def test_nothing_is_lost_or_done_twice_on_a_rough_day(seed):
     assert {s.state for s in day.statuses.values()} <= {DELIVERED, DeliveryState.CANCELLED}
     actions = [(a["actionType"], a["actionParameters"][0]["value"]) for a in day.vehicle.done]
     assert len(actions) == len(set(actions))
+
+
+def test_vehicle_works_while_it_takes_up_a_floor_and_has_a_fault_if_it_does_not():
+    day = VehicleDay()
+    day.radio.loses = lambda topic, message: "initPosition" in str(message)
+    carrying(day, "a", "ward_1")
+    day.wait_until(lambda: day.report.floor == "1")
+    day.wait(10)
+    assert (day.report.state, day.alerts()) == (RobotState.WORKING, {})
+    day.wait_until(lambda: day.report.state == RobotState.FAULT, 200)
+    assert "has not taken the pose on floor 1" in day.report.detail
+    day.radio.loses = lambda *_: False
+    day.wait_until(lambda: day.state("a") == DELIVERED)
