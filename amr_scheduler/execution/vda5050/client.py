@@ -77,6 +77,8 @@ class VehicleClient(VehicleControl):
         self._charging: tuple[bool, Reply] | None = None
         self._pause: bool | None = None
         """What it is to be, until a state shows that. After that its own button counts."""
+        self._undoes = False
+        """The opposite may be on its way, so a state that agrees proves nothing."""
         self._paused_since, self._keeps_pause = math.inf, False
         self._next_floor = ""
 
@@ -97,7 +99,9 @@ class VehicleClient(VehicleControl):
         """Return why that cannot be asked of it now, or ''."""
         if not (state := self._commandable):
             return self.why_not_ready() or ""
-        self._pause, self._keeps_pause = None if state.is_paused == is_paused else is_paused, False
+        self._undoes = self._pause is not None and (self._undoes or self._pause != is_paused)
+        is_so = state.is_paused == is_paused and not self._undoes
+        self._pause, self._keeps_pause = None if is_so else is_paused, False
         return ""
 
     def shut_down(self) -> None:
@@ -347,8 +351,8 @@ class VehicleClient(VehicleControl):
             # Some vehicles take a cancellation for the end of a pause.
             self._keeps_pause, self._pause = False, True
         asked = instants.START_PAUSE if self._pause else instants.STOP_PAUSE
-        if state.is_paused == self._pause or outcome(asked):
-            self._pause = None
+        if (state.is_paused == self._pause and not self._undoes) or outcome(asked):
+            self._pause, self._undoes = None, False
 
     def _instants_wanted(self, state: State, now: float) -> dict[str, Mapping[str, object]]:
         wanted: dict[str, Mapping[str, object]] = {}

@@ -178,3 +178,13 @@ def test_order_of_somebody_else_is_cancelled():
 def test_no_name_changes_the_levels_of_a_topic(prefix, serial, cause):
     with pytest.raises(InputError, match=cause):
         topic_of(prefix, Vehicle("acme", serial), "order")
+
+
+def test_pause_is_taken_back_before_a_state_has_shown_it():
+    sent = []
+    client = having_heard(state(), publish=lambda *said: sent.append(check(*said)[1]))
+    for is_paused in (True, False):
+        assert client.set_paused(is_paused) == ""
+        client.advance(0.0)
+        client.send(0.0, is_at_work=False)
+    assert [message["actions"][0]["actionType"] for message in sent] == ["startPause", "stopPause"]
