@@ -42,6 +42,7 @@ class Gaps {
     return true;
   }
 
+  // What the best gap so far adds, which after an insertion is what that has added.
   double bound() const { return bound_; }
   bool alone() const { return alone_; }
 

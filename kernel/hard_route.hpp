@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "edit.hpp"
@@ -29,24 +30,36 @@ class HardRoute {
 
   // Takes these visits, without empty trips. The cost is infinite if a trip is overloaded.
   void assign(const Visits& visits) {
-    visits_.clear();
+    // Written in place, which is much quicker than to grow the vectors visit by visit.
+    visits_.resize(visits.size());
+    nodes_.resize(visits.size() + 2);
     trips_.clear();
-    nodes_.clear();
-    travel_ = 0;
+    int size = 0, place = kDepot;
+    double travel = 0;
+    const auto put = [&](int node, int to, double earliest, double latest, double service) {
+      Node& at = nodes_[node];
+      at.place = to, at.earliest = earliest, at.latest = latest, at.service = service;
+      travel += at.leg = problem_->seconds_from(to)[std::exchange(place, to)];
+    };
     for (int i = 0; i < count(visits); ++i) {
       if (visits[i] == kReload) continue;
-      if (i == 0 || visits[i - 1] == kReload) {
-        if (!empty()) visits_.push_back(kReload);
-        trips_.push_back({count(visits_), 0, capacity()});
-        append(kDepot, -kNever, kNever, 0);
+      if (size) visits_[size++] = kReload;
+      const int begin = size;
+      double room = capacity(), ready = -kNever;
+      put(begin, kDepot, ready, kNever, 0);
+      for (; i < count(visits) && visits[i] != kReload; ++i) {
+        const Request& request = problem_->requests[visits_[size++] = visits[i]];
+        put(size, request.place, request.earliest, request.latest, request.service.mean);
+        room -= request.item.weight, ready = std::max(ready, request.ready);
       }
-      const Request& request = problem_->requests[visits[i]];
-      visits_.push_back(visits[i]);
-      append(request.place, request.earliest, request.latest, request.service.mean);
-      trips_.back().end = count(visits_);
-      load(trips_.back(), request);
+      nodes_[begin].earliest = ready;
+      trips_.push_back({begin, size, room});
     }
-    while (nodes_.size() < visits_.size() + 2) append(kDepot, -kNever, kNever, 0);
+    if (!size) put(0, kDepot, -kNever, kNever, 0);
+    put(size + 1, kDepot, -kNever, kNever, 0);
+    visits_.resize(size);
+    nodes_.resize(size + 2);
+    travel_ = travel;
     retime(0, count(nodes_) - 1);
   }
 
@@ -173,12 +186,6 @@ class HardRoute {
   double added_warp_cost(Clock clock, double leg, const Node& next) const {
     return warp_cost_ *
            (clock.warp + positive(clock.now + leg - next.safe_until) + next.warp_after - warp());
-  }
-
-  void append(int place, double earliest, double latest, double service) {
-    const double leg = nodes_.empty() ? 0 : problem_->seconds_from(place)[nodes_.back().place];
-    nodes_.push_back({place, leg, earliest, latest, service});
-    travel_ += leg;
   }
 
   void load(Trip& trip, const Request& request) {

@@ -74,10 +74,10 @@ class Recreation {
       } else if (!gaps_.insert(taken.request, robots_, limit - cost, alone)) {
         return false;
       }
-      cost = plan_.cost();
+      cost = alone || Route::kLeavesOut ? plan_.cost() : cost + gaps_.bound();
       alone = false;
     }
-    return cost < limit;
+    return plan_.cost() < limit;
   }
 
  private:
