@@ -2,12 +2,12 @@
 // of them.
 #pragma once
 
-#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <vector>
 
 #include "changes.hpp"
+#include "stopwatch.hpp"
 
 namespace amr {
 
@@ -23,6 +23,7 @@ struct Stretch {
   int iterations;
   double temperature, seconds;
   std::uint64_t seed;
+  bool notes_trips;
 };
 
 struct Outcome {
@@ -31,6 +32,7 @@ struct Outcome {
   double cost = 0, best_cost = kInfinity;
   double mean_cost = 0, warped_share = 0;  // Over the iterations.
   int iterations = 0;
+  Visits trips;  // Those that it has made on the way, if it was to note them.
 };
 
 template <class Route>
@@ -45,11 +47,8 @@ class Annealing {
         changes_(plan_, relatives, random_) {}
 
   Outcome run(const Plan<Route>* donor) {
-    const auto started = std::chrono::steady_clock::now();
-    const auto has_time = [&] {
-      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
-      return elapsed.count() < stretch_.seconds;
-    };
+    const Stopwatch watch;
+    const auto has_time = [&] { return watch.seconds() < stretch_.seconds; };
     keep();
     int& done = outcome_.iterations;
     for (; done < stretch_.iterations && (done % 16 || has_time()); ++done) {
@@ -99,7 +98,20 @@ class Annealing {
     return outcome_.cost - stretch_.temperature * std::log(random_.uniform()) + kTie;
   }
 
+  void note_trips() {
+    for (const int robot : plan_.changed()) {
+      const Visits& visits = plan_.route(robot).visits();
+      const Edit edit = difference(kept_.route(robot).visits(), visits);
+      if (edit.from == edit.to && !edit.length) continue;
+      const int begin = trip_around(visits, edit.from).begin;
+      const int end = trip_around(visits, edit.from + edit.length).end;
+      outcome_.trips.insert(outcome_.trips.end(), visits.begin() + begin, visits.begin() + end);
+      outcome_.trips.push_back(kReload);
+    }
+  }
+
   void settle(bool accepted) {
+    if (accepted && stretch_.notes_trips) note_trips();
     accepted ? keep() : plan_.follow(kept_, plan_.changed());
     plan_.forget_changes();
   }

@@ -10,6 +10,7 @@
 #include "insertion.hpp"
 #include "neighbourhoods.hpp"
 #include "plan.hpp"
+#include "recombination.hpp"
 #include "reduction.hpp"
 #include "route_bounds.hpp"
 
@@ -134,7 +135,7 @@ using Routes = std::vector<Visits>;
 
 Outcome anneal_routes(BoundProblem& problem, const Routes& routes, const std::vector<int>& robots,
                       const Routes& donor, double warp_cost, int iterations, double temperature,
-                      double seconds, std::uint64_t seed) {
+                      double seconds, std::uint64_t seed, bool notes_trips) {
   for (const int robot : robots) {
     require(robot >= 0 && robot < count(problem.robots), "no robot has that index");
   }
@@ -146,7 +147,7 @@ Outcome anneal_routes(BoundProblem& problem, const Routes& routes, const std::ve
     require(count(plan.requests()) == planned, "a robot that is left out has a route");
     require(donor.empty() || (planned == problem.size() && count(other.requests()) == planned),
             "a donor and its receiver must both have every request");
-    const Stretch stretch{iterations, temperature, seconds, seed};
+    const Stretch stretch{iterations, temperature, seconds, seed, notes_trips};
     return Annealing(plan, *problem.relatives, stretch).run(donor.empty() ? nullptr : &other);
   };
   if (problem.hard_windows && problem.has_pickups) {
@@ -171,6 +172,41 @@ std::unique_ptr<Reduction> make_reduction(BoundProblem& problem, const Routes& r
   const auto plan = make_plan<HardPairRoute>(problem, routes);
   require(count(plan.requests()) == problem.size(), "the routes must have every request");
   return std::make_unique<Reduction>(plan, *problem.relatives, seed);
+}
+
+TripPool make_pool(const BoundProblem& problem) {
+  const auto is_alike = [](const Robot& robot) { return robot.kind == 0; };
+  require(problem.hard_windows && !problem.has_pickups && !problem.robots.empty() &&
+              std::all_of(problem.robots.begin(), problem.robots.end(), is_alike),
+          "it needs hard windows, no pickups, and robots that are alike");
+  return TripPool(problem);
+}
+
+void collect(TripPool& pool, const Outcome& outcome) {
+  const auto is_known = [&](int visit) { return visit >= 0 && visit <= pool.problem().size(); };
+  require(std::all_of(outcome.trips.begin(), outcome.trips.end(), is_known),
+          "no request has that number");
+  pool.collect(outcome.trips);
+}
+
+// Rounding may make a trip late here that was just on time in its route. There are then none.
+std::vector<LooseTrip> whole_plan(const Problem& problem, const Routes& routes) {
+  const auto plan = make_plan<HardRoute>(static_cast<const BoundProblem&>(problem), routes, 0.0);
+  require(count(plan.requests()) == problem.size(), "the routes must have every request");
+  return loosen(problem, routes);
+}
+
+std::optional<Shortlist> shortlist(TripPool& pool, const Routes& routes) {
+  const std::vector<LooseTrip> trips = whole_plan(pool.problem(), routes);
+  return trips.empty() ? std::nullopt : std::optional(pool.shortlist(trips));
+}
+
+Routes recombine(const Shortlist& list, const Routes& routes, Work work, double seconds,
+                 std::uint64_t seed) {
+  std::vector<LooseTrip> trips = whole_plan(*list.problem, routes);
+  if (trips.empty()) return routes;
+  const Routes cheaper = Recombination(list, std::move(trips), seed).run(work, seconds);
+  return cheaper.empty() ? routes : cheaper;
 }
 
 }  // namespace
@@ -198,6 +234,13 @@ PYBIND11_MODULE(_kernel, module) {
       .def_readonly("best_routes", &Reduction::best_routes)
       .def_readonly("fewest_left_out", &Reduction::fewest_left_out)
       .def("run", &Reduction::run, WithoutGil());
+  py::class_<Shortlist>(module, "Shortlist")
+      .def("recombine", &recombine, WithoutGil(), "routes"_a, "work"_a, "seconds"_a, "seed"_a);
+  py::class_<TripPool>(module, "TripPool")
+      .def(py::init(&make_pool), py::keep_alive<1, 2>())
+      .def("collect", &collect)
+      .def("shortlist", &shortlist, py::keep_alive<0, 1>());
   module.def("anneal", &anneal_routes, WithoutGil(), "problem"_a, "routes"_a, "robots"_a, "donor"_a,
-             "warp_cost"_a, "iterations"_a, "temperature"_a, "seconds"_a, "seed"_a);
+             "warp_cost"_a, "iterations"_a, "temperature"_a, "seconds"_a, "seed"_a,
+             "notes_trips"_a = false);
 }

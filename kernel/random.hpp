@@ -5,6 +5,11 @@
 
 namespace amr {
 
+inline std::uint64_t scrambled(std::uint64_t z) {
+  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+  return (z ^ z >> 27) * 0x94d049bb133111eb;
+}
+
 // SplitMix64 (Steele, Lea and Flood, 2014). The Mersenne Twister took 4% of a search.
 class Random {
  public:
@@ -15,11 +20,7 @@ class Random {
   bool chance(double probability) { return uniform() < probability; }
 
  private:
-  std::uint32_t next() {
-    std::uint64_t z = state_ += 0x9e3779b97f4a7c15;
-    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
-    return (z ^ z >> 27) * 0x94d049bb133111eb >> 32;
-  }
+  std::uint32_t next() { return scrambled(state_ += 0x9e3779b97f4a7c15) >> 32; }
 
   std::uint64_t state_;
 };
