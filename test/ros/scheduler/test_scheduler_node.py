@@ -191,7 +191,7 @@ def test_backlog_of_statuses_is_answered_together(graph):
     assert sequences[-1].revision - before < 100
 
 
-def test_services_submit_and_cancel(graph):
+def test_services_submit_and_cancel_and_drop_no_call_of_a_burst(graph):
     start(graph)
     pharmacy = Pharmacy(graph)
     answer = graph.call(
@@ -204,10 +204,7 @@ def test_services_submit_and_cancel(graph):
     graph.wait_until(lambda: pharmacy.are(DeliveryStatus.CANCELLED, [answer.id]))
     assert "no request has the id" in graph.call(CancelDelivery, "cancel_delivery", id="x").reason
 
-
-def test_burst_of_calls_is_answered_without_a_second_try(graph):
-    start(graph)
-    pharmacy, names = Pharmacy(graph), [str(n) for n in range(60)]
+    names = [str(n) for n in range(60)]
     for name in names:
         pharmacy.send(name)
     graph.wait_until(lambda: pharmacy.are(DeliveryStatus.QUEUED, names))

@@ -1,14 +1,15 @@
 """The dashboard node beside the real scheduler, executor and simulator, over DDS."""
 
+import math
 import signal
 
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from support.browser import expect
-from support.commands import json_of
 from support.http import call
 from support.sites import ONE_ROBOT, THREE_WARDS, write_site
 
+from amr_scheduler.fleet.journal.audit_trail import audit_trail
 from amr_scheduler.ros.bringup.nodes import dashboard_for, simulated_hospital
 
 MARKUP = """<img src=x onerror="document.title='run'">'&amp;"""
@@ -121,8 +122,8 @@ def test_custody_goes_over_dds_into_the_journal_and_a_late_dashboard_learns_of_t
     assert graph.wait_until(waiting)[0]["to_confirm"] == [name]
     graph.wait_until(lambda: ask("api/confirm", {"robot": "amr1", "id": name}).json["success"])
     graph.wait_until(lambda: ask(f"api/requests/{name}").json.get("state") == "delivered")
-    events = json_of("audit", journal)["events"]
-    assert [event["by"] for event in events] == ["round linen", "", "ann"]
+    with audit_trail(journal, (), 0.0, math.inf) as events:
+        assert [event.by for event in events] == ["round linen", "", "ann"]
     assert [event["by"] for event in ask(f"api/requests/{name}").json["events"]][-1] == "ann"
 
     # Once the plans no longer list it, only the journal can tell.
