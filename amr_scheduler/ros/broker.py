@@ -6,6 +6,7 @@ import ssl
 import sys
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from heapq import merge
 from itertools import count
 from threading import Lock
@@ -55,6 +56,8 @@ class Broker:
         client.on_connect, client.on_connect_fail = self._on_connect, self._on_failure
         client.on_subscribe, client.on_disconnect = self._on_subscribe, self._on_disconnect
         client.on_message = self._on_message
+        for name in ("loop_read", "loop_write"):
+            setattr(client, name, partial(self._guarded, getattr(client, name)))
         if given.credentials.username:
             client.username_pw_set(given.credentials.username, given.credentials.password or None)
         if given.tls:
@@ -88,6 +91,14 @@ class Broker:
                 if fault:
                     self._inbox.clear()
             self._on_news()
+
+    def _guarded(self, transfer: Callable[..., int], *arguments: Any) -> int:
+        """In version 1.6 an error of TLS would end the thread, and with it all reconnecting."""
+        try:
+            return transfer(*arguments)
+        except OSError as error:
+            self._note(f"the connection to {self._name} has failed: {error.strerror or error}")
+            return mqtt.MQTT_ERR_CONN_LOST
 
     def _on_connect(self, client: Any, _: Any, flags: Any, code: Any, *rest: Any) -> None:
         if code == 0:

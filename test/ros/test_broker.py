@@ -82,11 +82,16 @@ def test_client_certificate(own, tmp_path):
     certificate, key, _ = secured(tmp_path, SECRET)
     ours, _ = certify(tmp_path, "fleet")
     asks = f"cafile {ours}", "require_certificate true", "use_identity_as_username true"
-    url = own(Mosquitto(tmp_path, certificate, key, *asks)).url.replace("mqtt:", "mqtts:")
+    mosquitto = own(Mosquitto(tmp_path, certificate, key, *asks))
+    url = mosquitto.url.replace("mqtt:", "mqtts:")
     without = own(Listener([STATE], url, "", tmp_path / "broker.pem"))
     assert wait_until(lambda: without.look().faults)[0]
     login = written(tmp_path, "certificate: fleet.pem\nkey: fleet.key\n")
     own(Listener([STATE], url, login, tmp_path / "broker.pem")).connected()
+    mosquitto.kill()
+    mosquitto.settings = certificate, key, "allow_anonymous true"
+    mosquitto.start()
+    without.connected()
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ class Mosquitto:
     def __init__(self, folder, *settings):
         if not MOSQUITTO:
             pytest.skip("mosquitto is not installed")
-        self._folder, self._settings = folder, settings or ["allow_anonymous true"]
+        self._folder, self.settings = folder, settings or ["allow_anonymous true"]
         self._log = folder / "mosquitto.log"
         for self.port in random.SystemRandom().sample(_PORTS, 10):
             if self._start():
@@ -51,7 +51,7 @@ class Mosquitto:
 
     def _start(self):
         # As root it would become another user, who cannot read the folder.
-        lines = [f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", *self._settings]
+        lines = [f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", *self.settings]
         (file := self._folder / "mosquitto.conf").write_text("\n".join(lines) + "\n")
         with self._log.open("w") as log:
             self._process = subprocess.Popen([MOSQUITTO, "-c", file], stdout=log, stderr=log)
