@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from random import Random
 
 from amr_scheduler.planning import _kernel
 from amr_scheduler.planning.problem import Route
+from amr_scheduler.planning.searches.threads import Mapper
 
 MOST = 0.5
 """The share of the search that the phase may take, once a plan keeps every window."""
@@ -34,7 +34,7 @@ class FewerRobots:
         has_hope = (progress - self._began) * left_out < PATIENCE
         return len(self.best_routes) > 1 and progress < MOST and has_hope
 
-    def advance(self, most: float, mapper: Callable[..., Iterable[None]]) -> int:
+    def advance(self, most: float, mapper: Mapper) -> int:
         """Run a stretch, and return its iterations: about ``most`` at most."""
         each = int(max(min(_STRETCH, most / len(self._attempts)), 1))
         list(mapper(lambda attempt: attempt.run(each), self._attempts))
