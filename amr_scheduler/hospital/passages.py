@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from amr_scheduler.hospital.pose import Pose
@@ -47,6 +47,11 @@ class Strip(NamedTuple):
     start: complex
     heading: complex
     length: float
+
+    @property
+    def corners(self) -> list[complex]:
+        seen = product((0.0, self.length), (-HALF_WIDTH, HALF_WIDTH))
+        return [self.start + complex(along, across) * self.heading for along, across in seen]
 
     def distance_to(self, pose: Pose) -> float:
         seen = self._seen(pose)

@@ -47,7 +47,10 @@ def link(robots=2, *, ring=False, **changes):
 
 
 def random_building(seed):
-    """One or two floors of grids, with a third of their corridors narrow, some with doors."""
+    """One or two floors of grids, with a third of their corridors narrow, some with doors.
+
+    With an odd seed, the grids are bent, so that corridors meet at sharp and blunt angles.
+    """
     random = Random(seed)
     floors = ["G", "1"][: random.randint(1, 2)]
     places, junctions, corridors, one_way = {}, {}, [], []
@@ -66,6 +69,10 @@ def random_building(seed):
             places[name] = {"floor": floor, "x": x * step, "y": y * step + stub}
             corridors.append([names[x, y], name])
         corridors += [[names[0, 0], "lift"]] * (len(floors) > 1)
+    bending = Random(seed)
+    for point in [*junctions.values(), *places.values()] * (seed % 2):
+        point["x"] += bending.uniform(-2.5, 2.5)
+        point["y"] += bending.uniform(-1, 1)
     zones, doors = {}, {}
     for number, pair in enumerate(corridors):
         draw = random.random()

@@ -248,7 +248,9 @@ class Driver:
         plan, trespass = self._ways.plan(self._locator.fix.floor), ""
         is_guarded = plan and errand.next_goal and (plan.passages or plan.has_one_way)
         self._guard = guard = (
-            Guard(plan, self._clearance, self._pose, self._name) if plan and is_guarded else None
+            Guard(plan, self._clearance, self._pose, self._name, lane)
+            if plan and is_guarded
+            else None
         )
 
         def has_ended() -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from amr_scheduler.execution.driving.clearance import Clearance
+from amr_scheduler.execution.driving.lane import Lane
 from amr_scheduler.hospital.floor_plan import FloorPlan
 from amr_scheduler.hospital.passages import door_key
 from amr_scheduler.hospital.pose import Pose
@@ -20,8 +21,10 @@ _BLOCKED = "the planned way may be blocked"
 class Guard:
     """It watches one goal."""
 
-    def __init__(self, plan: FloorPlan, clearance: Clearance, pose: Pose, driver: str) -> None:
-        self._driver = driver
+    def __init__(
+        self, plan: FloorPlan, clearance: Clearance, pose: Pose, driver: str, lane: Lane | None
+    ) -> None:
+        self._driver, self._lane = driver, lane
         self._plan, self._clearance, self._pose = plan, clearance, pose
         self._inside = plan.passages.at(pose)
         self._at_first = self._distances(pose)
@@ -51,7 +54,9 @@ class Guard:
         if not self._backwards and min(forbidden.values(), default=_SAFE) >= _SAFE:
             self.safe = pose
         for key, metres in forbidden.items():
-            if metres < min(_MARGIN, self._at_first[key] - _NEARER):
+            is_near = metres < min(_MARGIN, self._at_first[key] - _NEARER)
+            # At a sharp fork, the planned way itself leads close by.
+            if is_near and not (metres and self._lane and self._lane.holds(pose)):
                 return f"{self._driver} heads for {key}, which it may not enter; {_BLOCKED}"
         return ""
 

@@ -13,6 +13,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from amr_scheduler.execution.driving.free_space import FreeSpace
+from amr_scheduler.hospital.passages import Strip
 from amr_scheduler.hospital.pose import Pose
 
 GAP = 0.7
@@ -23,6 +24,7 @@ MERGING = 1.5
 """Metres at each end without one, in which a robot joins its lane or leaves it."""
 _WALL_GAP = 0.2
 _STEP = 0.1
+_STRAY = 0.3
 BEND = 0.75
 """Metres before and after a pose of the line, between which its direction is taken."""
 
@@ -41,16 +43,24 @@ class Detour(NamedTuple):
 
 class Lane:
     def __init__(
-        self, path: Sequence[Pose], side: int, half_width: float, detour: Detour | None = None
+        self,
+        path: Sequence[Pose],
+        side: int,
+        half_width: float,
+        detour: Detour | None = None,
+        passed_by: Sequence[Strip] = (),
     ) -> None:
-        """``path`` is as ``FloorPlan`` gives it. ``side`` is 1 for the left, -1 for the right."""
+        """``path`` is as ``FloorPlan`` gives it. ``side`` is 1 for the left, -1 for the right.
+
+        The lane keeps out of ``passed_by``: passages that others may be in.
+        """
         self.start, self.goal = path[0], path[-1]
         line = path[1:-1] or path
         self.line = [line[0], *(b for a, b in pairwise(line) if a.distance_to(b) > 1e-6)]
         lengths = (a.distance_to(b) for a, b in pairwise(self.line))
         self.stations = [0.0, *accumulate(lengths)]
         self._offset, self._room = side * (half_width + GAP / 2), half_width + _WALL_GAP
-        self._detour = detour
+        self._detour, self._passed_by = detour, passed_by
         self.onward: Lane | None = None
         """For a vehicle's horizon: the rest of the way, which is not granted yet."""
         self.overtakes = 0.0
@@ -74,9 +84,19 @@ class Lane:
             if begin > end or (space and not self._is_real(index, space)):
                 continue
             count = max(1, math.ceil((end - begin) / spacing))
-            yield from ((begin + (end - begin) * n / count, n == 0) for n in range(count))
+            even = ((begin + (end - begin) * n / count, n == 0) for n in range(count))
+            tight = ((at, True) for at in self._tight_stations(index) if begin < at < end)
+            yield from sorted([*even, *tight])
             if begin < end == last:
                 yield end, False
+
+    def _tight_stations(self, index: int) -> Iterator[float]:
+        """Yield where a passage juts into the lane along one stretch of the line."""
+        a, b = (complex(pose.x, pose.y) for pose in self.line[index : index + 2])
+        for corner in (corner for strip in self._passed_by for corner in strip.corners):
+            seen = (corner - a) / (b - a) * abs(b - a)
+            if seen.imag * self._offset > 0 and abs(seen.imag) < abs(self._offset) + self._room:
+                yield self.stations[index] + seen.real
 
     def _is_real(self, index: int, space: FreeSpace) -> bool:
         """A corridor can be a mere distance, drawn through walls, or lie behind a wall."""
@@ -96,11 +116,22 @@ class Lane:
         steps = math.ceil(abs(offset) / _STEP) or 1
         for step in range(steps, -1, -1):
             pose = Pose(0.0, offset * step / steps).moved(Pose(), middle)
+            if step and any(strip.distance_to(pose) < self._room for strip in self._passed_by):
+                continue
             if space is None or (
                 space.has_room(pose, self._room) and space.is_in_sight(middle, pose)
             ):
                 return pose
         return None
+
+    def holds(self, pose: Pose) -> bool:
+        """Tell whether a pose is no further from the line than the lane is."""
+        point, corners = complex(pose.x, pose.y), [self.start, *self.line, self.goal]
+        for a, b in pairwise(complex(corner.x, corner.y) for corner in corners):
+            share = min(max(((point - a) / (b - a)).real, 0.0), 1.0) if a != b else 0.0
+            if abs(a + share * (b - a) - point) <= abs(self._offset) + _STRAY:
+                return True
+        return False
 
     def at(self, station: float) -> Pose:
         index = min(bisect_right(self.stations, station), len(self.line) - 1)

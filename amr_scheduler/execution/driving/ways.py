@@ -44,8 +44,12 @@ class Ways:
             return None
         # A corridor can be drawn through a cabin, as through any junction.
         line = path[1:-1] or path
-        inner = self._plans[floor].shafts.round([start, *line, goal])[1:-1]
-        return Lane([start, *inner, goal], self._side * keeps_side, self._size.width / 2, detour)
+        plan = self._plans[floor]
+        inner = plan.shafts.round([start, *line, goal])[1:-1]
+        crossed = {crossing.passage for crossing in plan.crossings(start, goal) or ()}
+        passed_by = [strip for strip in plan.passages.strips if strip.passage not in crossed]
+        side, half_width = self._side * keeps_side, self._size.width / 2
+        return Lane([start, *inner, goal], side, half_width, detour, passed_by)
 
     def is_near(self, floor: str, pose: Pose, goal: Pose) -> bool:
         """Tell whether a robot is about to arrive, and is not just passing behind a wall."""
