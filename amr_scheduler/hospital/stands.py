@@ -72,6 +72,14 @@ class Stands:
                 first.pose, LOOKAHEAD
             )
 
+    def is_for_work(self, pose: Pose, apart_from: Pose) -> bool:
+        """Tell whether a pose is on a place or a charger, other than the one at ``apart_from``."""
+        site, floor = self._site, self._floor
+        places = (place.pose for place in site.places.values() if place.floor == floor)
+        chargers = (c.pose for c in site.chargers.values() if site.places[c.place].floor == floor)
+        others = (other for other in (*places, *chargers) if other.distance_to(apart_from) > 0.1)
+        return any(pose.distance_to(other) <= AT_STAND for other in others)
+
     @cached_property
     def _given(self) -> list[Stand]:
         site, floor = self._site, self._floor

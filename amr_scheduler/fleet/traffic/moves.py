@@ -108,7 +108,11 @@ class Moves:
     def beside(self, robot: Traveller, stand: Stand) -> Stand:
         last = self._stretches(robot)[-1]
         path = self._path(stand.floor, last.start, stand.pose) or [last.start, stand.pose]
-        pose = along(path, max(0.0, length(path) - _BESIDE))
+        # A charger next to it, say, may have a robot on it too.
+        metres = length(path) - _BESIDE
+        while metres > 0 and self.stands[stand.floor].is_for_work(along(path, metres), stand.pose):
+            metres -= AT_STAND / 2
+        pose = along(path, max(0.0, metres))
         return stand._replace(
             key=_beside_key(stand.arrives), pose=replace(pose, yaw=stand.pose.yaw)
         )

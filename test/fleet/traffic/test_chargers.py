@@ -67,12 +67,14 @@ def test_a_dock_that_fails_is_an_alert_and_another_is_taken():
     assert ("not in the database" in day.alerts()["charger one"], body.docked_at) == (True, "two")
 
 
-def test_a_robot_that_charges_on_a_places_pose_does_not_stop_deliveries_there():
-    day = fleet([0.1, 1.0], {"only": {"place": "store"}})
-    day.wait(100)
+@pytest.mark.parametrize("in_front", [{}, {"two": {"place": "store", "x": -14.7, "y": 0}}])
+def test_robots_that_charge_on_a_places_pose_do_not_stop_deliveries_there(in_front):
+    day = fleet([0.1, 0.1 if in_front else 1.0, 1.0], {"one": {"place": "store"}} | in_front)
+    day.wait(200)
     day.order("a", "store")
     day.wait_until(lambda: day.state("a") == State.DELIVERED, 300)
     assert day.is_doing("amr1", TaskKind.CHARGE)
+    assert day.is_doing("amr2", TaskKind.CHARGE) == bool(in_front)
 
 
 def test_an_executor_that_cannot_dock_gets_the_charger_that_needs_none():
