@@ -176,6 +176,11 @@ class Moves:
         plan = self._ways.intact.floor_plans[gate.floor]
         return plan.crossings(stand.pose, gate.entry) == []
 
+    def gate_of(self, stand: Stand, gates: list[Gate]) -> int | None:
+        """Return the index of the last gate before which a stand is a place to wait."""
+        waits_at = (i for i, gate in enumerate(gates) if self.is_before(stand, gate))
+        return max(waits_at, default=None)
+
     def aside(
         self,
         robot: str,
