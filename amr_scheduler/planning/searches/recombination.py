@@ -16,10 +16,12 @@ from amr_scheduler.planning.searches.threads import Mapper
 
 LONGEST_TRIPS = 15
 """In requests, on average. Of longer trips, too few fit into one partitioning problem."""
+ITERATIONS_PER_REQUEST, ITERATIONS_PER_SQUARE = 300, 1.5
+"""A search needs both: a shorter one finds too few good trips to combine."""
 INTERVAL = 0.1
 """The usual share of the search from one recombination to the next."""
-SOONEST, LATEST = 30, 1000
-"""Its bounds, in iterations for each request: pricing must pay, and the pool stay small."""
+LONGEST_INTERVAL = 1000
+"""In iterations for each request. It keeps the pool small."""
 LAST = 0.96
 """The progress at the last one."""
 WORK = 300
@@ -33,7 +35,7 @@ def is_worthwhile(problem: Problem, routes: Sequence[Route], iterations: float) 
         and not problem.has_pickups
         and all(robot == problem.robots[0] for robot in problem.robots)
         and size <= LONGEST_TRIPS * trips
-        and iterations >= 3 * SOONEST * size
+        and iterations >= max(ITERATIONS_PER_REQUEST * size, ITERATIONS_PER_SQUARE * size**2)
     )
 
 
@@ -43,8 +45,7 @@ class Recombination:
     ) -> None:
         """``iterations`` is about how many there will be in all."""
         self._pool, self._random = _kernel.TripPool(bound), random
-        share = size / iterations
-        self._interval = min(max(INTERVAL, SOONEST * share), LATEST * share)
+        self._interval = min(INTERVAL, LONGEST_INTERVAL * size / iterations)
         self._left = math.floor(LAST / self._interval)
         self._earned = 0
 

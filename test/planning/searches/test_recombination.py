@@ -97,7 +97,7 @@ def test_trips_too_long_for_a_region_are_left_alone(tmp_path):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_search_that_recombines_repeats(tmp_path, monkeypatch, threads):
     problem, improve, gains = (
-        load_vrplib(vrplib_file(tmp_path, 50, vehicles=12)),
+        load_vrplib(vrplib_file(tmp_path, 40, vehicles=10)),
         Recombination.improve,
         [],
     )
@@ -109,14 +109,14 @@ def test_a_search_that_recombines_repeats(tmp_path, monkeypatch, threads):
 
     monkeypatch.setattr(Recombination, "improve", watched)
     first, again = (
-        solve(problem, Budget(8000, seconds), Search(threads=threads)) for seconds in (None, 3600)
+        solve(problem, Budget(12_000, seconds), Search(threads=threads)) for seconds in (None, 3600)
     )
     assert any(gains)
-    assert (first.routes, first.iterations) == (again.routes, 8000)
+    assert (first.routes, first.iterations) == (again.routes, 12_000)
     cost_on_time(problem, first.routes)
 
 
-@pytest.mark.parametrize(("each", "turns"), [(100, 3), (1000, 9), (100_000, 96)])
+@pytest.mark.parametrize(("each", "turns"), [(1000, 9), (100_000, 96)])
 def test_turns_are_spread_over_the_search(tmp_path, each, turns):
     bound = _kernel.Problem(load_vrplib(vrplib_file(tmp_path, 5)))
     steps = Recombination(bound, 5, 5 * each, Random(0))
