@@ -55,6 +55,9 @@ class Hospital(NamedTuple):
             self.path, self.period, self.size, routes, not self.deterministic, self.factors
         )
 
+    def cost(self, routes: Sequence[Route]) -> float:
+        return self.score(routes).cost
+
 
 class Multitrip(NamedTuple):
     path: Path
@@ -64,12 +67,16 @@ class Multitrip(NamedTuple):
     def load(self) -> Problem:
         return load_vrplib(self.path)
 
-    def gap(self, routes: Sequence[Route]) -> float:
-        """Return the percentage above the best known cost: infinite for an infeasible plan."""
+    def cost(self, routes: Sequence[Route]) -> float:
+        """It is infinite for an infeasible plan."""
         try:
-            return 100 * (check_multitrip(self.path, routes) / self.best_known - 1)
+            return check_multitrip(self.path, routes)
         except InfeasibleError:
             return float("inf")
+
+    def gap(self, routes: Sequence[Route]) -> float:
+        """Return the percentage above the best known cost."""
+        return 100 * (self.cost(routes) / self.best_known - 1)
 
 
 def hospitals(data: Path, *rest: Any) -> list[Hospital]:

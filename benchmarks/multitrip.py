@@ -1,5 +1,7 @@
 """The default search beside PyVRP, on the public multi-trip instances."""
 
+import time
+from functools import cache
 from itertools import product
 from pathlib import Path
 from statistics import fmean
@@ -7,7 +9,6 @@ from typing import NamedTuple
 
 import click
 import pyvrp
-from pyvrp.stop import MaxRuntime
 
 from amr_scheduler.planning.budget import Budget
 from amr_scheduler.planning.search import Search, solve
@@ -29,11 +30,17 @@ ENTRANTS = (Entrant("PyVRP", 1), Entrant("PyVRP", 10), Entrant("Ours", 1), Entra
 
 
 def gap(entrant: Entrant, instance: harness.Multitrip, seed: int) -> float:
+    # CPU time, where that is the same thing on an idle machine, so that a busy one matters less.
+    clock = time.process_time if entrant.threads == 1 else time.monotonic
     if entrant.solver == "Ours":
         problem, search = instance.load(), Search("default", seed, entrant.threads)
-        return instance.gap(solve(problem, Budget(seconds=entrant.seconds), search).routes)
+        return instance.gap(
+            solve(problem, Budget(None, entrant.seconds, clock=clock), search).routes
+        )
     data = pyvrp.read(instance.path, round_func="dimacs")
-    best = pyvrp.solve(data, MaxRuntime(entrant.seconds), seed, collect_stats=False).best
+    # PyVRP's second begins when it first asks, after it has set itself up.
+    budget = cache(lambda: Budget(None, entrant.seconds, clock=clock))
+    best = pyvrp.solve(data, lambda _: budget().is_spent(0), seed, collect_stats=False).best
     routes = [[visit.idx + 1 if visit.is_client() else 0 for visit in r] for r in best.routes()]
     return instance.gap(routes)
 

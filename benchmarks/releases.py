@@ -18,10 +18,7 @@ def cost(instance: harness.Hospital | harness.Multitrip, seed: int, checkout: Pa
     options = ["solve", str(instance.path.absolute()), "--time-limit=1", f"--seed={seed}", "--json"]
     command = [sys.executable, "-c", _MAIN, *options]
     printed = subprocess.run(command, cwd=checkout, capture_output=True, check=True).stdout
-    routes = json.loads(printed)["routes"]
-    if isinstance(instance, harness.Hospital):
-        return instance.score(routes).cost
-    return instance.best_known * (1 + instance.gap(routes) / 100)
+    return instance.cost(json.loads(printed)["routes"])
 
 
 @click.command(help=__doc__ + " OTHER is its checkout, with the kernel built in place.")
