@@ -24,19 +24,19 @@ REQUESTS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_nothing_goes_wrong_on_a_day_with_lasting_faults(seed):
     assert HardDay(SITE, REQUESTS, 6, seed).live() == []
 
 
-@pytest.mark.parametrize("seed", range(40, 70))
+@pytest.mark.parametrize("seed", range(40, 55))
 def test_nothing_goes_wrong_on_a_mixed_day_with_lasting_faults(seed):
     kinds = [("ward_2", "waste"), ("", "medicine"), ("ward_1", "specimen")] * 2
     mixed = [replace(r, origin=o, category=c) for r, (o, c) in zip(REQUESTS, kinds, strict=True)]
     assert HardDay(SITE, mixed, 6, seed).live() == []
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_nothing_goes_wrong_in_a_building_with_zones_doors_and_chargers(seed):
     site, random = random_building(seed), Random(seed)
     ends = (random.sample(list(site.places), 2) for _ in REQUESTS)

@@ -52,6 +52,7 @@ def test_a_solomon_file_is_solved_as_the_hospital_benchmark(solved, tmp_path, al
 @pytest.mark.parametrize("algorithm", ["default", "its", "exact"])
 @pytest.mark.parametrize("factors", [(7, 1000, 0.5, 45), (0, 0, 0, 1e6)])
 def test_cost_factors_and_capacity_are_those_given(solved, tmp_path, algorithm, factors):
+    pytest.importorskip("vrplib", reason="the checker needs it")
     path = solomon_file(tmp_path, 5)
     flags = "--robot-cost {} --late-cost {} --travel-cost {} --capacity {}".format(*factors)
     document = json.loads(
