@@ -45,6 +45,8 @@ PLANNING_PERIOD = 60.0
 
 _AT_HAND = 3.0
 _FOR_EVER = 1e8
+_ROUNDS = 2000
+"""Of messages at one moment. More mean that two decisions keep undoing each other."""
 
 Journals = tuple[Journal, dict[str, ExecutorJournal]]
 """The scheduler's, and each executor's."""
@@ -275,7 +277,7 @@ class Day:
         self._sound_alarm()
         has_news |= self._alerted >= self.executors.keys()
         self._alerted.update(name for name, e in self.executors.items() if e.wake <= now)
-        while True:
+        for _ in range(_ROUNDS):
             self._step_executors()
             while message := self.network.receive(now):
                 if isinstance(message, TaskSequence):
@@ -296,6 +298,7 @@ class Day:
             if not all(item.on_board for item in snapshot.requests):
                 self.fleet.adopt(self._policy(snapshot))
             has_news = True
+        raise RuntimeError(f"the fleet does not come to rest at {self.site.local(now)}")
 
     def _step_executors(self) -> None:
         while self._alerted:

@@ -29,7 +29,10 @@ def hard_day(seed: int, kind: str) -> HardDay:
 
 def one_day(kind: str, seed: int) -> Counter[str]:
     day = hard_day(seed, kind)
-    wrongs = day.live()
+    try:
+        wrongs = day.live()
+    except RuntimeError as error:
+        wrongs = [f"restless: {error}"]
     if wrongs:
         struck = [(kind, at, round(t - day.start), f"{s:.0f}") for kind, at, t, s in day.struck]
         click.echo(f"--first {seed} --days 1: {wrongs[0]}; after {struck}", err=True)

@@ -40,7 +40,7 @@ class ChargingTurns:
                 chargers.avoid(turn.charger, f"has given {robot.name} no charge", now)
         wants = [want for robot in sharing if (want := self._want(robot, now))]
         standing = {o: r.name for r in sharing for o in r.charging.outlets if self._is_on(r, o)}
-        changed = chargers.assign(wants, standing)
+        changed = chargers.assign(wants, standing, now)
         for name in sorted(changed):
             self.robots[name].set_charging_turn(chargers.turn_of(name))
         return bool(changed)

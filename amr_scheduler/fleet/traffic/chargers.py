@@ -10,6 +10,11 @@ from amr_scheduler.hospital.site import Waypoint
 LEAD = 0.25
 """With this much more charge than a robot that must charge, the one at the charger makes way."""
 AVOID_SECONDS = 600.0
+REST = 60.0
+"""Seconds after a robot's turn in which it gets no other.
+
+A turn changes the robot's plan and its state, and so may end its own cause, again and again.
+"""
 
 
 class Outlet(NamedTuple):
@@ -30,6 +35,7 @@ class Want(NamedTuple):
 class Chargers:
     def __init__(self) -> None:
         self._turns: dict[str, Outlet] = {}
+        self._rests_until: dict[str, float] = {}
         self._failures: dict[str, tuple[str, float]] = {}
 
     def turn_of(self, robot: str) -> Outlet | None:
@@ -45,14 +51,14 @@ class Chargers:
         reason, until = self._failures.get(charger, ("", now))
         return f"{reason}; check it" if now < until else None
 
-    def assign(self, wants: Sequence[Want], standing: Mapping[Outlet, str]) -> set[str]:
+    def assign(self, wants: Sequence[Want], standing: Mapping[Outlet, str], now: float) -> set[str]:
         """Return the robots whose turn has begun or ended. ``standing`` is who is at each now."""
         before = self._turns
         holders = {before[w.robot]: w for w in wants if before.get(w.robot) in w.outlets}
         served = {want.robot for want in holders.values()}
         awaited: set[Outlet] = set()
         for want in sorted(wants, key=lambda want: (not want.must, want.charge)):
-            if want.robot in served:
+            if want.robot in served or now < self._rests_until.get(want.robot, now):
                 continue
             free = [o for o in want.outlets if o not in holders and o not in awaited]
             if usable := [o for o in free if standing.get(o, want.robot) == want.robot]:
@@ -66,6 +72,7 @@ class Chargers:
                 holders.pop(outlet, None)
                 awaited.add(outlet)
         self._turns = {want.robot: outlet for outlet, want in holders.items()}
+        self._rests_until |= dict.fromkeys(before.keys() - self._turns.keys(), now + REST)
         return {robot for robot, _ in before.items() ^ self._turns.items()}
 
 

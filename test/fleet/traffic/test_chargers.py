@@ -84,3 +84,11 @@ def test_an_executor_that_cannot_dock_gets_the_charger_that_needs_none():
     day.wait(300)
     assert (day.task_of("amr1").charger, charges(day)[0] > 0.25) == ("plain", True)
     assert "robots kept from docks" in day.alerts()
+
+
+def test_a_robot_whose_navigator_rejects_the_drive_to_a_charger_is_not_sent_without_end():
+    day = fleet([0.7])
+    day_faults.cause(day, "rejecting", "amr1", 600)
+    day.wait(600)
+    assert day.sequences["amr1"].revision < 100
+    day.wait_until(lambda: day.is_doing("amr1", TaskKind.CHARGE), 1800)
