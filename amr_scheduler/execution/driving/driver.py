@@ -87,7 +87,8 @@ class Driver:
 
     def drive(self, aim: Callable[[], Aim], destination: Pose | None = None) -> Procedure[None]:
         """Follow the planned way as far as ``aim`` says, until that is the end."""
-        reached = None
+        # That Nav2 rejected an earlier task says nothing about this one.
+        reached, self.is_rejected = None, False
         try:
             while True:
                 goal, waits_for = now = aim()
@@ -237,7 +238,7 @@ class Driver:
         def has_stalled() -> bool:
             progress.note(self._pose, waiter.now)
             if progress.since > began:
-                self.held_up = ""
+                self.held_up, self.is_rejected = "", False
             limit = (
                 NEAR_STALL_SECONDS if progress.is_near else STALL_SECONDS * 2 ** min(fruitless, 2)
             )
