@@ -16,6 +16,9 @@ from amr_scheduler.hospital.pose import Pose
 from amr_scheduler.hospital.stands import Stand
 from amr_scheduler.protocol import Grant, TaskKind
 
+_ROUNDS = 100
+"""Of granting at one moment. Grants that undo each other must not stop the scheduler."""
+
 
 class Reservations:
     def __init__(self, ways: OpenWays) -> None:
@@ -164,7 +167,9 @@ class Reservations:
         """Grant what can be, and return the robots whose grants are to be published."""
         is_waiting = any(own.wait for own in self._book.robots.values())
         # A move can free the next one, as when it takes a robot off a spot.
-        while self._book.is_due or is_waiting:
+        for _ in range(_ROUNDS):
+            if not (self._book.is_due or is_waiting):
+                break
             self._book.is_due = is_waiting = False
             self._granting.serve_queue(now)
         changed, self._book.changed = self._book.changed, set()
